@@ -1,0 +1,1 @@
+"""Everything that starts work: the Prefect flows and the command line."""

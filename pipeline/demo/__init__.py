@@ -1,0 +1,1 @@
+"""A simulated utility, written as the files that a real one would have."""

@@ -1,0 +1,31 @@
+"""Faults that the user can mend. The command line prints them as a sentence, with no traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class NightflowError(Exception):
+    """The work failed and nothing was changed."""
+
+    exit_status = 1
+
+
+class InputError(NightflowError):
+    """A wrong argument, setting or register."""
+
+    exit_status = 2
+
+
+class UnreadableFileError(NightflowError):
+    """A file that cannot be read with certainty. The message gives the cause and the remedy."""
+
+
+class StoreBusyError(NightflowError):
+    """Another program holds the store. Trying later may succeed."""
+
+
+def did_you_mean(name: str, valid: Iterable[str]) -> str:
+    """A sentence with the valid name nearest to `name`, led by a space; empty if none is near."""
+    by_folded = {candidate.casefold(): candidate for candidate in valid}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

@@ -1,0 +1,1 @@
+"""EPANET models: calibration and leak localisation."""

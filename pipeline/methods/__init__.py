@@ -1,0 +1,1 @@
+"""The engineering as pure functions: no files, no DuckDB, no Prefect."""

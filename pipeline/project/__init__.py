@@ -1,0 +1,1 @@
+"""A user's folder: settings and registers, validated once into typed values."""

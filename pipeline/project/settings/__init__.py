@@ -1,0 +1,36 @@
+"""nightflow.toml as typed, frozen values."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat
+
+from pipeline.project.settings.economics import EconomicSettings
+from pipeline.project.settings.exports import ExportRule
+from pipeline.project.settings.field import FieldSettings
+from pipeline.project.settings.night import Night, Quality
+from pipeline.project.settings.operation import OperationSettings
+from pipeline.project.settings.report import Report
+from pipeline.project.settings.rise import Alarms, Nrr
+from pipeline.project.settings.section import Section, ZoneName
+
+
+class Store(Section):
+    wait_seconds: NonNegativeFloat = Field(
+        30, description="How long to wait for another run, or a program that holds the store."
+    )
+    memory_mb: int = Field(1000, ge=200, description="The memory that DuckDB may use in a run.")
+
+
+class Settings(OperationSettings, FieldSettings, EconomicSettings):
+    timezone: ZoneName = Field(description="The utility's clock. Exports are on it by default.")
+    name: str = Field("", description="The utility's name, for the report.")
+    currency: str = Field("EUR", description="The currency of all costs.")
+    language: Literal["en", "es"] = Field("en", description="The report's language.")
+    simulated: bool = Field(False, description="Marks every result as made from simulated data.")
+    night: Night = Night()
+    quality: Quality = Quality()
+    exports: tuple[ExportRule, ...] = ()
+    nrr: Nrr = Nrr()
+    alarms: Alarms = Alarms()
+    report: Report = Report()
+    store: Store = Store()

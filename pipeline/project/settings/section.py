@@ -1,0 +1,26 @@
+"""What every table of nightflow.toml has in common."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BaseModel, ConfigDict
+
+from pipeline.errors import did_you_mean
+
+
+class Section(BaseModel):
+    """Frozen, and strict about names: a misspelt setting must never pass for its default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = did_you_mean(name, available_timezones()) or " Write it as in 'Europe/Madrid'."
+        raise ValueError(f"'{name}' is not a time zone.{hint}") from None
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]

@@ -1,0 +1,119 @@
+"""Reads nightflow.toml, and words its faults with the line, the key and the nearest valid name."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from pipeline.errors import InputError, did_you_mean
+from pipeline.project.settings import Settings
+
+FILE_NAME = "nightflow.toml"
+Location = tuple[int | str, ...]
+
+
+def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
+    path = folder / FILE_NAME
+    if not path.is_file():
+        raise InputError(
+            f"{folder} is not a project: it has no {FILE_NAME}. "
+            "Start one with `nightflow init`, or name one with --project."
+        )
+    text = _decode(path.read_bytes())
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{FILE_NAME}: {error}. Text goes in quotes, decimals take a point (0.30), "
+            "and paths a forward slash."
+        ) from None
+    overridden = [_override(values, override) for override in overrides]
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        lines = [_describe(fault, text, overridden) for fault in error.errors()]
+        raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+
+def _decode(raw: bytes) -> str:
+    """Notepad saves UTF-8 with or without a mark, UTF-16, or the Windows code page."""
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return "\n".join(text.splitlines())
+
+
+def _override(values: dict[str, Any], override: str) -> Location:
+    name, equals, written = (part.strip() for part in override.partition("="))
+    *tables, key = name.split(".")
+    for table in tables:
+        values = values.setdefault(table, {}) if isinstance(values, dict) else values
+    if not equals or not isinstance(values, dict):
+        raise InputError(f"--set {override}: write it as in --set costs.water_per_m3=0.5")
+    try:
+        values[key] = tomllib.loads(f"value = {written}")["value"]
+    except tomllib.TOMLDecodeError:
+        values[key] = written
+    return (*tables, key)
+
+
+def _describe(fault: ErrorDetails, text: str, overridden: Sequence[Location]) -> str:
+    location = fault["loc"]
+    key = ".".join(part for part in location if isinstance(part, str))
+    line = _line_of(location, text)
+    place = f"{FILE_NAME}, line {line}" if line else FILE_NAME
+    if any(location == name[: len(location)] for name in overridden):
+        place = "--set"
+    if fault["type"] == "extra_forbidden":
+        problem = f"there is no such setting.{_nearest_setting(location)}"
+    elif fault["type"] == "missing":
+        problem = "this setting is required."
+    elif fault["type"] == "value_error":
+        problem = fault["msg"].removeprefix("Value error, ")
+    else:
+        problem = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}."
+    return f"{place}, {key}: {problem}" if key else f"{place}: {problem}"
+
+
+def _line_of(location: Location, text: str) -> int | None:
+    """Follows a location down the text: each name's first line after that of the name before."""
+    lines = text.splitlines()
+    found = None
+    start = 0
+    for part, following in zip(location, (*location[1:], None), strict=False):
+        if isinstance(part, int):
+            continue
+        name = re.escape(part)
+        pattern = re.compile(rf"\s*(\[+([\w.]*\.)?{name}[\].]|([\w.]*\.)?{name}\s*[=.])")
+        matches = [n for n in range(start, len(lines)) if pattern.match(lines[n])]
+        if not matches:
+            break
+        start = matches[following if following in range(len(matches)) else 0]
+        found = start + 1
+    return found
+
+
+def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> list[str]:
+    """Every table and key, dotted."""
+    names = []
+    for name, field in model.model_fields.items():
+        names.append(prefix + name)
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                names += setting_names(kind, f"{prefix}{name}.")
+    return names
+
+
+def _nearest_setting(location: Location) -> str:
+    *tables, key = (part for part in location if isinstance(part, str))
+    names = [name.rpartition(".") for name in setting_names()]
+    for table, _, name in names:
+        if name == key:
+            return f" It belongs under [{table}]." if table else " It belongs above all tables."
+    siblings = [name for table, _, name in names if table == ".".join(tables)]
+    return did_you_mean(key, siblings) or f" Valid here: {', '.join(siblings)}."

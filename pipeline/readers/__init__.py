@@ -1,0 +1,1 @@
+"""Logger exports to tidy readings. Knows nothing of sectors or the store."""

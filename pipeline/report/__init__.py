@@ -1,0 +1,1 @@
+"""Parquet, workbook and HTML reports."""

@@ -1,0 +1,1 @@
+"""One module a step: load, call the methods, save."""

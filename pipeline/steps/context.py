@@ -1,0 +1,74 @@
+"""What a step is given."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Protocol, TypeVar
+from zoneinfo import ZoneInfo
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.project.folder import Project
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Counts = dict[str, int]
+
+
+class Spread(Protocol):
+    """Maps a function over items, in order, perhaps in other processes or on a cluster.
+
+    The function is a module's top-level one; items and results are picklable. Items are drawn
+    lazily, in the caller's thread. `count` is how many there are, to judge if workers will pay.
+    """
+
+    def __call__(
+        self, function: Callable[[Item], Result], items: Iterable[Item], count: int
+    ) -> Iterator[Result]: ...
+
+
+class Progress(Protocol):
+    """Opens a progress bar, and gives the function that advances it by a number of units."""
+
+    def __call__(self, label: str, total: int) -> AbstractContextManager[Callable[[int], None]]: ...
+
+
+def in_turn(
+    function: Callable[[Item], Result], items: Iterable[Item], count: int
+) -> Iterator[Result]:
+    return map(function, items)
+
+
+def no_progress(label: str, total: int) -> AbstractContextManager[Callable[[int], None]]:
+    return nullcontext(lambda units: None)
+
+
+@dataclass(frozen=True)
+class Context:
+    """`store` is the run's private copy, inside a transaction that the runner commits."""
+
+    project: Project
+    store: DuckDBPyConnection
+    run_id: int = 0
+    spread: Spread = in_turn
+    progress: Progress = no_progress
+    warnings: list[str] = field(default_factory=list)
+    """Sentences for the user, shown on stderr and kept with the run."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which results a step makes: those of `sectors`, from what was known on `as_of`."""
+
+    as_of: date
+    sectors: Sequence[str]
+    is_latest: bool = True
+    """False in a backfill's past month: write the history rows only, and no current evidence."""
+
+
+def latest_scope(context: Context) -> Scope:
+    """All sectors, on the last day with readings, or today where there are none."""
+    last_day = context.store.sql("SELECT max(last_day) FROM channels").fetchall()[0][0]
+    today = datetime.now(ZoneInfo(context.project.settings.timezone)).date()
+    return Scope(last_day or today, list(context.project.sectors))

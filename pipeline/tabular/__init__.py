@@ -1,0 +1,1 @@
+"""A file's bytes to cells, numbers and dates: what exports and registers have in common."""
