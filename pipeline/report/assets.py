@@ -1,0 +1,35 @@
+"""The files that pages are made of: templates, styles, scripts and the chart library."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from pipeline.report.safe import script_json
+
+HERE = Path(__file__).parent
+STATIC = HERE / "static"
+
+
+def chart_library() -> Path:
+    """plotly.js as the plotly package ships it. The package is slow to import, and never is."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("The charts need the package plotly: pip install plotly")
+    return Path(package.origin).parent / "package_data" / "plotly.min.js"
+
+
+@cache
+def templates() -> Environment:
+    """Escapes every value, and fails on a name that does not exist."""
+    environment = Environment(
+        loader=FileSystemLoader(HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters["script_json"] = script_json
+    return environment

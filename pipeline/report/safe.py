@@ -1,0 +1,61 @@
+"""Keeps users' text as text: in file names, chart labels and the data of a page."""
+
+import hashlib
+import json
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+from markupsafe import Markup
+
+_LONGEST_STEM = 40
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_LABEL_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;"})
+
+
+def file_stem(text: str) -> str:
+    """A file name, without suffix, that is safe on every system and in a link.
+
+    A plain id stays as it is. Any other gets a hash of itself, so that `a/b` and `a:b` differ.
+    """
+    unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    stem = re.sub(r"[^\w-]+", "-", unaccented)[:_LONGEST_STEM].strip("-")
+    if stem and stem == text and not _WINDOWS_DEVICE.fullmatch(stem):
+        return stem
+    return _with_hash(stem, text)
+
+
+def file_stems(texts: Iterable[str]) -> dict[str, str]:
+    """A `file_stem` for each text, all different even on a disk that ignores case."""
+    stems = {text: file_stem(text) for text in texts}
+    uses = Counter(stem.lower() for stem in stems.values())
+    return {
+        text: stem if uses[stem.lower()] == 1 else _with_hash(stem, text)
+        for text, stem in stems.items()
+    }
+
+
+def _with_hash(stem: str, text: str) -> str:
+    return f"{stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}".lstrip("-")
+
+
+def chart_label(text: str) -> str:
+    """Text for a chart's name, title, category or hover, where plotly would read tags."""
+    return text.translate(_LABEL_ENTITIES)
+
+
+def script_json(value: object) -> Markup:
+    """Compact JSON that cannot end the script element it stands in. Takes arrays and dates."""
+    text = json.dumps(value, separators=(",", ":"), ensure_ascii=False, default=_plain)
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"A page cannot hold a {type(value).__name__}.")
