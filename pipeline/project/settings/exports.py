@@ -1,14 +1,88 @@
 """[[exports]]: what a file cannot tell about itself."""
 
-from typing import Literal
+import codecs
+import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from pipeline.project.settings.section import Section, ZoneName
+from pipeline.tabular.names import fold
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError(f"'{name}' is not an encoding. Write it as in 'cp1252'.") from None
+    return codecs.lookup(name).name
+
+
+def _known_date_format(text: str) -> str:
+    codes = set(re.findall("%(.)", text))
+    if not (codes & set("de") and codes & set("mbB") and codes & set("yY")):
+        raise ValueError(
+            f"'{text}' needs a day (%d), a month (%m or %b) and a year (%Y or %y), "
+            "as in '%d/%m/%Y %H:%M'."
+        )
+    return text
+
+
+def _as_texts(value: object) -> tuple[str, ...]:
+    return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
 class ExportRule(Section):
-    """Applies to the files under inbox/ that match the glob `files`."""
+    """Applies to the files under inbox/ that match `files`. Later rules win, key by key."""
 
-    files: str = "*"
-    timezone: ZoneName | None = None
-    date_format: str | None = None
-    stamp: Literal["start", "end"] | None = None
+    files: str = Field("*", description="A glob under inbox/, such as `hobo/*.csv`.")
+    ignore: bool = Field(False, description="Leaves these files unread.")
+    timezone: ZoneName | None = Field(
+        None, description="The files' clock, if not the utility's. `Etc/GMT-1` is UTC+1 all year."
+    )
+    date_format: Annotated[str, AfterValidator(_known_date_format)] | None = Field(
+        None, description="The order of day, month and year, as in `%d/%m/%Y %H:%M`."
+    )
+    stamp: Literal["start", "end"] | None = Field(
+        None, description="Whether a reading's stamp opens its interval, as usual, or closes it."
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    separator: str | None = Field(
+        None, min_length=1, max_length=1, description="The character between columns."
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="The text encoding, such as `cp1250`."
+    )
+    sheet: Texts = Field((), description="The sheets to read, if not all of them.")
+    missing: Texts = Field((), description="More marks or numbers that stand for no value.")
+    bad_quality: Texts = Field((), description="More quality codes that mark a value as bad.")
+    good_quality: Texts = Field((), description="The only quality codes that mark it as good.")
+    time_columns: Texts = Field((), description="The header of the time, or of date and time.")
+    tag_columns: Texts = Field((), description="The headers that name the series in a long file.")
+
+
+def matches_glob(name: str, glob: str) -> bool:
+    """Whether a path under inbox/ matches, whatever the case, the accents and the kind of slash.
+
+    `*` crosses folders, a glob without a slash also matches a file's name in any folder, and a
+    folder's name matches all that is in it.
+    """
+    name, glob = (fold(text).replace("\\", "/").removeprefix("./") for text in (name, glob))
+    names = {name, f"inbox/{name}"} | (set() if "/" in glob else {name.rpartition("/")[2]})
+    globs = {glob, glob.replace("**/", ""), f"{glob.rstrip('/')}/*"}
+    return glob in names or any(fnmatchcase(n, g) for n in names for g in globs)
+
+
+def rule_for(name: str, rules: Iterable[ExportRule]) -> ExportRule:
+    """The merge of all the rules that match a path under inbox/."""
+    merged = ExportRule()
+    for rule in rules:
+        if matches_glob(name, rule.files):
+            stated = {key: getattr(rule, key) for key in rule.model_fields_set}
+            merged = merged.model_copy(update=stated)
+    return merged
