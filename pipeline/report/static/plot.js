@@ -46,3 +46,12 @@ function plot(element, { data, layout }, config = {}) {
     ...config,
   });
 }
+
+function fitToPaper(onPaper) {
+  document.documentElement.classList.toggle("paper", onPaper);
+  for (const element of document.querySelectorAll(".chart.js-plotly-plot")) {
+    Plotly.relayout(element, { autosize: true });
+  }
+}
+addEventListener("beforeprint", () => fitToPaper(true));
+addEventListener("afterprint", () => fitToPaper(false));
