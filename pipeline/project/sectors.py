@@ -1,8 +1,13 @@
 """sectors.csv: one row a sector."""
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from datetime import date
+from typing import Self
 
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from pipeline.project.settings.economics import CarlMethod, N1Method, PressureMethod
 from pipeline.project.settings.night import MnfMethod, NdfMethod, NightUseMethod
+from pipeline.project.settings.rise import NrrMethod
 from pipeline.tabular.records import Record
 
 
@@ -10,8 +15,22 @@ class Sector(Record):
     sector: str = Field(description="The sector's id, kept as text.")
     connections: PositiveInt | None = Field(description="Service connections.")
     mains_km: PositiveFloat | None = Field(description="Length of mains.")
-    pressure_m: PositiveFloat | None = Field(None, description="Mean pressure of the sector.")
-    n1: PositiveFloat | None = Field(None, description="The pressure-leakage exponent.")
+    service_km: NonNegativeFloat | None = Field(
+        None, description="All service pipe between the property line and the meter."
+    )
+    pressure_m: float | None = Field(None, gt=0, le=500, description="Mean pressure.")
+    pressure_method: PressureMethod | None = Field(
+        None, description="Overrides `ell.pressure_method`."
+    )
+    mains_age_years: float | None = Field(None, ge=0, le=300, description="Mean age of the mains.")
+
+    n1: float | None = Field(None, gt=0, le=5, description="The pressure-leakage exponent.")
+    n1_method: N1Method | None = Field(None, description="Overrides `n1.method`, and `n1`.")
+    rigid_km: NonNegativeFloat | None = Field(None, description="Metal and cement mains.")
+    flexible_km: NonNegativeFloat | None = Field(None, description="Plastic mains.")
+    flexible_share: float | None = Field(
+        None, ge=0, le=1, description="The rough share of plastic mains, 0 to 1."
+    )
 
     population: NonNegativeFloat | None = Field(None, description="People supplied.")
     households: NonNegativeFloat | None = Field(None, description="Households supplied.")
@@ -31,7 +50,78 @@ class Sector(Record):
     )
     ndf_method: NdfMethod | None = Field(None, description="Overrides `night.ndf_method`.")
 
+    nrr_m3_year2: NonNegativeFloat | None = Field(None, description="The natural rate of rise.")
+    nrr_method: NrrMethod | None = Field(
+        None, description="Overrides `nrr.method`, and `nrr_m3_year2`."
+    )
+    nrr_group: str | None = Field(
+        None, description="Sectors of one group split `group_nrr_m3_day2` by connections."
+    )
+    group_nrr_m3_day2: NonNegativeFloat | None = Field(
+        None, description="The rise at the group's shared meter, in m3/day per day."
+    )
+    last_survey: date | None = Field(None, description="The last survey, if not in events.csv.")
+    years_before_first_survey: PositiveFloat | None = Field(
+        None, description="Overrides `surveys.years_before_first`."
+    )
+
+    carl_m3: NonNegativeFloat | None = Field(None, description="Current annual real losses.")
+    carl_method: CarlMethod | None = Field(
+        None, description="Overrides `ell.carl_method`, and `carl_m3`."
+    )
+    real_losses_m3: NonNegativeFloat | None = Field(
+        None, description="Real losses in the latest annual water balance."
+    )
+    earlier_real_losses_m3: NonNegativeFloat | None = Field(
+        None, description="Real losses in an earlier one."
+    )
+    years_between_balances: PositiveFloat | None = Field(
+        None, description="The years from the earlier balance to the latest."
+    )
+    meter_error_share: float | None = Field(
+        None, ge=0, le=1, description="Overrides `balance.meter_error_share`."
+    )
+    theft_share: NonNegativeFloat | None = Field(
+        None, le=1, description="Overrides `balance.theft_share`."
+    )
+
+    mains_bursts_per_year: NonNegativeFloat | None = Field(
+        None, description="Reported bursts on mains."
+    )
+    service_bursts_per_year: NonNegativeFloat | None = Field(
+        None, description="Reported bursts on services."
+    )
+    mains_burst_m3: PositiveFloat | None = Field(
+        None, description="What a burst main loses, at the reference pressure."
+    )
+    service_burst_m3: PositiveFloat | None = Field(
+        None, description="What a burst service loses, at the reference pressure."
+    )
+    icf: PositiveFloat | None = Field(None, description="Overrides `ell.icf`.")
+
+    water_per_m3: PositiveFloat | None = Field(None, description="Overrides that of [costs].")
+    production_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
+    distribution_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
+    capital_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
+    environmental_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
+    inspection_per_km: PositiveFloat | None = Field(None, description="Likewise.")
+    crew: str | None = Field(None, description="The crew of [costs.crews] that surveys it.")
+
     model: str | None = Field(None, description="Its EPANET model, relative to the project.")
     critical_point: str | None = Field(
         None, description="The channel that logs pressure at the critical point."
     )
+    inlet_point: str | None = Field(
+        None, description="The channel that logs pressure just after the inlet valve."
+    )
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        balances = (self.real_losses_m3, self.years_between_balances)
+        if self.earlier_real_losses_m3 is not None and None in balances:
+            raise ValueError(
+                "earlier_real_losses_m3 needs real_losses_m3 and years_between_balances"
+            )
+        if self.group_nrr_m3_day2 is not None and self.nrr_group is None:
+            raise ValueError("group_nrr_m3_day2 needs nrr_group, a name for the shared meter")
+        return self
