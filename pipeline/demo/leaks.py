@@ -25,6 +25,8 @@ class Leaks:
     bursts: tuple[Burst, ...]
     rise_m3h_year: float
     """The rate at which hidden leaks did arrive."""
+    found_m3h: dict[date, float]
+    """What each survey found."""
 
 
 def plant_leaks(design: Design, clock: Clock, random: np.random.Generator) -> Leaks:
@@ -41,7 +43,8 @@ def plant_leaks(design: Design, clock: Clock, random: np.random.Generator) -> Le
     bursts = _draw_bursts(design, random)
     for burst in bursts:
         flow_m3h += burst.flow_m3h * clock.between(burst.start, burst.end or date(9000, 1, 1))
-    return Leaks(flow_m3h, bursts, float(new_m3h.mean()) * 365)
+    found_m3h = {day: SURVEY_FINDS * hidden_m3h[_day_number(day)] for day in design.surveys}
+    return Leaks(flow_m3h, bursts, float(new_m3h.mean()) * 365, found_m3h)
 
 
 def _hidden_m3h(first_m3h: float, new_m3h: Floats, surveys: tuple[date, ...]) -> Floats:

@@ -21,6 +21,8 @@ SERVICE_M = 4
 """Pipe from the main to the customer's meter, for each connection."""
 METERS_MISS = 0.02
 UNBILLED = 0.005
+# Asset, class, its flow in m3/h, and its share of the flow that a survey finds.
+FINDS = (("mains", "medium", 1.0, 0.35), ("service", "small", 0.15, 0.65))
 # Material, diameter in mm, and the share of the flexible or the rigid mains.
 FLEXIBLE_PIPES = (("PVC", 110, 0.45), ("HDPE", 90, 0.38), ("HDPE", 250, 0.17))
 RIGID_PIPES = (("cast iron", 100, 0.4), ("asbestos cement", 150, 0.25), ("ductile iron", 300, 0.35))
@@ -74,8 +76,12 @@ def event_rows(truth: Truth) -> list[Row]:
         for burst in truth.leaks.bursts
         if burst.end
     ]
-    if design.logs_surveys:
-        rows += [event("survey", day, day + timedelta(SURVEY_DAYS - 1)) for day in design.surveys]
+    for start, found_m3h in truth.leaks.found_m3h.items() if design.logs_surveys else ():
+        end = start + timedelta(days=SURVEY_DAYS - 1)
+        rows.append(event("survey", start, end))
+        for asset, size, each_m3h, share in FINDS:
+            if count := round(found_m3h * share / each_m3h):
+                rows.append(event("repair", end, None, asset=asset, size=size, count=count))
     if design.valve_change:
         start, metres = design.valve_change
         rows.append(event("pressure_change", start, None, note=f"Valve set {metres:g} m lower"))
