@@ -7,6 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from pipeline.project.folder import load_project
+from pipeline.steps.context import Context, latest_scope
+from pipeline.steps.registers import store_registers
+from pipeline.store.connection import connect
+from pipeline.store.schema import bring_up_to_date
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -50,3 +56,18 @@ def nightflow():
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def context_for():
+    """Gives a step's context for a project folder: a store in memory, with the registers in it."""
+
+    def context(folder, overrides=()):
+        project = load_project(folder, overrides)
+        store = connect(None, project.settings.timezone)
+        bring_up_to_date(store)
+        made = Context(project, store)
+        store_registers(made, latest_scope(made))
+        return made
+
+    return context

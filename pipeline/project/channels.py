@@ -1,9 +1,10 @@
 """channels.csv: which logger series measures what, for which sector."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from pipeline.project.units import EXAMPLES, StoredUnit, Unit, parse_unit
 from pipeline.tabular.records import Record
 
 Role = Literal["inflow", "outflow", "shared_inflow", "pressure", "large_user", "monitor"]
@@ -25,3 +26,45 @@ class Channel(Record):
     min: float | None = Field(None, description="Lower values, in `unit`, are out of range.")
     max: float | None = Field(None, description="Higher values, in `unit`, are out of range.")
     node: str | None = Field(None, description="The gauge's node in the sector's EPANET model.")
+
+    @property
+    def known_unit(self) -> Unit | None:
+        """None only for a monitor, which may measure anything."""
+        return parse_unit(self.unit or "")
+
+    @property
+    def stored_unit(self) -> str | None:
+        return self.known_unit.stored if self.known_unit else self.unit
+
+    @property
+    def factor(self) -> float:
+        """From `unit` to `stored_unit`."""
+        return self.known_unit.factor if self.known_unit else 1.0
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.scale == 0:
+            raise ValueError("a scale of 0 would wipe out every reading; leave it empty for none")
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise ValueError("min must be below max")
+        if self.role == "monitor":
+            return self
+        if self.sector is None:
+            raise ValueError(f"a channel with the role {self.role} needs a sector")
+        if self.role == "pressure" and self.kind != "rate":
+            raise ValueError(f"a pressure cannot be of the kind {self.kind}; leave kind empty")
+        if not self.known_unit or self.known_unit.stored != self._needed_unit():
+            raise ValueError(self._unit_fault())
+        return self
+
+    def _needed_unit(self) -> StoredUnit:
+        return "m" if self.role == "pressure" else "m3/h" if self.kind == "rate" else "m3"
+
+    def _unit_fault(self) -> str:
+        needed = self._needed_unit()
+        what = {"m": "pressure", "m3/h": "flow", "m3": "volume"}[needed]
+        fault = f"the unit '{self.unit}' is not one of {what}" if self.unit else "unit is empty"
+        remedy = f"Write {EXAMPLES[needed]}."
+        if (self.stored_unit, needed) == ("m3", "m3/h"):
+            remedy += " Or set kind to counter (a totaliser) or volume (per interval)."
+        return f"{fault}. {remedy}"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from pathlib import Path
 from typing import Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -55,6 +56,11 @@ class Context:
     progress: Progress = no_progress
     warnings: list[str] = field(default_factory=list)
     """Sentences for the user, shown on stderr and kept with the run."""
+
+    @property
+    def report_folder(self) -> Path:
+        """Where the run writes the reports. It becomes reports/latest when the run succeeds."""
+        return self.project.folder / "reports" / ".new" / "latest"
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,9 @@ CREATE TABLE internal.channels (
     kind VARCHAR NOT NULL,
     unit VARCHAR,
     gain DOUBLE NOT NULL,
-    shift DOUBLE NOT NULL
+    shift DOUBLE NOT NULL,
+    first_ts TIMESTAMPTZ,
+    last_ts TIMESTAMPTZ
 );
 COMMENT ON TABLE internal.channels IS 'One row for every channel that channels.csv has ever listed.';
 COMMENT ON COLUMN internal.channels.channel_id IS 'The number of the channel in this store.';
@@ -93,6 +95,8 @@ COMMENT ON COLUMN internal.channels.kind IS 'rate, counter or volume.';
 COMMENT ON COLUMN internal.channels.unit IS 'The unit of value: m3/h, m or m3, or the own unit of a monitor.';
 COMMENT ON COLUMN internal.channels.gain IS 'value = raw * gain + shift.';
 COMMENT ON COLUMN internal.channels.shift IS 'value = raw * gain + shift.';
+COMMENT ON COLUMN internal.channels.first_ts IS 'The instant of its first reading.';
+COMMENT ON COLUMN internal.channels.last_ts IS 'The instant of its last reading.';
 
 CREATE TABLE internal.channel_roles (
     channel_id INTEGER NOT NULL,

@@ -19,6 +19,9 @@ class Store(Section):
         30, description="How long to wait for another run, or a program that holds the store."
     )
     memory_mb: int = Field(1000, ge=200, description="The memory that DuckDB may use in a run.")
+    workers: int | None = Field(
+        None, ge=1, le=60, description="Processes that share large jobs; one a core, up to 4."
+    )
 
 
 class Settings(OperationSettings, FieldSettings, EconomicSettings):

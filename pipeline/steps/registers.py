@@ -1,0 +1,90 @@
+"""Copies the settings and registers that the views need into the store."""
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.project.folder import Project
+from pipeline.steps.context import Context, Counts, Scope
+from pipeline.store.connection import identifier
+from pipeline.store.tables import fetch_rows, replace_all
+
+# Field measurements cannot be worked out again, so they outlast a sector's removal.
+KEPT_TABLES = ("step_tests", "n1_tests", "excluded_days")
+
+
+def store_registers(context: Context, scope: Scope) -> Counts:
+    project, store = context.project, context.store
+    settings = project.settings
+    utility = {
+        "name": settings.name,
+        "timezone": settings.timezone,
+        "currency": settings.currency,
+        "simulated": settings.simulated,
+        "silent_days": settings.quality.silent_days,
+    }
+    sectors = [
+        {
+            "position": position,
+            **sector.model_dump(
+                include={"sector", "connections", "mains_km", "population", "pressure_m"}
+            ),
+        }
+        for position, sector in enumerate(project.sectors.values(), start=1)
+    ]
+    events = [
+        {
+            "first_day": event.first_day,
+            "last_day": event.last_day,
+            **event.model_dump(include={"sector", "kind", "asset", "flow_m3h", "note"}),
+        }
+        for rows in project.events.values()
+        for event in rows
+    ]
+    _forget_removed_sectors(store, project)
+    replace_all(store, "internal.utility", [utility])
+    replace_all(store, "internal.sectors", sectors)
+    replace_all(store, "internal.events", events)
+    _store_channels(store, project)
+    return {"sectors": len(sectors)}
+
+
+def channel_ids(store: DuckDBPyConnection) -> dict[str, int]:
+    return dict(store.execute("SELECT channel, channel_id FROM internal.channels").fetchall())
+
+
+def _store_channels(store: DuckDBPyConnection, project: Project) -> None:
+    """A channel keeps its number, and its readings, even while channels.csv does not list it."""
+    stored = fetch_rows(store, "FROM internal.channels ORDER BY channel_id")
+    rows = {row["channel"]: row | {"listed": False} for row in stored}
+    for channel in project.channels:
+        new = {"channel_id": len(rows) + 1, "channel": channel.channel}
+        rows.setdefault(channel.channel, new).update(
+            listed=True,
+            kind=channel.kind,
+            unit=channel.stored_unit,
+            gain=channel.scale * channel.factor,
+            shift=channel.offset * channel.factor,
+        )
+    roles = [
+        {"channel_id": rows[use.channel]["channel_id"], "sector": use.sector, "role": use.role}
+        for use in project.channels
+    ]
+    replace_all(store, "internal.channels", rows.values())
+    replace_all(store, "internal.channel_roles", roles)
+
+
+def _forget_removed_sectors(store: DuckDBPyConnection, project: Project) -> None:
+    stored = store.execute("SELECT sector FROM internal.sectors").fetchall()
+    removed = [sector for (sector,) in stored if sector not in project.sectors]
+    if not removed:
+        return
+    tables = store.execute(
+        "SELECT table_name FROM duckdb_columns() "
+        "WHERE schema_name = 'internal' AND column_name = 'sector'"
+    ).fetchall()
+    for (table,) in tables:
+        if table not in KEPT_TABLES:
+            store.execute(
+                f"DELETE FROM internal.{identifier(table)} "
+                "WHERE sector IN (SELECT unnest(?::VARCHAR[]))",
+                [removed],
+            )

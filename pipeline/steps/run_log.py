@@ -1,0 +1,77 @@
+"""A run's row in `runs`, and the same facts for whoever started it."""
+
+from dataclasses import asdict, dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from pipeline import __version__
+from pipeline.project.folder import Project
+from pipeline.steps.context import Context, Counts, latest_scope
+from pipeline.store.journal import UnfinishedRun, unfinished_runs
+from pipeline.store.tables import insert
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run_id: int
+    as_of: date
+    counts: Counts
+    timings_s: dict[str, float]
+    warnings: list[str]
+    rejected: dict[str, str]
+    """Why each file of the inbox is rejected, whichever run found it so. Empty if none was looked at."""
+    reports: Path
+
+
+def start_record(
+    store: DuckDBPyConnection, project: Project, command: str, started_at: datetime
+) -> int:
+    """Enter the runs that failed since the last good one, then this one, and give its number."""
+    last_id, last_start = store.execute(
+        "SELECT coalesce(max(run_id), 0), arg_max(started_at, run_id) FROM internal.runs"
+    ).fetchall()[0]
+    noted = unfinished_runs(project.folder)
+    starts = [run.started_at for run in noted]
+    if last_start in starts:  # That run was killed after its swap, before it cleared the journal.
+        noted = noted[starts.index(last_start) + 1 :]
+    runs = [run for run in noted if run.started_at != started_at]
+    runs.append(UnfinishedRun(command, started_at, __version__))
+    rows = [asdict(run) | {"run_id": n} for n, run in enumerate(runs, start=last_id + 1)]
+    rows[-1]["settings"] = project.settings.model_dump_json()
+    return int(last_id) + insert(store, "internal.runs", rows)
+
+
+def finish_record(context: Context, counts: Counts, timings_s: dict[str, float]) -> Outcome:
+    rejected = context.store.execute(
+        "SELECT file, reason FROM internal.files "
+        "WHERE is_current AND status = 'rejected' ORDER BY file"
+    ).fetchall()
+    outcome = Outcome(
+        run_id=context.run_id,
+        as_of=latest_scope(context).as_of,
+        counts=counts,
+        timings_s=timings_s,
+        warnings=list(dict.fromkeys(context.warnings)),
+        rejected=dict(rejected) if "ingest" in timings_s else {},
+        reports=context.project.folder / "reports" / "latest",
+    )
+    context.store.execute(
+        """UPDATE internal.runs
+        SET finished_at = ?, status = ?, as_of = ?, warnings = ?,
+            counts = MAP(?::VARCHAR[], ?::BIGINT[]), timings_s = MAP(?::VARCHAR[], ?::DOUBLE[])
+        WHERE run_id = ?""",
+        [
+            datetime.now(UTC),
+            "files_rejected" if outcome.rejected else "ok",
+            outcome.as_of,
+            outcome.warnings,
+            list(counts),
+            [int(count) for count in counts.values()],
+            list(timings_s),
+            list(timings_s.values()),
+            context.run_id,
+        ],
+    )
+    return outcome

@@ -1,0 +1,93 @@
+"""Opens a project's store to read it, waiting for programs that are in the way."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from pipeline.errors import NightflowError, StoreBusyError
+from pipeline.project.folder import Project
+from pipeline.project.settings import Settings
+from pipeline.store.connection import FILE_NAME, connect
+from pipeline.store.lock import Notify, silently
+from pipeline.store.schema import format_version, migrations
+
+T = TypeVar("T")
+
+HELD = re.compile(r"lock|another process|already open|otro proceso", re.IGNORECASE)
+HOLDER = re.compile(r"(?:held|open) in\s+(.+?\(PID \d+\))", re.DOTALL)
+
+
+def store_path(folder: Path) -> Path:
+    return folder / FILE_NAME
+
+
+def read_store(project: Project) -> "closing[DuckDBPyConnection]":
+    """A read-only connection to the last good state, for a `with` block."""
+    return closing(open_to_read(project.folder, project.settings))
+
+
+def open_to_read(folder: Path, settings: Settings, notify: Notify = silently) -> DuckDBPyConnection:
+    path = store_path(folder)
+    if not path.exists():
+        raise NightflowError(f"There is no {FILE_NAME} in {folder} yet. `nightflow run` makes it.")
+    store = patiently(
+        lambda: open_file(path, settings.timezone, read_only=True),
+        settings.store.wait_seconds,
+        notify,
+    )
+    with _closed_on_error(store):
+        if format_version(store) < max(migrations()):
+            raise NightflowError(
+                "The store is from an earlier nightflow. `nightflow run` backs it up and "
+                "brings it up to date."
+            )
+    return store
+
+
+def open_file(path: Path, timezone: str, read_only: bool) -> DuckDBPyConnection:
+    """Connect, or say who holds the file or what is wrong with it."""
+    try:
+        return connect(path, timezone, read_only)
+    except duckdb.Error as error:
+        cause = str(error).replace(str(path), path.name)
+        if not HELD.search(re.sub(r"(?i)block", "", cause)):
+            raise NightflowError(
+                f"{path} cannot be opened: {cause}\nIt was left as it is. Restore a copy of it, "
+                "or move it away so that the next run builds a new one from the inbox."
+            ) from None
+        holder = HOLDER.search(cause)
+        raise StoreBusyError(
+            f"{path.name} is held by {holder[1] if holder else 'another program'}. Close that "
+            "connection, or open the store read-only there."
+        ) from None
+
+
+def patiently(attempt: Callable[[], T], wait_seconds: float, notify: Notify) -> T:
+    """Repeat an attempt while it raises StoreBusyError, for at most `wait_seconds`."""
+    deadline = time.monotonic() + wait_seconds
+    told = False
+    while True:
+        try:
+            return attempt()
+        except StoreBusyError as error:
+            if time.monotonic() >= deadline:
+                raise
+            if not told:
+                notify(f"{error} Waiting up to {wait_seconds:g} s.")
+                told = True
+            time.sleep(0.25)
+
+
+@contextmanager
+def _closed_on_error(store: DuckDBPyConnection) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        store.close()
+        raise

@@ -1,0 +1,92 @@
+"""A run works on a private copy of the store, which replaces the store in one rename.
+
+So a run that dies changes nothing, and analysts can read the last good state all the while.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.errors import StoreBusyError
+from pipeline.project.settings import Settings
+from pipeline.store.access import open_file, patiently, store_path
+from pipeline.store.connection import FILE_NAME
+from pipeline.store.lock import Notify, private_folder
+from pipeline.store.schema import bring_up_to_date, format_version, migrations
+
+COPY_BUFFER_BYTES = 4 * 2**20
+
+
+@dataclass(frozen=True)
+class WorkingCopy:
+    store: DuckDBPyConnection
+    path: Path
+    original: Path
+    hold_on_original: ExitStack
+
+    def seal(self) -> None:
+        """Put everything on the disk. After this only a rename is left."""
+        self.store.execute("CHECKPOINT")
+        self.store.close()
+        with self.path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    def swap_in(self) -> None:
+        if os.name == "nt":  # Windows cannot replace a file that is open, even by us.
+            self.hold_on_original.close()
+        try:
+            self.path.replace(self.original)
+        except PermissionError:
+            raise StoreBusyError(
+                f"{FILE_NAME} cannot be replaced while another program has it open. Close it in "
+                "DBeaver, Power BI, Excel, Python or whatever reads it."
+            ) from None
+
+
+@contextmanager
+def working_copy(folder: Path, settings: Settings, notify: Notify) -> Iterator[WorkingCopy]:
+    """An up-to-date copy of the store, or a new one. The caller holds the run lock."""
+    original = store_path(folder).resolve()
+    scratch = private_folder(original.parent) / "store"
+    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.mkdir(parents=True)
+    path = scratch / original.name
+    with ExitStack() as cleanup:
+        cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
+        hold = cleanup.enter_context(ExitStack())
+        if original.exists():
+            _copy(original, path, hold, settings, notify)
+        store = cleanup.enter_context(open_file(path, settings.timezone, read_only=False))
+        store.execute(f"SET memory_limit = '{settings.store.memory_mb}MB'")
+        bring_up_to_date(store)
+        yield WorkingCopy(store, path, original, hold)
+
+
+def _copy(original: Path, copy: Path, hold: ExitStack, settings: Settings, notify: Notify) -> None:
+    """Copy the store, and keep writers out of it until `hold` closes: the swap would lose their work."""
+
+    def open_original() -> DuckDBPyConnection:
+        if original.with_name(f"{original.name}.wal").exists():
+            # An analyst's client died before its last changes reached the file.
+            with open_file(original, settings.timezone, read_only=False) as recovered:
+                format_version(recovered)
+                recovered.execute("CHECKPOINT")
+        return open_file(original, settings.timezone, read_only=True)
+
+    reader = hold.enter_context(patiently(open_original, settings.store.wait_seconds, notify))
+    version = format_version(reader)
+    # POSIX drops a process's lock when any of its handles on the file closes, so this one stays.
+    source = hold.enter_context(original.open("rb"))
+    with copy.open("wb") as target:
+        shutil.copyfileobj(source, target, COPY_BUFFER_BYTES)
+    shutil.copymode(original, copy)
+    if 0 < version < max(migrations()):
+        backup = original.with_name(f"{original.stem}-format-{version}-backup.duckdb")
+        partial = shutil.copyfile(copy, copy.with_name("backup"))
+        partial.replace(backup)
+        notify(f"The store is migrated from format {version}. Its backup is {backup.name}.")

@@ -1,0 +1,5 @@
+CREATE VIEW sectors AS
+SELECT sector, position, connections, mains_km, population, pressure_m
+FROM internal.sectors;
+
+COMMENT ON VIEW sectors IS 'One row a sector, from sectors.csv.';

@@ -1,0 +1,23 @@
+CREATE VIEW files AS
+WITH contents AS (
+    SELECT
+        file_id,
+        sum(readings) FILTER (channel_id IS NOT NULL)::BIGINT AS readings,
+        min(first_ts) AS first_ts,
+        max(last_ts) AS last_ts,
+        list(header ORDER BY header) FILTER (channel_id IS NULL) AS unmapped_columns
+    FROM internal.file_columns
+    GROUP BY file_id
+)
+SELECT
+    f.file, f.status, f.reason, f.is_current AS in_inbox, c.readings, c.first_ts, c.last_ts,
+    c.unmapped_columns, f.unreadable_rows, f.unreadable_lines, f.doubts, f.read_as,
+    f.size_bytes, f.sha256, f.run_id
+FROM internal.files AS f
+LEFT JOIN contents AS c USING (file_id)
+QUALIFY row_number() OVER (PARTITION BY f.file ORDER BY f.is_current DESC, f.file_id DESC) = 1;
+
+COMMENT ON VIEW files IS 'One row a file that is or was in the inbox, as last seen.';
+COMMENT ON COLUMN files.in_inbox IS 'False once the file was removed. Its readings stay.';
+COMMENT ON COLUMN files.readings IS 'How many of its values a channel takes.';
+COMMENT ON COLUMN files.unmapped_columns IS 'Its columns or tags that channels.csv does not name.';
