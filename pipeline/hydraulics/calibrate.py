@@ -1,0 +1,179 @@
+"""Spreads emitters over a model until it loses a given flow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import time
+
+import numpy as np
+
+from pipeline.errors import InputError
+from pipeline.hydraulics.engine import Engine, UnsolvableError, open_engine
+from pipeline.hydraulics.inp import ModelFile
+from pipeline.hydraulics.names import Names
+from pipeline.hydraulics.zones import Zones, end_weights
+from pipeline.methods.leak_search.emitters import (
+    at_exponent,
+    first_coefficients,
+    weighted_lengths_m,
+)
+from pipeline.methods.leak_search.location import Reading
+from pipeline.methods.leak_search.network import Floats, Network
+
+TOLERANCE = 0.005
+MOST_ITERATIONS = 25
+NO_ZONES = Zones()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A model's results at one time of day, or its means over the whole simulation."""
+
+    leak_m3h: float
+    pressures_m: Floats
+    lowest_m: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    model: ModelFile
+    network: Network
+    before: Outcome
+    after: Outcome
+    exponent: float
+    emitters: int
+    iterations: int
+    notes: Sequence[str]
+    warnings: Sequence[str]
+
+
+def calibrate_emitters(
+    model: ModelFile,
+    leak_m3h: float,
+    *,
+    at: time | None = None,
+    exponent: float | None = None,
+    zones: Zones = NO_ZONES,
+    replace_emitters: bool = False,
+    tolerance: float = TOLERANCE,
+) -> Calibration:
+    """A copy of the model that loses `leak_m3h` at the time `at`, or else on average.
+
+    Emitters that the model has already count towards that flow, unless they are to be replaced.
+    """
+    with open_engine(model) as engine:
+        network, own_exponent, own = engine.network, engine.exponent, engine.emitters()
+        exponent = exponent or own_exponent
+        unit = engine.emitter_unit(exponent)
+        before = _outcome(engine, at)
+    weights, notes = end_weights(model, network, zones)
+    kept = at_exponent(own, before.pressures_m, own_exponent, exponent) * (not replace_emitters)
+
+    def trial(coefficients: Floats) -> tuple[ModelFile, Outcome]:
+        """What is solved is the very text that will be saved."""
+        written = {network.nodes[i]: coefficients[i] / unit for i in np.flatnonzero(coefficients)}
+        copy = model.with_emitters(written, exponent, f"Calibrated to {leak_m3h:g} m3/h of leakage")
+        with open_engine(copy) as engine:
+            return copy, _outcome(engine, at)
+
+    calibrated, base = trial(kept) if own.any() else (model, before)
+    if own.any():
+        fate = "replaced" if replace_emitters else f"kept, and lose {base.leak_m3h:.2f} m3/h of it"
+        notes.append(f"The model's own {np.count_nonzero(own)} emitters are {fate}.")
+    if base.leak_m3h > leak_m3h * (1 + tolerance):
+        raise InputError(
+            f"{model.name} loses {base.leak_m3h:.2f} m3/h already, more than the {leak_m3h:g} "
+            "asked for. To spread the leakage afresh, add --replace-emitters, and clear any "
+            "[LEAKAGE] section."
+        )
+
+    # An emitter at a pressure below zero would let water in.
+    lengths_m = weighted_lengths_m(network, weights, network.is_junction & (base.lowest_m > 0))
+    if not lengths_m.any():
+        raise InputError(f"No junction of {model.name} has both pressure and a weight above zero.")
+    missing_m3h = max(leak_m3h - base.leak_m3h, leak_m3h * tolerance / 100)
+    added = first_coefficients(missing_m3h, lengths_m, base.pressures_m, exponent)
+
+    history: list[tuple[float, float]] = []
+    scale = 1.0
+    while len(history) < MOST_ITERATIONS:
+        calibrated, after = trial(kept + scale * added)
+        history.append((scale, max(after.leak_m3h - base.leak_m3h, missing_m3h / 100)))
+        # Aim well inside the tolerance, to leave room for the model's own, looser, accuracy.
+        if abs(after.leak_m3h / leak_m3h - 1) <= tolerance / 5:
+            break
+        scale = _next_scale(history, missing_m3h)
+        if scale > 1e4:
+            break
+    if abs(after.leak_m3h / leak_m3h - 1) > tolerance:
+        raise UnsolvableError(
+            f"{model.name} cannot be made to lose {leak_m3h:g} m3/h: the last try gave "
+            f"{after.leak_m3h:.2f}. Check that the flow is in m3/h, and that the model's sources "
+            "and mains can supply it."
+        )
+    return Calibration(
+        model=calibrated,
+        network=network,
+        before=before,
+        after=after,
+        exponent=exponent,
+        emitters=int(np.count_nonzero(kept + added)),
+        iterations=len(history),
+        notes=notes,
+        warnings=_warnings(model, network, before, after),
+    )
+
+
+def modelled_pressures_m(model: ModelFile, readings: Sequence[Reading], usual: Outcome) -> Floats:
+    """The model's pressure for each reading: at its own time if it has one, else as in `usual`."""
+    with open_engine(model) as engine:
+        names = Names(engine.network.nodes, "node", model.name)
+        nodes = np.array([names.place_of(reading.node, reading.where) for reading in readings])
+        pressures_m = usual.pressures_m[nodes]
+        seconds = np.array([engine.seconds_to(r.at) if r.at else -1 for r in readings])
+        for now in engine.simulate(max(int(seconds.max()), 0)):
+            pressures_m = np.where(seconds >= now, engine.pressures_m()[nodes], pressures_m)
+    return pressures_m
+
+
+def _outcome(engine: Engine, at: time | None) -> Outcome:
+    """Each solution holds until the next."""
+    if at is not None or engine.duration_s == 0:
+        engine.run_to(at)
+        pressures = engine.pressures_m()
+        return Outcome(float(engine.leakage_m3h().sum()), pressures, pressures)
+    leak = mean_leak = 0.0
+    pressures = mean_pressures = np.zeros(len(engine.network.nodes))
+    lowest, earlier = pressures + np.inf, 0
+    for now in engine.simulate(engine.duration_s):
+        share = (now - earlier) / engine.duration_s
+        mean_leak, mean_pressures = mean_leak + share * leak, mean_pressures + share * pressures
+        leak, pressures, earlier = float(engine.leakage_m3h().sum()), engine.pressures_m(), now
+        lowest = np.minimum(lowest, pressures)
+    return Outcome(mean_leak, mean_pressures, lowest)
+
+
+def _next_scale(history: Sequence[tuple[float, float]], target_m3h: float) -> float:
+    """Multiply by target / simulated, and by more once leakage is seen to lower the pressure."""
+    scale, flow_m3h = history[-1]
+    slope = 1.0
+    if len(history) > 1:
+        steps = np.log(np.divide(history[-1], history[-2]))
+        slope = float(np.clip(steps[1] / steps[0], 0.2, 1.5))
+    return float(scale * (target_m3h / flow_m3h) ** (1 / slope))
+
+
+def _warnings(model: ModelFile, network: Network, before: Outcome, after: Outcome) -> list[str]:
+    warnings = []
+    drained = np.flatnonzero(network.is_junction & (after.lowest_m < 0) & (before.lowest_m >= 0))
+    if drained.size:
+        warnings.append(
+            f"With this leakage the pressure falls below zero at {drained.size} of the junctions, "
+            f"such as '{network.nodes[drained[0]]}'. If the model's demands hold the losses "
+            "already, take them out."
+        )
+    if any([word.upper() for word in row] == ["PRESSURE", "KPA"] for row in model.rows("OPTIONS")):
+        warnings.append(
+            "The model reports pressures in kPa. Its emitters are per metre, as EPANET 2.3 reads "
+            "them; versions 2.0 and 2.2 read them per kPa, and will show far more leakage."
+        )
+    return warnings

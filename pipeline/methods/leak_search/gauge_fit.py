@@ -1,0 +1,71 @@
+"""How well a model's pressures agree with gauges."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+USUAL_LIMIT_M = 2.0
+
+Verdict = Literal["good", "fair", "poor"]
+
+
+@dataclass(frozen=True)
+class GaugeFit:
+    readings: int
+    mean_absolute_m: float
+    root_mean_square_m: float
+    mean_relative_percent: float | None
+    """None if no gauge reads above zero."""
+    bias_m: float
+    """Positive where the model reads higher than the gauges."""
+    largest_m: float
+    worst: int
+    """The reading with the largest error."""
+    limit_m: float
+    verdict: Verdict
+
+    @property
+    def sentence(self) -> str:
+        """The verdict in plain words."""
+        error = f"Its root-mean-square error is {self.root_mean_square_m:.2f} m"
+        limit = f"the limit of {self.limit_m:g} m"
+        if self.verdict == "good":
+            return f"The model fits the gauges well. {error}, and every gauge is within {limit}."
+        if self.verdict == "fair":
+            return (
+                f"The model fits most gauges. {error}, within {limit}, but one is "
+                f"{self.largest_m:.2f} m off: check that gauge and its node's elevation."
+            )
+        return (
+            f"The model is too poor to locate leaks. {error}, over {limit}, while a leak moves "
+            "pressures by centimetres. Check elevations, valve settings, closed valves and the "
+            "gauges' units."
+        )
+
+
+def fit_to_gauges(
+    observed_m: ArrayLike, simulated_m: ArrayLike, limit_m: float = USUAL_LIMIT_M
+) -> GaugeFit:
+    """Errors e = simulated - observed: mean |e|, sqrt(mean e^2), and mean |e| / observed.
+
+    The fit is poor if the root-mean-square error is over `limit_m`, and fair if only some e is.
+    """
+    observed = np.asarray(observed_m, dtype=float)
+    errors = np.asarray(simulated_m, dtype=float) - observed
+    sizes = np.abs(errors)
+    relative = sizes[observed > 0] / observed[observed > 0]
+    root_mean_square = float(np.sqrt(np.mean(errors**2)))
+    verdict: Verdict = "good" if sizes.max() <= limit_m else "fair"
+    return GaugeFit(
+        readings=len(errors),
+        mean_absolute_m=float(sizes.mean()),
+        root_mean_square_m=root_mean_square,
+        mean_relative_percent=100 * float(relative.mean()) if relative.size else None,
+        bias_m=float(errors.mean()),
+        largest_m=float(sizes.max()),
+        worst=int(sizes.argmax()),
+        limit_m=limit_m,
+        verdict="poor" if root_mean_square > limit_m else verdict,
+    )
