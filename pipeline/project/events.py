@@ -41,6 +41,10 @@ class Event(Record):
     def leaks(self) -> int:
         return 1 if self.count is None else self.count
 
+    @property
+    def describes_leaks(self) -> bool:
+        return any(cell is not None for cell in (self.flow_m3h, self.size, self.count))
+
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if self.last_day < self.first_day:

@@ -69,7 +69,7 @@ def n1_sources(
 
 
 def material_lengths(sector: Sector, pipes: Sequence[Pipe], rules: N1) -> tuple[float, float]:
-    """Rigid and flexible km. Where sectors.csv gives just one, the other is the rest of the mains."""
+    """Rigid and flexible km. Where sectors.csv gives one, the other is the rest of the mains."""
     rigid, flexible, mains = sector.rigid_km, sector.flexible_km, sector.mains_km or 0
     if rigid is not None:
         return rigid, max(mains - rigid, 0) if flexible is None else flexible

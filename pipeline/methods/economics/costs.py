@@ -1,4 +1,4 @@
-"""What a survey crew costs. Repairs are no part of it: a leak must be mended whenever it is found."""
+"""What a survey costs. Repairs are no part of it: a leak must be mended whenever it is found."""
 
 
 def item_cost_per_day(

@@ -38,6 +38,16 @@ def _rising(limits: tuple[float, float, float]) -> tuple[float, float, float]:
     return limits
 
 
+def _few_steps(steps: tuple[float, float, float]) -> tuple[float, float, float]:
+    first, last, step = steps
+    if not 0 <= (last - first) / step <= 200:
+        raise ValueError("write the first value, the last and the step, for at most 200 steps")
+    return steps
+
+
+Steps = Annotated[
+    tuple[NonNegativeFloat, NonNegativeFloat, PositiveFloat], AfterValidator(_few_steps)
+]
 Factors = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_around_one)]
 Bands = Annotated[tuple[PositiveFloat, PositiveFloat, PositiveFloat], AfterValidator(_rising)]
 
@@ -115,6 +125,10 @@ class Ell(Section):
     current_days: int = Field(
         365, ge=1, le=3650, description="The last days that give current losses and pressure."
     )
+    least_carl_days: PositiveInt = Field(30, description="Losses from fewer days get a caution.")
+    history_days: int = Field(
+        92, ge=0, le=36500, description="Older NRR and ELL history keeps one row a month."
+    )
     reference_pressure_m: PositiveFloat = Field(
         50, description="The pressure at which burst flows and background leakage are stated."
     )
@@ -136,6 +150,16 @@ class Ell(Section):
     uarl_services: UarlParts = Field((16, 1.9, 7.1), description="Likewise, per km of service.")
     uarl_least_connections: PositiveInt = Field(3000, description="With fewer, UARL is doubtful.")
     uarl_least_pressure_m: PositiveFloat = Field(25, description="With less, UARL is doubtful.")
+
+
+class Sensitivity(Section):
+    """The values that each input is given: the first, the last, and the step."""
+
+    n1: Steps = Field((0.5, 2, 0.1), description="N1.")
+    pressure_m: Steps = Field((15, 80, 5), description="Mean pressure.")
+    environmental_per_m3: Steps = Field(
+        (0, 5, 0.25), description="The environmental cost of water."
+    )
 
 
 class Uncertainty(Section):
@@ -204,6 +228,13 @@ class Plan(Section):
     renew_bursts_per_km: PositiveFloat = Field(
         0.5, description="So many mains bursts a km and year call for renewal."
     )
+    renew_least_bursts: NonNegativeFloat = Field(3, description="Fewer a year may be chance.")
+    renew_level_factor: PositiveFloat = Field(
+        4, description="A survey that leaves so many times the ELL calls for renewal too."
+    )
+    rest_days: int = Field(
+        90, ge=0, le=3650, description="The wait after a repair that may have been a survey."
+    )
     logger_days: int = Field(
         7, ge=1, le=90, description="So many days with no sound flow call for mending the logger."
     )
@@ -226,6 +257,7 @@ class EconomicSettings(Section):
     surveys: Surveys = Surveys()
     bursts: Bursts = Bursts()
     ell: Ell = Ell()
+    sensitivity: Sensitivity = Sensitivity()
     uncertainty: Uncertainty = Uncertainty()
     balance: Balance = Balance()
     indicators: Indicators = Indicators()

@@ -1,0 +1,53 @@
+"""Reported bursts: how many a sector has a year, and how much water each loses."""
+
+from collections.abc import Mapping
+from statistics import fmean
+
+from pipeline.methods.economics.estimate import Estimate, within
+from pipeline.project.events import Asset
+from pipeline.project.sectors import Sector
+from pipeline.project.settings import Settings
+from pipeline.steps.economics.leak_log import BurstPeriod, LeakLog, asset_of, run_days
+
+
+def burst_counts(
+    asset: Asset, sector: Sector, log: LeakLog, period: BurstPeriod | None, settings: Settings
+) -> list[Estimate]:
+    """Where the utility logs bursts, a sector with none in the log has had none."""
+    factors = settings.uncertainty.burst_counts
+    given = getattr(sector, f"{asset}_bursts_per_year")
+    sources = [] if given is None else [within("given", "given", given, factors)]
+    if period:
+        count = sum(b.leaks for b in log.bursts if asset_of(b) == asset and period.holds(b))
+        reason = (
+            f"{count} in events.csv, which is counted from {period.first_day} to {period.last_day}."
+        )
+        sources.append(within("events", "measured", count / period.years, factors, reason))
+    return sources
+
+
+def burst_volumes(
+    asset: Asset, logs: Mapping[str, LeakLog], to_reference: Mapping[str, float], settings: Settings
+) -> list[Estimate]:
+    """The utility's volume of one burst, flow x run time, the best source first.
+
+    `to_reference` brings a flow from a sector's pressure to the reference pressure.
+    """
+    rules, factors = settings.bursts, settings.uncertainty.burst_volumes
+    names = (f"{asset}_flow_m3h", f"{asset}_run_days")
+    usual_m3h, usual_days = (getattr(rules, name) for name in names)
+    volumes = []
+    for sector, log in logs.items():
+        for burst in log.bursts:
+            flow = (burst.flow_m3h or 0) * to_reference.get(sector, 0)
+            days = run_days(burst)
+            if asset_of(burst) == asset and (flow or days):
+                volumes.append((flow or usual_m3h) * 24 * (days or usual_days))
+    logged = []
+    if len(volumes) >= rules.least_logged:
+        reason = f"The mean of the {len(volumes)} bursts with a flow or an end in events.csv."
+        logged = [within("events", "measured", fmean(volumes), factors, reason)]
+    usual_m3, reason = usual_m3h * 24 * usual_days, f"{usual_m3h:g} m3/h for {usual_days:g} days."
+    if rules.model_fields_set & set(names):
+        return [within("settings", "given", usual_m3, factors, reason), *logged]
+    return [*logged, within("default", "assumed", usual_m3, factors, reason)]

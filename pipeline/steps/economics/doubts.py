@@ -1,0 +1,150 @@
+"""Warnings on inputs that are possible, but more likely a slip: one named check a rule."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from pipeline.project.costs import WATER_PARTS
+from pipeline.project.folder import Project
+from pipeline.steps.economics.inputs import SectorInputs
+from pipeline.steps.n1 import kind_of, material_lengths
+
+Check = Callable[[Project, SectorInputs], str | None]
+
+MOST_SHOWN = 3
+# Beyond these an input is rarely real, and often in the wrong unit.
+USUAL = {"n1": (0.36, 2.95), "pressure_m": (10, 150), "icf": (0.5, 10)}
+USUAL_CONNECTIONS_PER_KM = (2, 500)
+MOST_SERVICE_M = 100
+LEAST_DIAMETER_MM = 15
+PRESSURE_TOLERANCE = 0.2
+
+
+def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
+    """Each check speaks of a few sectors, and counts the rest."""
+    costs = project.settings.costs
+    if costs.water_per_m3 and any(getattr(costs, part) for part in WATER_PARTS):
+        yield "[costs] has water_per_m3 and its parts too. water_per_m3 is used."
+    if costs.inspection_per_km and costs.crew:
+        yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
+    for check in CHECKS:
+        found = [
+            f"Sector {inputs.sector.sector}: {doubt}"
+            for inputs in sectors
+            if (doubt := check(project, inputs))
+        ]
+        if len(found) > MOST_SHOWN + 1:
+            rest = f" The like holds for {len(found) - MOST_SHOWN} more sectors."
+            found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + rest]
+        yield from found
+
+
+def _lengths_disagree(project: Project, inputs: SectorInputs) -> str | None:
+    sector, rules = inputs.sector, project.settings.n1
+    pipes = project.pipes[sector.sector]
+    totals = {"the lengths in pipes.csv": sum(pipe.length_km for pipe in pipes)}
+    if sector.rigid_km is not None or sector.flexible_km is not None:
+        totals = {"rigid_km and flexible_km": sum(material_lengths(sector, pipes, rules))} | totals
+    for name, km in totals.items():
+        if km and sector.mains_km and abs(km / sector.mains_km - 1) > rules.length_tolerance:
+            return f"{name} add up to {km:,.2f} km, but mains_km is {sector.mains_km:,.2f}."
+    return None
+
+
+def _unknown_materials(project: Project, inputs: SectorInputs) -> str | None:
+    pipes = [p for p in project.pipes[inputs.sector.sector] if not kind_of(p, project.settings.n1)]
+    if not pipes:
+        return None
+    names = ", ".join(dict.fromkeys(f"'{pipe.material}'" for pipe in pipes))
+    return (
+        f"N1 leaves out {sum(pipe.length_km for pipe in pipes):,.2f} km of unknown material: {names} "
+        f"({pipes[0].where}). List it in rigid_materials or flexible_materials under [n1]."
+    )
+
+
+def _diameters_in_inches(project: Project, inputs: SectorInputs) -> str | None:
+    for pipe in project.pipes[inputs.sector.sector]:
+        if pipe.diameter_mm and pipe.diameter_mm < LEAST_DIAMETER_MM:
+            return f"a main of {pipe.diameter_mm:g} mm ({pipe.where}). Is it in inches or metres?"
+    return None
+
+
+def _unusual_values(project: Project, inputs: SectorInputs) -> str | None:
+    unusual = [
+        f"{name} is {value:,.3g}, outside the usual {low:g} to {high:g}"
+        for name, (low, high) in USUAL.items()
+        if (value := inputs.value(name)) < low or value > high
+    ]
+    return f"{'; '.join(unusual)}. Check the value and its unit." if unusual else None
+
+
+def _unusual_density(project: Project, inputs: SectorInputs) -> str | None:
+    low, high = USUAL_CONNECTIONS_PER_KM
+    density = inputs.value("connections") / inputs.value("mains_km")
+    if density < low or density > high:
+        return f"it has {density:,.4g} connections a km. Check connections, and that mains_km is in km."
+    return None
+
+
+def _long_services(project: Project, inputs: SectorInputs) -> str | None:
+    metres = 1000 * inputs.value("service_km") / inputs.value("connections")
+    if metres > MOST_SERVICE_M:
+        return f"service_km makes {metres:,.0f} m a connection. It is the sector's total, in km."
+    return None
+
+
+def _pressures_disagree(project: Project, inputs: SectorInputs) -> str | None:
+    logged, given = inputs.days.pressure_m, inputs.sector.pressure_m
+    if given and abs(logged / given - 1) > PRESSURE_TOLERANCE:
+        used = "logged" if inputs.source("pressure_m") == "measured" else "given"
+        return (
+            f"pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} one is used."
+        )
+    return None
+
+
+def _part_of_water_cost(project: Project, inputs: SectorInputs) -> str | None:
+    if inputs.source("water_per_m3") == "parts" and project.settings.costs.water_per_m3:
+        return (
+            f"its parts of the water cost replace the whole of costs.water_per_m3, and make "
+            f"{inputs.value('water_per_m3'):g}."
+        )
+    return None
+
+
+def _bursts_without_asset(project: Project, inputs: SectorInputs) -> str | None:
+    unnamed = [burst for burst in inputs.log.bursts if burst.asset is None]
+    if unnamed and inputs.source("mains_bursts_per_year") == "events":
+        return f"bursts with no asset are counted as on mains ({unnamed[0].where})."
+    return None
+
+
+def _wish_not_met(project: Project, inputs: SectorInputs) -> str | None:
+    sector, settings = inputs.sector, project.settings
+    wishes = {
+        "n1": (sector.n1_method, settings.n1.method),
+        "nrr_m3_year2": (sector.nrr_method, settings.nrr.method),
+        "pressure_m": (sector.pressure_method, settings.ell.pressure_method),
+        "carl_m3": (sector.carl_method, settings.ell.carl_method),
+    }
+    for name, (own, utility) in wishes.items():
+        wish, used = own or utility, inputs.source(name)
+        at_hand = {
+            source.source for source in inputs.sources[name] if source.status != "too_few_days"
+        }
+        if wish != "auto" and wish not in at_hand and (own or used != "given"):
+            instead = f"comes from '{used}'" if used else "is unknown"
+            return f"there is nothing to give {name} by '{wish}', so it {instead}."
+    return None
+
+
+CHECKS: tuple[Check, ...] = (
+    _lengths_disagree,
+    _unknown_materials,
+    _diameters_in_inches,
+    _unusual_values,
+    _unusual_density,
+    _long_services,
+    _pressures_disagree,
+    _part_of_water_cost,
+    _bursts_without_asset,
+    _wish_not_met,
+)

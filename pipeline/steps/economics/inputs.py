@@ -1,0 +1,230 @@
+"""Takes each input of each sector from the best source at hand, and keeps the others beside it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from math import isfinite, nan
+from typing import Any, get_args
+
+from pipeline.methods.economics.ell import DAYS_PER_YEAR, LeakModel
+from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
+from pipeline.project.costs import inspection_costs, water_costs
+from pipeline.project.events import Asset
+from pipeline.project.folder import Project
+from pipeline.project.sectors import Sector
+from pipeline.project.settings import Settings
+from pipeline.steps.economics.billed import Billed, billed
+from pipeline.steps.economics.bursts import burst_counts, burst_volumes
+from pipeline.steps.economics.leak_log import LeakLog, burst_period, leak_log
+from pipeline.steps.economics.logged import Days, Logged
+from pipeline.steps.economics.rates import Rate, rates_of_rise
+from pipeline.steps.n1 import n1_sources
+
+# An input's status when it is unknown, and the remedy, in the order in which lacks are reported.
+LACKS = {
+    "connections": ("no_connections", "Give connections in sectors.csv."),
+    "mains_km": ("no_mains_km", "Give mains_km in sectors.csv."),
+    "pressure_m": ("no_pressure", "Give pressure_m in sectors.csv, or log the pressure."),
+    "water_per_m3": ("no_water_cost", "Set water_per_m3 under [costs]."),
+    "inspection_per_km": ("no_inspection_cost", "Set inspection_per_km or a crew under [costs]."),
+    "nrr_m3_year2": ("no_nrr", "It has no rate of rise."),
+    "mains_bursts_per_year": ("no_burst_counts", "For the ELL by components, give burst counts."),
+    "service_bursts_per_year": ("no_burst_counts", "For the ELL by components, give burst counts."),
+    "carl_m3": ("ok", "For CARL and ILI, log night flows, or give billing.csv or carl_m3."),
+}
+
+
+@dataclass
+class SectorInputs:
+    sector: Sector
+    days: Days
+    log: LeakLog
+    bills: Billed
+    rate: Rate
+    sources: dict[str, Sequence[Estimate]] = field(default_factory=dict)
+    used: dict[str, Estimate] = field(default_factory=dict)
+
+    def offer(
+        self,
+        name: str,
+        best_first: Iterable[Estimate | None],
+        own_wish: str | None = None,
+        utility_wish: str = "auto",
+    ) -> None:
+        self.sources[name] = [source for source in best_first if source]
+        if chosen := choose(self.sources[name], own_wish, utility_wish):
+            self.used[name] = chosen
+
+    def value(self, name: str) -> float:
+        return self.used[name].value if name in self.used else nan
+
+    def source(self, name: str) -> str | None:
+        return self.used[name].source if name in self.used else None
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in LACKS if name not in self.used]
+
+    def remedy(self, name: str) -> str:
+        return (name == "nrr_m3_year2" and self.rate.reason) or LACKS[name][1]
+
+
+def leak_model(settings: Settings) -> LeakModel:
+    rules = settings.ell
+    by_component = rules.exponents == "component"
+    return LeakModel(
+        longest_interval_years=settings.surveys.longest_interval_years,
+        reference_pressure_m=rules.reference_pressure_m,
+        background_mains_lh_km=rules.background_mains_lh_km,
+        background_connection_lh=rules.background_connection_lh,
+        uarl_mains=rules.uarl_mains,
+        uarl_connections=rules.uarl_connections,
+        uarl_services=rules.uarl_services,
+        reported_n1=rules.reported_n1 if by_component else None,
+        background_n1=rules.background_n1 if by_component else None,
+    )
+
+
+def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, SectorInputs]:
+    settings = project.settings
+    logs = {name: leak_log(rows, settings.surveys, as_of) for name, rows in project.events.items()}
+    bills = {name: billed(project, row, logged, as_of) for name, row in project.sectors.items()}
+    rates = rates_of_rise(project, logged, logs, bills, as_of)
+    resolved = {}
+    for name, sector in project.sectors.items():
+        inputs = SectorInputs(sector, logged.days_of(name), logs[name], bills[name], rates[name])
+        _offer_network(inputs, project)
+        _offer_pressure(inputs, settings)
+        inputs.offer(
+            "n1", n1_sources(project, sector, logged.n1), sector.n1_method, settings.n1.method
+        )
+        inputs.sources["nrr_m3_year2"] = inputs.rate.sources
+        if inputs.rate.used:
+            inputs.used["nrr_m3_year2"] = inputs.rate.used
+        _offer_costs(inputs, settings)
+        _offer_losses(inputs, settings)
+        resolved[name] = inputs
+    _offer_bursts(resolved, settings, as_of)
+    return resolved
+
+
+def source_rows(inputs: SectorInputs) -> Iterator[dict[str, Any]]:
+    """The rows of `input_sources`."""
+    for name, sources in inputs.sources.items():
+        key, used = {"sector": inputs.sector.sector, "input": name}, inputs.used.get(name)
+        if used is None:
+            yield key | {"used": True, "status": "missing", "reason": inputs.remedy(name)}
+        for source in sources:
+            is_used = used is not None and source.source == used.source
+            yield key | (used if used and is_used else source)._asdict() | {"used": is_used}
+
+
+def _known(
+    source: str,
+    basis: Basis,
+    value: float | None,
+    factors: tuple[float, float] = (1, 1),
+    reason: str | None = None,
+) -> Estimate | None:
+    if value is None or not isfinite(value):
+        return None
+    return within(source, basis, value, factors, reason)
+
+
+def _offer_network(inputs: SectorInputs, project: Project) -> None:
+    sector, rules, ranges = inputs.sector, project.settings.ell, project.settings.uncertainty
+
+    def from_settings(key: str, value: float, factors: tuple[float, float]) -> Estimate:
+        if key in rules.model_fields_set:
+            return within("settings", "given", value, factors)
+        return within("default", "assumed", value, factors)
+
+    inputs.offer("connections", [_known("given", "given", sector.connections, ranges.connections)])
+    inputs.offer("mains_km", [_known("given", "given", sector.mains_km, ranges.mains_km)])
+    usual_km = rules.service_m_per_connection * (sector.connections or 0) / 1000
+    inputs.offer(
+        "service_km",
+        [
+            _known("given", "given", sector.service_km, ranges.service_km),
+            from_settings("service_m_per_connection", usual_km, ranges.service_km),
+        ],
+    )
+    own_icf = _known("given", "given", sector.icf, ranges.icf)
+    inputs.offer("icf", [own_icf, from_settings("icf", rules.icf, ranges.icf)])
+
+
+def _offer_pressure(inputs: SectorInputs, settings: Settings) -> None:
+    """A logger wins over the register here, as it does in the sector's days."""
+    sector, days, ranges = inputs.sector, inputs.days, settings.uncertainty
+    logged_m = days.pressure_m if days.pressure_m > 0 else None
+    wish = sector.pressure_method or settings.ell.pressure_method
+    inputs.offer(
+        "pressure_m",
+        [
+            _known("measured", "measured", logged_m, ranges.measured_pressure),
+            _known("given", "given", sector.pressure_m, ranges.given_pressure),
+        ],
+        own_wish="measured" if wish == "auto" else wish,
+    )
+    # Usable days have no cuts, so losses from night flows are those of a full day's supply.
+    logged_hours = days.supply_hours if days.supply_hours > 0 and not days.usable_days else None
+    inputs.offer(
+        "supply_hours",
+        [
+            _known("given", "given", sector.supply_hours),
+            _known("measured", "measured", logged_hours),
+            within("default", "assumed", 24),
+        ],
+    )
+
+
+def _offer_costs(inputs: SectorInputs, settings: Settings) -> None:
+    ranges = settings.uncertainty
+    for name, costs, factors in (
+        ("water_per_m3", water_costs(settings.costs, inputs.sector), ranges.water_cost),
+        (
+            "inspection_per_km",
+            inspection_costs(settings.costs, inputs.sector),
+            ranges.inspection_cost,
+        ),
+    ):
+        inputs.offer(
+            name, [within(source, "given", cost, factors) for source, cost in costs.items()]
+        )
+
+
+def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
+    sector, days, balance = inputs.sector, inputs.days, inputs.bills.balance
+    best_first = [
+        _known("given", "given", sector.carl_m3),
+        _known(
+            "night_flows",
+            "measured",
+            days.leak_m3_day * DAYS_PER_YEAR,
+            reason=f"The mean of {days.usable_days} usable days.",
+        ),
+        _known("billing", "measured", balance.real_losses_m3 if balance else None),
+        _known("balance", "given", sector.real_losses_m3),
+    ]
+    unranged = [source._replace(low=nan, high=nan) for source in best_first if source]
+    inputs.offer("carl_m3", unranged, sector.carl_method, settings.ell.carl_method)
+
+
+def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_of: date) -> None:
+    model = leak_model(settings)
+    logs = {name: inputs.log for name, inputs in resolved.items()}
+    period = burst_period(logs, settings.bursts, as_of)
+    to_reference = {
+        name: (model.reference_pressure_m / inputs.value("pressure_m"))
+        ** (model.reported_n1 or inputs.value("n1"))
+        for name, inputs in resolved.items()
+        if "pressure_m" in inputs.used
+    }
+    for asset in get_args(Asset):
+        volumes = burst_volumes(asset, logs, to_reference, settings)
+        for inputs in resolved.values():
+            counts = burst_counts(asset, inputs.sector, inputs.log, period, settings)
+            inputs.offer(f"{asset}_bursts_per_year", counts)
+            own_m3 = getattr(inputs.sector, f"{asset}_burst_m3")
+            own = _known("given", "given", own_m3, settings.uncertainty.burst_volumes)
+            inputs.offer(f"{asset}_burst_m3", [own, *volumes])

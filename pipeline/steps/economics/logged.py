@@ -1,0 +1,122 @@
+"""What loggers and field tests tell the economics: all that they read from the store."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from math import nan
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.methods.economics.estimate import Estimate
+from pipeline.project.folder import Project
+from pipeline.resources import sql
+from pipeline.steps.context import Scope
+from pipeline.steps.n1 import measured_n1
+from pipeline.store.tables import fetch_rows
+
+FITS = """
+    SELECT * FROM internal.nrr_fits WHERE as_of BETWEEN ? AND ?
+    QUALIFY as_of = max(as_of) OVER (PARTITION BY sector)
+"""
+MONTHS = """
+    SELECT
+        sector, date_trunc('month', day)::DATE AS month, count(inflow_m3) AS inflow_days,
+        avg(inflow_m3) AS inflow_m3_day, avg(leak_m3) FILTER (status = 'ok') AS leak_m3_day
+    FROM internal.daily
+    WHERE day BETWEEN ? AND ? AND sector IN (SELECT unnest(?::VARCHAR[]))
+    GROUP BY ALL
+"""
+# A backfill of some sectors refits only those, so their peers' fits may be a little older.
+PEER_FIT_AGE = timedelta(days=62)
+
+
+@dataclass(frozen=True)
+class Days:
+    """Means over a sector's days; NaN where there are none."""
+
+    usable_days: int = 0
+    leak_m3_day: float = nan
+    pressure_m: float = nan
+    supply_hours: float = nan
+    mnf_m3h: float = nan
+    mean_inflow_m3h: float = nan
+    peak_m3h: float = nan
+    night_large_users_m3h: float = nan
+    mean_large_users_m3h: float = nan
+    night_pressure_m: float = nan
+    service_pressure_share: float = nan
+    sound_days: int = 0
+
+
+@dataclass(frozen=True)
+class LoggedMonth:
+    inflow_days: int = 0
+    inflow_m3_day: float = nan
+    leak_m3_day: float = nan
+
+
+@dataclass(frozen=True)
+class Logged:
+    """By sector. With no store, all is empty."""
+
+    days: Mapping[str, Days] = field(default_factory=dict)
+    months: Mapping[str, Mapping[date, LoggedMonth]] = field(default_factory=dict)
+    fits: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict)
+    """The rows of `nrr_fits`, by method."""
+    n1: Mapping[str, Estimate] = field(default_factory=dict)
+
+    def days_of(self, sector: str) -> Days:
+        return self.days.get(sector) or Days()
+
+
+def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Logged:
+    fits: dict[str, dict[str, Any]] = defaultdict(dict)
+    oldest = scope.as_of if scope.is_latest else scope.as_of - PEER_FIT_AGE
+    for row in fetch_rows(store, FITS, [oldest, scope.as_of]):
+        fits[row["sector"]][row["method"]] = row
+    return Logged(
+        days=_load_days(project, store, scope.as_of),
+        months=_load_months(project, store, scope.as_of),
+        fits=dict(fits),
+        n1=measured_n1(store, scope.as_of),
+    )
+
+
+def _load_days(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, Days]:
+    settings = project.settings
+    spans = {
+        "current_days": settings.ell.current_days,
+        "recent_days": settings.indicators.recent_days,
+        "logger_days": settings.plan.logger_days,
+    }
+    limits = {"as_of": as_of, "first_day": as_of - timedelta(days=max(spans.values()))}
+    rows = fetch_rows(store, sql("steps/economics_days"), spans | limits)
+    return {row.pop("sector"): Days(**_known(row)) for row in rows}
+
+
+def _load_months(
+    project: Project, store: DuckDBPyConnection, as_of: date
+) -> dict[str, dict[date, LoggedMonth]]:
+    """Only the months that a balance or a trend can use."""
+    span = project.settings.balance.trend_months
+    firsts = {}
+    for sector, rows in project.billing.items():
+        if billed := [row.month for row in rows if row.month <= as_of]:
+            firsts[sector] = billed[-max(span, 12) - 1 :][0]
+    months: dict[str, dict[date, LoggedMonth]] = defaultdict(dict)
+    if firsts:
+        for row in fetch_rows(store, MONTHS, [min(firsts.values()), as_of, list(firsts)]):
+            sector, month = row.pop("sector"), row.pop("month")
+            months[sector][month] = LoggedMonth(**_known(row))
+    return dict(months)
+
+
+def _known(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Without NULLs, and rounded: the last bits of a mean depend on the order of the rows."""
+    return {
+        name: float(f"{value:.12g}") if isinstance(value, float) else value
+        for name, value in row.items()
+        if value is not None
+    }

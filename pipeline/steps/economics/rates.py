@@ -1,0 +1,242 @@
+"""Each sector's natural rate of rise: every source at hand, and the one that it uses."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+
+from pipeline.errors import InputError
+from pipeline.methods.economics import rates
+from pipeline.methods.economics.balance import year_ending
+from pipeline.methods.economics.ell import DAYS_PER_YEAR
+from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
+from pipeline.project.folder import Project
+from pipeline.project.sectors import Sector
+from pipeline.project.settings import Settings
+from pipeline.steps.economics.billed import Billed, balance_of
+from pipeline.steps.economics.leak_log import LeakLog, flow_m3h
+from pipeline.steps.economics.logged import Logged
+
+NO_SOURCE = (
+    "Nothing gives a rate of rise: log night flows, or give nrr_m3_year2, a survey's finds, "
+    "billing or two balances."
+)
+FINDINGS = {
+    "flat": "is tightly around zero",
+    "too_loose": "is too loose to tell from zero",
+    "falling": "is falling",
+}
+
+
+@dataclass(frozen=True)
+class Rate:
+    sources: Sequence[Estimate]
+    used: Estimate | None
+    """One of the sources, with no value below zero."""
+    status: str
+    reason: str | None
+
+
+def rates_of_rise(
+    project: Project,
+    logged: Logged,
+    logs: Mapping[str, LeakLog],
+    bills: Mapping[str, Billed],
+    as_of: date,
+) -> dict[str, Rate]:
+    settings = project.settings
+    shared = _shared_meter_rates(project)
+    sources, own = {}, {}
+    for name, sector in project.sectors.items():
+        fits = logged.fits.get(name, {})
+        best_first = [
+            _stated("given", "given", sector.nrr_m3_year2, settings),
+            _fitted(fits.get("night_flows")),
+            _from_survey(sector, logs[name], settings, as_of),
+            _fitted(fits.get("inflow_trend")),
+            _stated("shared_meter", "given", shared.get(name), settings),
+            _from_billing(sector, bills[name], settings),
+            _from_balances(sector, bills[name], settings),
+            _fitted(fits.get("plain_line")),
+        ]
+        sources[name] = [source for source in best_first if source]
+        own[name] = _own_source(sector, sources[name], settings)
+    peers = _peers_per_connection(project, own)
+    return {
+        name: _settle(sector, sources[name], own[name], peers, settings)
+        for name, sector in project.sectors.items()
+    }
+
+
+def _own_source(sector: Sector, sources: Sequence[Estimate], settings: Settings) -> Estimate | None:
+    """The best source that has data, whatever it says: never the first that happens to rise."""
+    wish = sector.nrr_method or settings.nrr.method
+    with_data = [
+        source
+        for source in sources
+        if isfinite(source.value) and (source.source != "plain_line" or wish == "plain_line")
+    ]
+    return choose(with_data, sector.nrr_method, settings.nrr.method)
+
+
+def _settle(
+    sector: Sector,
+    sources: Sequence[Estimate],
+    own: Estimate | None,
+    peers_per_connection: Estimate | None,
+    settings: Settings,
+) -> Rate:
+    peers = None
+    if peers_per_connection and sector.connections:
+        each, count = peers_per_connection, sector.connections
+        peers = each._replace(
+            value=each.value * count, low=each.low * count, high=each.high * count
+        )
+        sources = [*sources, peers]
+    if own is None:
+        if peers is None:
+            return Rate(sources, None, "no_source", NO_SOURCE)
+        return Rate(
+            sources, peers, "no_own_source", "It has no rate of its own, and takes its peers'."
+        )
+    if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
+        return Rate(sources, peers, "ok", None)
+    if own.status == "ok":
+        return Rate(sources, _not_negative(own), "ok", None)
+
+    finding = f"Its rate by {own.source} {FINDINGS[own.status]}"
+    if own.status == "flat":
+        used, outcome = _not_negative(own), "it barely rises, and gets the longest survey interval"
+    elif own.value > 0 and (peers is None or sector.nrr_method == own.source):
+        used, outcome = _not_negative(own), "it is used all the same, with its wide interval"
+    elif peers:
+        used, outcome = peers, "it takes the rate of its peers"
+    else:
+        return Rate(sources, None, own.status, f"{finding}, and no peers have a rate to lend.")
+    return Rate(sources, used, own.status, f"{finding}: {outcome}.")
+
+
+def _not_negative(rate: Estimate) -> Estimate:
+    if rate.status == "flat":
+        return rate._replace(value=0.0, low=0.0, high=max(rate.high, 0))
+    return rate._replace(low=max(rate.low, 0))
+
+
+def _peers_per_connection(project: Project, own: Mapping[str, Estimate | None]) -> Estimate | None:
+    pool = [
+        _not_negative(rate).value / sector.connections
+        for name, sector in project.sectors.items()
+        if (rate := own[name])
+        and rate.status in ("ok", "flat")
+        and sector.connections
+        and sector.nrr_method != "peers"
+    ]
+    if not pool:
+        return None
+    value, low, high = rates.peers_rate(np.array(pool), project.settings.uncertainty.nrr)
+    reason = f"{value:,.3g} m3/year per year a connection: the median of {len(pool)} sector(s)."
+    return Estimate("peers", "assumed", value, low, high, reason=reason)
+
+
+def _stated(
+    source: str, basis: Basis, rate: float | None, settings: Settings, reason: str | None = None
+) -> Estimate | None:
+    """A rate with no interval of its own."""
+    if rate is None:
+        return None
+    status = "ok" if rate > 0 else "falling" if rate < 0 else "flat"
+    return within(source, basis, rate, settings.uncertainty.nrr, reason)._replace(status=status)
+
+
+def _fitted(fit: Mapping[str, Any] | None) -> Estimate | None:
+    if fit is None:
+        return None
+    ends = (fit["nrr_m3_year2"], fit["nrr_low"], fit["nrr_high"])
+    value, low, high = (nan if end is None else end for end in ends)
+    return Estimate(fit["method"], "measured", value, low, high, fit["status"], fit["reason"])
+
+
+def _from_survey(sector: Sector, log: LeakLog, settings: Settings, as_of: date) -> Estimate | None:
+    """From the latest finished survey that says how large its finds were, or that it had none."""
+    rules = settings.surveys
+    earlier_ends = [sector.last_survey, *(survey.last_day for survey in log.surveys)]
+    for survey, earlier in reversed(list(zip(log.surveys, earlier_ends, strict=False))):
+        flows = [(flow_m3h(find, rules), find.leaks) for find in survey.finds]
+        if survey.last_day > as_of or not any(flow is not None or not n for flow, n in flows):
+            continue
+        small = min(rules.mains_classes_m3h[0], rules.service_classes_m3h[0])
+        found_m3h = sum((small if flow is None else flow) * n for flow, n in flows)
+        reason = f"The survey of {survey.last_day} found {found_m3h:,.2f} m3/h"
+        if survey.surveyed_km and sector.mains_km and survey.surveyed_km < sector.mains_km:
+            found_m3h *= sector.mains_km / survey.surveyed_km
+            reason += f" in {survey.surveyed_km:g} of its {sector.mains_km:g} km"
+        basis: Basis
+        if earlier and (survey.rows[0].first_day - earlier).days > rules.repair_days:
+            basis, years = "measured", (survey.last_day - earlier).days / DAYS_PER_YEAR
+            reason += f", {years:.2f} years after the one before."
+        else:
+            basis, years = "assumed", sector.years_before_first_survey or rules.years_before_first
+            reason += f", taken to have gathered in {years:g} years."
+        return _stated("survey", basis, rates.rate_from_finds(found_m3h, years), settings, reason)
+    return None
+
+
+def _from_billing(sector: Sector, bills: Billed, settings: Settings) -> Estimate | None:
+    rules = settings.balance
+    months = [m for m in bills.months if bills.months[-1].number - m.number < rules.trend_months]
+    if len(months) < rules.least_trend_months:
+        return None
+    losses = [(month.input_m3 - month.billed_m3) / month.days for month in months]
+    value, low, high = rates.rate_from_months([month.number for month in months], losses)
+    status = rates.verdict(
+        low, high, rules.flat_m3_year2_per_connection * (sector.connections or 0)
+    )
+    reason = f"The trend of {len(months)} months' input less billing. It includes apparent losses."
+    return Estimate("billing", "measured", value, low, high, status, reason)
+
+
+def _from_balances(sector: Sector, bills: Billed, settings: Settings) -> Estimate | None:
+    """From the two balances of sectors.csv, or else the latest and the earliest of billing.csv."""
+    now, before = sector.real_losses_m3, sector.earlier_real_losses_m3
+    if now is not None and before is not None and sector.years_between_balances:
+        rate = rates.rate_from_balances(now, before, sector.years_between_balances)
+        return _stated("balances", "given", rate, settings)
+    if bills.balance is None or len(bills.year) < 12:
+        return None
+    for years in range(len(bills.months) // 12, 0, -1):
+        earlier = year_ending(bills.months, bills.months[-1].number - 12 * years)
+        if len(earlier) == 12:
+            before = balance_of(earlier, sector, settings.balance).real_losses_m3
+            rate = rates.rate_from_balances(bills.balance.real_losses_m3, before, years)
+            return _stated("balances", "measured", rate, settings, "Two years of billing.csv.")
+    return None
+
+
+def _shared_meter_rates(project: Project) -> dict[str, float]:
+    """One row of a group may give the rise for all of it."""
+    grouped = [sector for sector in project.sectors.values() if sector.nrr_group]
+    rises: dict[str | None, float] = {}
+    connections: Counter[str | None] = Counter()
+    for sector in grouped:
+        if sector.connections is None:
+            raise InputError(
+                f"{sector.where}, connections: needed to split the rise of '{sector.nrr_group}'."
+            )
+        connections[sector.nrr_group] += sector.connections
+        rise = sector.group_nrr_m3_day2
+        if rise is not None and rises.setdefault(sector.nrr_group, rise) != rise:
+            raise InputError(
+                f"{sector.where}, group_nrr_m3_day2: differs from that of another sector of "
+                f"'{sector.nrr_group}'. It is the rise of the whole group: write it once."
+            )
+    return {
+        sector.sector: rates.rate_from_shared_meter(
+            rises[sector.nrr_group], sector.connections or 0, connections[sector.nrr_group]
+        )
+        for sector in grouped
+        if sector.nrr_group in rises
+    }

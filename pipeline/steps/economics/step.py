@@ -1,0 +1,99 @@
+"""Loads, computes and saves the economics. A what-if does the first two, and saves elsewhere."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.methods.economics.ell import EllInputs
+from pipeline.methods.economics.uncertainty import INPUTS
+from pipeline.project.folder import Project
+from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.economics import what_ifs
+from pipeline.steps.economics.billed import balance_row
+from pipeline.steps.economics.doubts import doubts
+from pipeline.steps.economics.indicators import indicator_rows, renewal_columns
+from pipeline.steps.economics.inputs import resolve_inputs, source_rows
+from pipeline.steps.economics.leak_log import leaks_by_year
+from pipeline.steps.economics.levels import ell_columns, nrr_row, work_out_levels
+from pipeline.steps.economics.logged import Logged, load_logged
+from pipeline.steps.economics.plan import plan_rows
+from pipeline.store.tables import Columns, Rows, replace_all, replace_sectors
+
+# Later rows are of readings that are gone. Of the old ones, each month keeps its last.
+TIDY_HISTORY = """
+    DELETE FROM internal.{table} AS old
+    WHERE as_of > $as_of OR as_of < $keep_all_from AND as_of <> last_day(as_of) AND EXISTS (
+        FROM internal.{table} AS later
+        WHERE later.sector = old.sector AND later.as_of > old.as_of
+            AND last_day(later.as_of) = last_day(old.as_of)
+    )
+"""
+
+
+@dataclass(frozen=True)
+class Economics:
+    """Results by the name of their table."""
+
+    history: dict[str, Columns | Rows]
+    current: dict[str, Columns | Rows]
+    warnings: list[str]
+
+
+def work_out_economics(context: Context, scope: Scope) -> Counts:
+    project = context.project
+    if not scope.sectors:
+        return {}
+    results = compute(project, load_logged(project, context.store, scope), scope)
+    save(project, context.store, results, scope)
+    context.warnings.extend(results.warnings)
+    return {"sectors_costed": len(scope.sectors)}
+
+
+def ell_inputs(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, EllInputs]:
+    """Each sector's inputs, NaN where unknown, to work out its ELL under other conditions."""
+    logged = load_logged(project, store, Scope(as_of, list(project.sectors)))
+    return {
+        name: EllInputs(*map(inputs.value, INPUTS))
+        for name, inputs in resolve_inputs(project, logged, as_of).items()
+    }
+
+
+def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
+    """Peers, ranks and caps span the utility, so the current results are always of all sectors."""
+    settings, as_of = project.settings, scope.as_of
+    resolved = resolve_inputs(project, logged, as_of)
+    sectors = [resolved[name] for name in (resolved if scope.is_latest else scope.sectors)]
+    levels = work_out_levels(sectors, settings)
+    history: dict[str, Columns | Rows] = {
+        "nrr_history": [nrr_row(inputs, as_of) for inputs in sectors],
+        "ell_history": ell_columns(levels, settings, as_of),
+    }
+    if not scope.is_latest:
+        return Economics(history, {}, [])
+    logs = {name: inputs.log for name, inputs in resolved.items()}
+    current: dict[str, Columns | Rows] = {
+        "input_sources": [row for inputs in sectors for row in source_rows(inputs)],
+        "sensitivity": what_ifs.sensitivity_columns(levels, settings),
+        "crews": what_ifs.crew_columns(levels, settings),
+        "cost_curve": what_ifs.cost_curve_columns(levels),
+        "uncertainty": what_ifs.uncertainty_columns(levels),
+        "balance": [balance_row(name, inputs.bills, logged) for name, inputs in resolved.items()],
+        "indicators": indicator_rows(levels, settings.indicators),
+        "leaks_by_year": list(leaks_by_year(project, logs)),
+        "renewal": renewal_columns(levels, settings),
+        "plan": plan_rows(project, levels, logged, as_of),
+    }
+    return Economics(history, current, list(doubts(project, sectors)))
+
+
+def save(project: Project, store: DuckDBPyConnection, results: Economics, scope: Scope) -> None:
+    sectors = project.sectors if scope.is_latest else scope.sectors
+    keep_all_from = scope.as_of - timedelta(days=project.settings.ell.history_days)
+    for table, rows in results.history.items():
+        replace_sectors(store, f"internal.{table}", sectors, rows, scope.as_of)
+        if scope.is_latest:
+            limits = {"as_of": scope.as_of, "keep_all_from": keep_all_from}
+            store.execute(TIDY_HISTORY.format(table=table), limits)
+    for table, rows in results.current.items():
+        replace_all(store, f"internal.{table}", rows)

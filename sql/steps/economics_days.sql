@@ -1,0 +1,29 @@
+-- What the economics need of each sector's days: the last year's, and the recent ones.
+WITH days AS (
+    SELECT
+        *,
+        $as_of::DATE - day AS age,
+        age < $current_days AS is_current,
+        age < $recent_days AS is_recent,
+        is_recent AND status = 'ok' AND inflow_m3 IS NOT NULL AND mnf_m3h IS NOT NULL AS is_whole
+    FROM internal.daily
+    WHERE day BETWEEN $first_day AND $as_of
+)
+SELECT
+    sector,
+    count(leak_m3) FILTER (is_current AND status = 'ok') AS usable_days,
+    avg(leak_m3) FILTER (is_current AND status = 'ok') AS leak_m3_day,
+    avg(pressure_m) FILTER (
+        is_current AND pressure_source = 'measured' AND status NOT IN ('excluded', 'supply_cut')
+    ) AS pressure_m,
+    avg(24 * supply_h / day_h) FILTER (is_current) AS supply_hours,
+    avg(mnf_m3h) FILTER (is_whole) AS mnf_m3h,
+    avg(inflow_m3 / day_h) FILTER (is_whole) AS mean_inflow_m3h,
+    avg(peak_m3h) FILTER (is_whole) AS peak_m3h,
+    avg(coalesce(large_users_m3h, 0)) FILTER (is_whole) AS night_large_users_m3h,
+    avg(coalesce(large_users_m3, 0) / day_h) FILTER (is_whole) AS mean_large_users_m3h,
+    avg(night_pressure_m) FILTER (is_whole) AS night_pressure_m,
+    avg(service_pressure_share) FILTER (is_recent) AS service_pressure_share,
+    count(mnf_m3h) FILTER (age < $logger_days AND status NOT IN ('stuck', 'negative_inflow')) AS sound_days
+FROM days
+GROUP BY sector
