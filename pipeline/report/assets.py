@@ -1,6 +1,5 @@
 """The files that pages are made of: templates, styles, scripts and the chart library."""
 
-from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,7 +19,6 @@ def chart_library() -> Path:
     return Path(package.origin).parent / "package_data" / "plotly.min.js"
 
 
-@cache
 def templates() -> Environment:
     """Escapes every value, and fails on a name that does not exist."""
     environment = Environment(

@@ -1,0 +1,132 @@
+"""The report's words, numbers and dates in one language.
+
+The words are in locales/<language>/: sentences.toml, columns.toml (the label and unit of each
+column) and codes.toml (what each code in a column means).
+"""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+LOCALES = Path(__file__).parent / "locales"
+UNKNOWN = "–"
+
+# An estimate is shown to three significant figures. These columns have fixed decimals instead.
+DECIMALS = {
+    "connections": 0,
+    "supply_hours": 0,
+    "planned_crew_days": 0,
+    "ili": 1,
+    "mains_km": 1,
+    "surveyed_km": 1,
+    "km_per_day": 1,
+    "pressure_m": 1,
+    "survey_days": 1,
+    "found_per_km": 1,
+    "mains_bursts_per_year": 1,
+    "service_bursts_per_year": 1,
+    "n1": 2,
+    "icf": 2,
+    "cost_per_day": 2,
+    "inspection_per_km": 2,
+}
+
+
+class Language:
+    def __init__(self, code: str, currency: str, decimal_mark: str | None = None) -> None:
+        self.code = code
+        self.currency = currency
+        self.sentences, self.columns, self.codes = (
+            tomllib.loads((LOCALES / code / f"{name}.toml").read_text(encoding="utf-8"))
+            for name in ("sentences", "columns", "codes")
+        )
+        self.formats = self.sentences["formats"]
+        self.decimal_mark = decimal_mark or self.formats["decimal_mark"]
+        self.thousands_mark = "," if self.decimal_mark == "." else "."
+        self._marks = str.maketrans({".": self.decimal_mark, ",": self.thousands_mark, "-": "−"})
+
+    def say(self, key: str, row: Mapping[str, Any] | None = None, **more: Any) -> str:
+        """The sentence `group.name`, with each `{column}` shown as that column is.
+
+        A sentence with a singular and a plural takes the one that suits `count`.
+        """
+        group, name = key.split(".")
+        sentence = self.sentences[group][name]
+        if isinstance(sentence, str) and "{" not in sentence:
+            return sentence
+        values = {"currency": self.currency, **(row or {}), **more}
+        if isinstance(sentence, dict):
+            sentence = sentence["one" if values["count"] == 1 else "other"]
+        return "".join(
+            text + (self.show(column, values[column]) if column else "")
+            for text, column, _, _ in Formatter().parse(sentence)
+        )
+
+    def label(self, column: str) -> str:
+        label: str = self.columns[column][0]
+        return label
+
+    def unit(self, column: str) -> str:
+        return "".join(self.columns[column][1:]).replace("{currency}", self.currency)
+
+    def heading(self, column: str) -> str:
+        unit = self.unit(column)
+        return f"{self.label(column)} ({unit})" if unit else self.label(column)
+
+    def show(self, column: str, value: Any) -> str:
+        """A value of a column as a reader wants it: rounded, or put into words."""
+        match value:
+            case None:
+                return UNKNOWN
+            case float() if column.endswith("share"):
+                decimals = 1 if 0 < abs(value) < 0.1 or 0.99 < value < 1 else 0
+                return self.say("formats.percent", number=self.number(100 * value, decimals))
+            case float():
+                return self.number(value, DECIMALS.get(column))
+            case bool():
+                return self.say("formats.yes" if value else "formats.no")
+            case int():
+                return str(value) if column == "year" else self.number(value, 0)
+            case date():
+                return self.date(value, "month" if column.endswith("month") else "day")
+            case list():
+                return ", ".join(self._meaning(column, item) for item in value)
+            case _:
+                return self._meaning(column, value)
+
+    def number(self, value: float, decimals: int | None = None) -> str:
+        """With no `decimals`: three significant figures, and two for a value under 1."""
+        if decimals is None:
+            value = float(f"{value:.3g}")
+            magnitude = math.floor(math.log10(abs(value))) if value else 2
+            decimals = min(max(2 - magnitude - (magnitude < 0), 0), 4)
+        return f"{value:z,.{decimals}f}".translate(self._marks)
+
+    def date(self, day: date, form: str) -> str:
+        """`form` is day, long_day or month."""
+        pattern: str = self.formats[form]
+        return pattern.format(
+            day=day.day,
+            month=self.formats["months"][day.month - 1],
+            short_month=self.formats["short_months"][day.month - 1],
+            year=day.year,
+        )
+
+    def interval(self, years: float) -> str:
+        """A time between surveys, in the unit that a planner would use."""
+        if years >= 2:
+            return self.say("formats.years", number=self.number(years, 1))
+        if years >= 0.25:
+            return self.say("formats.months_long", count=round(12 * years))
+        return self.say("formats.days", count=max(round(365 * years), 1))
+
+    def _meaning(self, column: str, text: str) -> str:
+        """What a code means. A user's own text, and a code with no entry, stay as they are."""
+        if column in ("input", "missing") and text in self.columns:
+            return self.label(text)
+        meaning: str = self.codes.get(column, {}).get(text, text)
+        return meaning

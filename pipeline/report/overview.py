@@ -1,0 +1,93 @@
+"""What the first page shows, beyond the rows as they are."""
+
+from typing import Any
+
+from pipeline.report.content import Content, Row
+from pipeline.report.language import Language
+from pipeline.report.safe import chart_label
+
+ROWS_AT_A_TIME = 50
+RANKED_SECTORS = 12
+LONGEST_CHART_LABEL = 24
+FIGURE_COLUMNS = (
+    "recoverable_money",
+    "carl_m3",
+    "ell_m3",
+    "ili",
+    "loss_l_connection_day",
+    "night_flow_ls_km_bar",
+    "next_survey_due",
+    "last_mnf_m3h",
+)
+
+
+def overview_values(content: Content, words: Language) -> dict[str, Any]:
+    """The values of the template overview.html."""
+    utility, tables = content.utility, content.sectors
+    sectors = tables["sectors"]
+    troubled = {row["sector"] for row in tables["troubles"]}
+    upcoming = [sector for sector in sectors if sector["plan_status"] == "not_due"]
+    return {
+        "totals": utility["totals"][0],
+        "balance": utility["balance"][0],
+        "indicators": utility["indicators"][0],
+        "trend": utility["trend"],
+        "leaks_by_year": utility["leaks_by_year"],
+        "unread_files": utility["unread_files"],
+        "sectors": sectors,
+        "channels": tables["channels"],
+        "troubles": tables["troubles"],
+        "open_alarms": [alarm for alarm in tables["alarms"] if alarm["cleared_on"] is None],
+        "to_survey": [sector for sector in sectors if sector["action"] == "survey"],
+        "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
+        "figure_columns": _known_columns(sectors),
+        "rows_at_a_time": ROWS_AT_A_TIME,
+        "tags": {sector["sector"]: _tags(sector, troubled) for sector in sectors},
+        "sparklines": {row["sector"]: row["percentages"] for row in tables["sparklines"]},
+        "bands": _bands(content, words),
+        "charts": {"trend": utility["trend"], "ranking": _ranking(sectors, words)},
+    }
+
+
+def _known_columns(sectors: list[Row]) -> list[str]:
+    return [name for name in FIGURE_COLUMNS if any(row[name] is not None for row in sectors)]
+
+
+def _tags(sector: Row, troubled: set[str]) -> list[str]:
+    """The choices of the table's filter under which the sector shows."""
+    applies = {
+        "alarm": sector["alarm_kind"],
+        "above": sector["recoverable_m3"],
+        "logger": sector["sector"] in troubled,
+        "incomplete": sector["missing"],
+        sector["action"]: sector["action"],
+    }
+    return [tag for tag, does in applies.items() if does]
+
+
+def _bands(content: Content, words: Language) -> list[Row]:
+    limits = content.settings.indicators
+    edges = limits.high_income_bands if limits.income == "high" else limits.other_bands
+    low, middle, high = (f"{edge:g}".replace(".", words.decimal_mark) for edge in edges)
+    spans = {"A": f"< {low}", "B": f"{low}–{middle}", "C": f"{middle}–{high}", "D": f"≥ {high}"}
+    rows = []
+    for band, span in spans.items():
+        losses = [row["carl_m3"] for row in content.sectors["sectors"] if row["ili_band"] == band]
+        total_m3 = sum(losses) if losses else None
+        rows.append({"band": band, "limits": span, "sectors": len(losses), "carl_m3": total_m3})
+    return rows
+
+
+def _ranking(sectors: list[Row], words: Language) -> Row:
+    column = "night_flow_ls_km_bar"
+    known = [row for row in sectors if row[column] is not None]
+    highest = sorted(known, key=lambda row: -row[column])[:RANKED_SECTORS]
+    return {
+        "sectors": [chart_label(_shortened(row["sector"])) for row in highest],
+        "values": [row[column] for row in highest],
+        "labels": [words.show(column, row[column]) for row in highest],
+    }
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_CHART_LABEL else name[: LONGEST_CHART_LABEL - 1] + "…"

@@ -1,0 +1,81 @@
+"""Writes the pages: index.html, a page a sector under sectors/, and what they share in assets/."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from pipeline import __version__
+from pipeline.report.assets import STATIC, chart_library, templates
+from pipeline.report.content import Content, Tables
+from pipeline.report.language import Language
+from pipeline.report.overview import overview_values
+from pipeline.report.safe import chart_label, file_stems, script_json
+from pipeline.report.sector_page import sector_values
+
+WORKBOOK = "nightflow.xlsx"
+
+
+class Pages:
+    def __init__(self, folder: Path, content: Content, words: Language) -> None:
+        self._folder = folder
+        self._content = content
+        self._words = words
+        stems = file_stems(row["sector"] for row in content.sectors["sectors"])
+        self._links = {sector: f"sectors/{stem}.html" for sector, stem in stems.items()}
+        self._templates = templates()
+        self._templates.globals.update(
+            words=words,
+            say=words.say,
+            show=words.show,
+            settings=content.settings,
+            as_of=content.as_of,
+            pages=self._links,
+            workbook=WORKBOOK,
+            version=__version__,
+        )
+
+    def write_assets(self) -> None:
+        assets = self._folder / "assets"
+        assets.mkdir(parents=True, exist_ok=True)
+        for source in (*STATIC.iterdir(), chart_library()):
+            shutil.copyfile(source, assets / source.name)
+        constants = _script_constants(self._words).items()
+        script = "".join(f"const {name} = {script_json(value)};\n" for name, value in constants)
+        (assets / "words.js").write_text(script, encoding="utf-8")
+
+    def write_overview(self) -> None:
+        self._write("index.html", "overview.html", overview_values(self._content, self._words))
+
+    def write_sector(self, sector: str, tables: Tables, environmental_per_m3: float) -> None:
+        values = sector_values(tables, environmental_per_m3, self._words)
+        self._write(self._links[sector], "sector.html", values)
+
+    def _write(self, link: str, template: str, values: dict[str, Any]) -> None:
+        path = self._folder / link
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(self._templates.get_template(template).render(values), encoding="utf-8")
+
+
+def _script_constants(words: Language) -> dict[str, object]:
+    """The language as the scripts need it, with a locale in the form that plotly registers."""
+    formats = words.formats
+    return {
+        "words": words.sentences["charts"],
+        "units": {column: chart_label(words.unit(column)) for column in words.columns},
+        "reasons": words.codes["day_status"] | words.codes["left_out"],
+        "locale": {
+            "moduleType": "locale",
+            "name": "report",
+            "dictionary": {},
+            "format": {
+                "decimal": words.decimal_mark,
+                "thousands": words.thousands_mark,
+                "months": formats["months"],
+                "shortMonths": formats["short_months"],
+                "shortDays": formats["short_weekdays"],
+                "date": "%-d %b %Y",
+                "dayMonth": "%-d %b",
+                "dayMonthYear": "%-d %b %Y",
+            },
+        },
+    }

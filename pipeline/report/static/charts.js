@@ -1,0 +1,58 @@
+// What the report's scripts share. `words`, `units` and `locale` come from words.js, and the
+// numbers from the page. Each element with data-chart is drawn by the function of that name.
+"use strict";
+
+const DAY_MS = 86_400_000;
+const data = JSON.parse(document.getElementById("chart-data").textContent);
+const figures = {};
+
+const fill = (sentence, values) => sentence.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+
+/** An axis with its unit. Quantities start from zero, so that a change looks as big as it is. */
+const quantityAxis = (unit, more) => ({
+  title: { text: unit },
+  rangemode: "tozero",
+  fixedrange: true,
+  ...more,
+});
+
+const dayAxis = (more) => ({ type: "date", showgrid: false, hoverformat: locale.format.date, ...more });
+
+/** A line whose value shows on hover, with its unit. */
+const line = (name, x, y, unit, style, more) => ({
+  name,
+  x,
+  y,
+  mode: "lines",
+  line: { width: 1.5, ...style },
+  hovertemplate: `${name}: ${hoverValue(y)} ${unit}<extra></extra>`,
+  ...more,
+});
+
+function hoverValue(values) {
+  const greatest = Math.max(...values.map(Math.abs));
+  return `%{y:,.${greatest >= 200 ? 0 : greatest >= 20 ? 1 : 2}f}`;
+}
+
+/** A shaded span of the x axis. Those of one name share an entry in the legend. */
+const span = (name, x0, x1, fillcolor, showlegend) => ({
+  type: "rect",
+  yref: "paper",
+  y0: 0,
+  y1: 1,
+  layer: "below",
+  line: { width: 0 },
+  name,
+  legendgroup: name,
+  x0,
+  x1,
+  fillcolor,
+  showlegend,
+});
+
+Plotly.register(locale);
+addEventListener("DOMContentLoaded", () => {
+  for (const element of document.querySelectorAll("[data-chart]")) {
+    plot(element, figures[element.dataset.chart](element), { locale: locale.name });
+  }
+});

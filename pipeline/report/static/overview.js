@@ -1,0 +1,61 @@
+// The charts of the whole network, and the warning that a report is out of date.
+"use strict";
+
+figures.trend = () => {
+  const column = (name) => data.trend.map((week) => week[name]);
+  const [days, unit] = [column("day"), units.leak_m3];
+  const leakage = line(words.leakage, days, column("leak_m3"), unit, { width: 2 }, {
+    mode: days.length > 8 ? "lines" : "lines+markers",
+    fill: "tozeroy",
+    fillcolor: `${colour.paleBlue}55`,
+    customdata: column("sectors_measured"),
+    hovertemplate: `%{y:,.0f} ${unit}<br>%{customdata} ${words.sectors_measured}<extra></extra>`,
+  });
+  const level = line(words.economic_level, days, column("ell_m3_day"), unit, {
+    color: colour.green,
+    dash: "dash",
+  });
+  return {
+    data: level.y[0] === null ? [leakage] : [leakage, level],
+    layout: { hovermode: "x unified", xaxis: dayAxis(), yaxis: quantityAxis(unit) },
+  };
+};
+
+figures.ranking = () => {
+  const { sectors, values, labels } = data.ranking;
+  const places = sectors.map((_, place) => place);
+  return {
+    data: [{
+      type: "bar",
+      orientation: "h",
+      x: values,
+      y: places,
+      text: labels,
+      textposition: "outside",
+      cliponaxis: false,
+      hoverinfo: "skip",
+    }],
+    layout: {
+      bargap: 0.35,
+      margin: { r: 40 },
+      xaxis: quantityAxis(units.night_flow_ls_km_bar),
+      yaxis: {
+        tickvals: places,
+        ticktext: sectors,
+        ticklabelstandoff: 6,
+        autorange: "reversed",
+        fixedrange: true,
+        showgrid: false,
+        zeroline: false,
+      },
+    },
+  };
+};
+
+// When every export stops, no logger lags the others. Only the reader's clock can tell.
+const stale = document.getElementById("stale");
+if (stale) {
+  const days = Math.floor((Date.now() - Date.parse(stale.dataset.asOf)) / DAY_MS);
+  stale.textContent = fill(words.stale, { days });
+  stale.hidden = days <= Number(stale.dataset.days) + 1;
+}

@@ -1,0 +1,93 @@
+// The table of all sectors: sorting, filtering, and sparklines drawn as they come into view.
+"use strict";
+
+(function sectorTable() {
+  const card = document.getElementById("sectors");
+  const [search, choice, count, more, body] = ["input", "select", "output", ".more", "tbody"].map(
+    (selector) => card.querySelector(selector),
+  );
+  const headers = [...card.querySelectorAll("thead th")];
+  const rows = [...body.rows];
+  const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
+  const rowsAtATime = Number(more.dataset.rows);
+  let limit = rowsAtATime;
+
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+
+  function matches(row) {
+    return (
+      plain(row.cells[0].textContent).includes(plain(search.value)) &&
+      (!choice.value || row.dataset.tags.split(" ").includes(choice.value))
+    );
+  }
+
+  function show() {
+    const found = rows.filter(matches);
+    const shown = found.slice(0, limit);
+    shown.forEach((row) => (row.hidden = false));
+    body.replaceChildren(...shown);
+    more.hidden = shown.length === found.length;
+    count.value = fill(words.rows_shown, { shown: shown.length, all: rows.length });
+  }
+
+  /** Names start from A and numbers from the greatest. Unknown values come last either way. */
+  function sortBy(header) {
+    const isText = header.classList.contains("text");
+    const ascending = header.hasAttribute("aria-sort")
+      ? header.getAttribute("aria-sort") === "descending"
+      : isText;
+    const key = (row) => {
+      const cell = row.cells[header.cellIndex];
+      return isText ? cell.textContent.trim() : cell.dataset.value;
+    };
+    const compare = isText ? collator.compare : (a, b) => a - b;
+    rows.sort((first, second) => {
+      const [a, b] = [key(first), key(second)];
+      return a && b ? (ascending ? compare(a, b) : compare(b, a)) : !a - !b;
+    });
+    headers.forEach((other) => other.removeAttribute("aria-sort"));
+    header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
+    show();
+  }
+
+  function drawSparkline(element) {
+    watcher.unobserve(element);
+    const trace = {
+      y: JSON.parse(element.dataset.values),
+      mode: "lines",
+      line: { width: 1.3 },
+      fill: "tozeroy",
+      fillcolor: `${colour.paleBlue}55`,
+    };
+    const layout = {
+      margin: { l: 0, r: 0, t: 2, b: 2 },
+      xaxis: { visible: false, range: [0, trace.y.length - 1] },
+      yaxis: { visible: false },
+    };
+    plot(element, { data: [trace], layout }, { staticPlot: true, responsive: false });
+  }
+
+  const watcher = new IntersectionObserver(
+    (entries) => entries.filter((e) => e.isIntersecting).forEach((e) => drawSparkline(e.target)),
+    { rootMargin: "300px" },
+  );
+  body.querySelectorAll(".spark").forEach((element) => watcher.observe(element));
+  addEventListener("beforeprint", () =>
+    body.querySelectorAll(".spark:empty").forEach(drawSparkline),
+  );
+
+  for (const header of headers) {
+    header.querySelector("button")?.addEventListener("click", () => sortBy(header));
+  }
+  for (const control of [search, choice]) {
+    control.addEventListener("input", () => {
+      limit = rowsAtATime;
+      show();
+    });
+  }
+  more.addEventListener("click", () => {
+    limit += rowsAtATime;
+    show();
+  });
+  show();
+})();

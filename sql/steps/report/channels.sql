@@ -1,0 +1,3 @@
+SELECT sector, channel, role, first_ts::DATE AS first_day, last_day, is_silent
+FROM channels
+ORDER BY sector, role, channel

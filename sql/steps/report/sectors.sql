@@ -1,0 +1,38 @@
+-- One row a sector, with every single figure that the report gives of it. Most to recover first.
+WITH last_nights AS (
+    SELECT sector, max(day) AS last_usable_day, arg_max(mnf_m3h, day) AS last_mnf_m3h
+    FROM daily
+    WHERE status = 'ok'
+    GROUP BY sector
+),
+latest_days AS (
+    SELECT sector, arg_max(status, day) AS day_status FROM daily GROUP BY sector
+),
+open_alarms AS (
+    SELECT sector, min(kind) AS alarm_kind FROM alarms WHERE cleared_on IS NULL GROUP BY sector
+)
+SELECT
+    s.sector, s.connections, s.mains_km,
+    e.* EXCLUDE (sector, as_of, status, reason),
+    e.carl_m3 * e.water_per_m3 AS carl_money,
+    e.ell_m3 * e.water_per_m3 AS ell_money,
+    p.* EXCLUDE (sector, status, reason, carl_m3, ell_m3, survey_interval_years, survey_cost),
+    p.status AS plan_status,
+    CASE WHEN p.recoverable_m3 + e.ell_high_m3 IS NOT NULL
+        THEN greatest(e.carl_m3 - e.ell_high_m3, 0) END AS recoverable_low_m3,
+    CASE WHEN p.recoverable_m3 + e.ell_low_m3 IS NOT NULL
+        THEN greatest(e.carl_m3 - e.ell_low_m3, 0) END AS recoverable_high_m3,
+    n.nrr_low, n.nrr_high, n.fitted_m3_year2, n.method AS nrr_method, n.status AS nrr_status,
+    i.* EXCLUDE (sector, carl_m3, uarl_m3, ili, status, reason),
+    r.rank AS renewal_rank,
+    l.last_usable_day, l.last_mnf_m3h, d.day_status, a.alarm_kind
+FROM sectors AS s
+LEFT JOIN ell AS e USING (sector)
+LEFT JOIN plan AS p USING (sector)
+LEFT JOIN nrr AS n USING (sector)
+LEFT JOIN indicators AS i USING (sector)
+LEFT JOIN renewal AS r USING (sector)
+LEFT JOIN last_nights AS l USING (sector)
+LEFT JOIN latest_days AS d USING (sector)
+LEFT JOIN open_alarms AS a USING (sector)
+ORDER BY p.rank, s.position
