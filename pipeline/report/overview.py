@@ -26,7 +26,7 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
     utility, tables = content.utility, content.sectors
     sectors = tables["sectors"]
     troubled = {row["sector"] for row in tables["troubles"]}
-    upcoming = [sector for sector in sectors if sector["plan_status"] == "not_due"]
+    upcoming = [sector for sector in sectors if (sector["days_overdue"] or 0) < 0]
     return {
         "totals": utility["totals"][0],
         "balance": utility["balance"][0],

@@ -1,0 +1,75 @@
+"""Writes the pages and the workbook, from the store's views."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from pipeline.project.costs import environmental_per_m3
+from pipeline.report.content import Content, Tables, by_sector
+from pipeline.report.language import Language
+from pipeline.report.pages import WORKBOOK, Pages
+from pipeline.report.workbook import write_workbook
+from pipeline.resources import sql
+from pipeline.steps.context import Context, Counts, Scope
+from pipeline.store.tables import fetch_rows
+
+# The long series of the charts are loaded for so many sectors at a time, to bound the memory.
+BATCH_SECTORS = 200
+
+
+def _from_files(*names: str) -> dict[str, str]:
+    return {name: sql(f"steps/report/{name}") for name in names}
+
+
+UTILITY_QUERIES = {
+    **_from_files("totals", "trend", "unread_files"),
+    "balance": "FROM utility_balance",
+    "indicators": "FROM utility_indicators",
+    "leaks_by_year": "FROM utility_leaks_by_year",
+}
+SECTOR_QUERIES = {
+    **_from_files("sectors", "sparklines", "nights", "alarms", "repairs", "troubles", "channels"),
+    **_from_files("inputs", "sensitivity", "crews"),
+    "fits": "FROM nrr_fits WHERE method = 'night_flows'",
+    "balance": "FROM balance ORDER BY sector",
+    "leaks_by_year": "FROM leaks_by_year ORDER BY sector, year",
+    "uncertainty": "SELECT *, share AS variance_share FROM uncertainty ORDER BY sector, share DESC",
+}
+CHART_QUERIES = _from_files("chart_days", "chart_stretches", "chart_demand", "chart_costs")
+
+
+def write_html(context: Context, scope: Scope) -> Counts:
+    project, settings = context.project, context.project.settings
+    values = {
+        "as_of": scope.as_of,
+        "first_day": scope.as_of - timedelta(days=settings.report.history_days - 1),
+        "new_alarm_days": settings.report.new_alarm_days,
+    }
+    utility, tables = (_load(context, each, values) for each in (UTILITY_QUERIES, SECTOR_QUERIES))
+    content = Content(settings, scope.as_of, utility, tables)
+    words = Language(settings.language, settings.currency, settings.report.decimal_mark)
+    pages = Pages(context.report_folder, content, words)
+    pages.write_assets()
+    pages.write_overview()
+
+    sectors = list(project.sectors)
+    own_tables = by_sector(tables, sectors)
+    with context.progress("Writing the report", len(sectors)) as advance:
+        for start in range(0, len(sectors), BATCH_SECTORS):
+            batch = sectors[start : start + BATCH_SECTORS]
+            charts = _load(context, CHART_QUERIES, {**values, "sectors": batch})
+            charts = {**charts, "chart_week": []}
+            for sector, own_charts in by_sector(charts, batch).items():
+                environmental = environmental_per_m3(settings.costs, project.sectors[sector])
+                pages.write_sector(sector, {**own_tables[sector], **own_charts}, environmental)
+            advance(len(batch))
+    write_workbook(context.report_folder / WORKBOOK, content, words)
+    return {"pages": len(sectors) + 1}
+
+
+def _load(context: Context, queries: Mapping[str, str], values: Mapping[str, Any]) -> Tables:
+    """The rows of each query, which is given those of the values that it names."""
+    return {
+        name: fetch_rows(context.store, query, {k: v for k, v in values.items() if f"${k}" in query})
+        for name, query in queries.items()
+    }
