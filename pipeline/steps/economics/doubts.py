@@ -54,9 +54,10 @@ def _unknown_materials(project: Project, inputs: SectorInputs) -> str | None:
     if not pipes:
         return None
     names = ", ".join(dict.fromkeys(f"'{pipe.material}'" for pipe in pipes))
+    km = sum(pipe.length_km for pipe in pipes)
     return (
-        f"N1 leaves out {sum(pipe.length_km for pipe in pipes):,.2f} km of unknown material: {names} "
-        f"({pipes[0].where}). List it in rigid_materials or flexible_materials under [n1]."
+        f"N1 leaves out {km:,.2f} km of unknown material: {names} ({pipes[0].where}). "
+        "List it in rigid_materials or flexible_materials under [n1]."
     )
 
 
@@ -80,7 +81,7 @@ def _unusual_density(project: Project, inputs: SectorInputs) -> str | None:
     low, high = USUAL_CONNECTIONS_PER_KM
     density = inputs.value("connections") / inputs.value("mains_km")
     if density < low or density > high:
-        return f"it has {density:,.4g} connections a km. Check connections, and that mains_km is in km."
+        return f"it has {density:,.4g} connections a km. Is mains_km in km?"
     return None
 
 

@@ -9,7 +9,7 @@ from pipeline.methods.economics.ell import EllInputs
 from pipeline.methods.economics.uncertainty import INPUTS
 from pipeline.project.folder import Project
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.economics import what_ifs
+from pipeline.steps.economics import sweeps
 from pipeline.steps.economics.billed import balance_row
 from pipeline.steps.economics.doubts import doubts
 from pipeline.steps.economics.indicators import indicator_rows, renewal_columns
@@ -74,10 +74,10 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
     logs = {name: inputs.log for name, inputs in resolved.items()}
     current: dict[str, Columns | Rows] = {
         "input_sources": [row for inputs in sectors for row in source_rows(inputs)],
-        "sensitivity": what_ifs.sensitivity_columns(levels, settings),
-        "crews": what_ifs.crew_columns(levels, settings),
-        "cost_curve": what_ifs.cost_curve_columns(levels),
-        "uncertainty": what_ifs.uncertainty_columns(levels),
+        "sensitivity": sweeps.sensitivity_columns(levels, settings),
+        "crews": sweeps.crew_columns(levels, settings),
+        "cost_curve": sweeps.cost_curve_columns(levels),
+        "uncertainty": sweeps.uncertainty_columns(levels),
         "balance": [balance_row(name, inputs.bills, logged) for name, inputs in resolved.items()],
         "indicators": indicator_rows(levels, settings.indicators),
         "leaks_by_year": list(leaks_by_year(project, logs)),

@@ -1,0 +1,84 @@
+"""The economics under other settings, in a store that lives in memory. No file is written."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.project.folder import Project, load_project
+from pipeline.steps.context import Context, Scope, latest_scope
+from pipeline.steps.economics.inputs import resolve_inputs
+from pipeline.steps.economics.levels import work_out_levels
+from pipeline.steps.economics.logged import Logged, load_logged
+from pipeline.steps.economics.step import compute, save
+from pipeline.steps.registers import store_registers
+from pipeline.store.access import read_store, store_path
+from pipeline.store.connection import connect
+from pipeline.store.schema import bring_up_to_date
+
+# The tables of settings that act on readings, which a what-if does not go back to.
+OF_READINGS = ("timezone", "night", "quality", "exports", "nrr", "alarms")
+# The column of sectors.csv that wins over a setting, where it is not of the same name.
+WINNING_COLUMNS = {
+    "n1.method": "n1",
+    "n1.assumed": "n1",
+    "nrr.method": "nrr_m3_year2",
+}
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    project: Project
+    store: DuckDBPyConnection
+    """Has the views of the economics. The caller closes it."""
+    ell_before_m3: dict[str, float]
+    """Each sector's ELL under the settings as they are, NaN if unknown."""
+    warnings: list[str]
+
+
+def what_if(folder: Path, overrides: Sequence[str]) -> WhatIf:
+    project = load_project(folder, overrides)
+    memory = Context(project, connect(None, project.settings.timezone))
+    bring_up_to_date(memory.store)
+    scope, logged = latest_scope(memory), Logged()
+    if store_path(project.folder).exists():
+        with read_store(project) as store:
+            scope = latest_scope(Context(project, store))
+            logged = load_logged(project, store, scope)
+    results = compute(project, logged, scope)
+    store_registers(memory, scope)
+    save(project, memory.store, results, scope)
+    warnings = [*results.warnings, *_limits(project, overrides, logged)]
+    return WhatIf(project, memory.store, _ell_before(folder, logged, scope), warnings)
+
+
+def _ell_before(folder: Path, logged: Logged, scope: Scope) -> dict[str, float]:
+    project = load_project(folder)
+    sectors = list(resolve_inputs(project, logged, scope.as_of).values())
+    levels = work_out_levels(sectors, project.settings)
+    return dict(zip(levels.names, levels.ell_m3.tolist(), strict=True))
+
+
+def _limits(project: Project, overrides: Sequence[str], logged: Logged) -> Iterator[str]:
+    """Where an override cannot act, or not in full."""
+    for override in overrides:
+        key = override.partition("=")[0].strip()
+        table, _, name = key.partition(".")
+        if table in OF_READINGS and key != "nrr.method":
+            yield (
+                f"--set {key} changes nothing here: it acts on the readings. Put it in "
+                "nightflow.toml and use `nightflow run`."
+            )
+        elif table == "n1" and any(days.pressure_m > 0 for days in logged.days.values()):
+            yield (
+                f"--set {key} moves the ELL only. Daily leakage, CARL and the fitted rate of rise "
+                "keep the N1 of the last `nightflow run`."
+            )
+        column = WINNING_COLUMNS.get(key, name if table in ("costs", "ell", "balance") else "")
+        own = [s for s in project.sectors.values() if getattr(s, column, None) is not None]
+        if own:
+            yield (
+                f"--set {key} does not reach {len(own)} of {len(project.sectors)} sectors: "
+                f"sectors.csv gives their {column}."
+            )
