@@ -1,7 +1,106 @@
-"""Settings of unattended operation."""
+"""[schedule], [webhook] and [dask]: the settings of unattended operation."""
 
-from pipeline.project.settings.section import Section
+import re
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    SecretStr,
+    field_validator,
+)
+
+from pipeline.project.settings.section import Section, ZoneName
+
+NewsKind = Literal["failed_run", "alarm", "silent_logger", "no_new_data"]
+
+
+def _valid_cron(line: str) -> str:
+    from cronsim import CronSim, CronSimError
+
+    fields = line.split()
+    if not fields:
+        return ""
+    try:
+        if len(fields) != 5:
+            raise CronSimError("It needs five fields")
+        CronSim(line, datetime.now(UTC))
+    except CronSimError as error:
+        raise ValueError(
+            f"'{line}' is not a cron line. {error}. Write the minute, hour, day of the month, "
+            'month and day of the week, as in "30 6 * * *" for 06:30 each day.'
+        ) from None
+    return " ".join(fields)
+
+
+CronLine = Annotated[str, AfterValidator(_valid_cron)]
+
+
+class Schedule(Section):
+    nightly: CronLine = Field(
+        "0 6 * * *",
+        description='When `serve` starts the nightly run, as a cron line; "" for never.',
+    )
+    ell: CronLine = Field(
+        "0 7 1 * *", description='When it recalculates the ELL alone, as a cron line; "" for never.'
+    )
+    timezone: ZoneName | None = Field(
+        None, description="The clock of the cron lines; by default the utility's."
+    )
+    catch_up: bool = Field(
+        True, description="On starting, run at once if the last scheduled run was missed or failed."
+    )
+    retries: int = Field(
+        3, ge=0, le=100, description="How often `serve` tries again after a fault that may pass."
+    )
+    retry_seconds: NonNegativeFloat = Field(300, description="The wait before each new try.")
+    port: int = Field(
+        4200, ge=1, le=65535, description="The loopback port of the Prefect server that it starts."
+    )
+    name: str | None = Field(
+        None, description="The name of the deployments in Prefect; by default the folder's."
+    )
+
+
+class Webhook(Section):
+    url: SecretStr | None = Field(
+        None, description="Where news is posted. NIGHTFLOW_WEBHOOK_URL wins over it."
+    )
+    events: tuple[NewsKind, ...] = Field(
+        ("failed_run", "alarm", "silent_logger", "no_new_data"), description="What is posted."
+    )
+    timeout_seconds: PositiveFloat = Field(10, description="How long to wait for the receiver.")
+
+    @field_validator("url")
+    @classmethod
+    def _is_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not re.fullmatch(r"https?://\S+", url.get_secret_value()):
+            raise ValueError("it should start with https:// or http://, and hold no spaces.")
+        return url
+
+
+class Dask(Section):
+    scheduler: str | None = Field(
+        None, description="The address of a Dask scheduler, such as tcp://127.0.0.1:8786."
+    )
+    timeout_seconds: PositiveFloat = Field(
+        30, description="How long to wait for the scheduler, and for a worker to join it."
+    )
+
+    @field_validator("scheduler")
+    @classmethod
+    def _has_host_and_port(cls, address: str | None) -> str | None:
+        if address and not re.fullmatch(r"((tcp|tls)://)?[^\s/]+:\d{1,5}", address):
+            raise ValueError(f"'{address}' is not an address. Write it as in tcp://127.0.0.1:8786.")
+        return address
 
 
 class OperationSettings(Section):
-    """The tables of nightflow.toml that the schedule reads."""
+    """The tables of nightflow.toml that decide when and where a job runs, and who hears of it."""
+
+    schedule: Schedule = Schedule()
+    webhook: Webhook = Webhook()
+    dask: Dask = Dask()

@@ -1,0 +1,134 @@
+"""Spreads the reading of files and the fitting of sectors over a Dask cluster.
+
+Workers get bytes and arrays, and give back results. Only the run itself touches the project.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from pipeline.errors import InputError, NightflowError
+from pipeline.project.settings.operation import Dask
+from pipeline.steps.context import Item, Result, Spread
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+ITEMS_AHEAD_PER_THREAD = 2
+REMEDY = "Or remove scheduler under [dask], to work on this machine alone."
+
+
+class ClusterError(NightflowError):
+    """The scheduler or its workers are away. Trying later may succeed."""
+
+
+@contextmanager
+def cluster_spread(settings: Dask) -> Iterator[Spread]:
+    if not find_spec("prefect_dask"):
+        raise InputError(
+            f'Dask is not installed. Install it with: pip install "nightflow[dask]". {REMEDY}'
+        )
+    import dask.config
+    from prefect_dask import DaskTaskRunner
+
+    runner = DaskTaskRunner(
+        address=settings.scheduler, client_kwargs={"timeout": settings.timeout_seconds}
+    )
+    with ExitStack() as stack:
+        # A task carries a whole export by design, which Dask would warn of.
+        stack.enter_context(
+            dask.config.set({"distributed.admin.large-graph-warning-threshold": "2GB"})
+        )
+        stack.enter_context(runner)
+        try:
+            cluster = _Cluster(runner.client, settings)
+        except (OSError, ValueError):
+            raise ClusterError(
+                f"No Dask scheduler answers at {settings.scheduler}. Start it. {REMEDY}"
+            ) from None
+        cluster.wait_for_a_worker()
+        cluster.check_versions()
+        yield cluster.spread
+
+
+@dataclass(frozen=True)
+class _Cluster:
+    client: "Client"
+    settings: Dask
+
+    def spread(
+        self, function: Callable[[Item], Result], items: Iterable[Item], count: int
+    ) -> Iterator[Result]:
+        """Plain functions and not Prefect tasks, since workers cannot reach a loopback server."""
+        pending: deque[Future[Result]] = deque()
+        with self._faults_as_sentences():
+            ahead = ITEMS_AHEAD_PER_THREAD * max(sum(self.client.nthreads().values()), 1)
+        for item in items:
+            with self._faults_as_sentences():
+                # Bound first, or Dask would search the item for keys and tasks of its own.
+                pending.append(self.client.submit(_call, partial(function, item), pure=False))
+            if len(pending) > ahead:
+                yield self._result(pending.popleft())
+        while pending:
+            yield self._result(pending.popleft())
+
+    def wait_for_a_worker(self) -> None:
+        try:
+            self.client.wait_for_workers(1, timeout=self.settings.timeout_seconds)
+        except TimeoutError:
+            raise ClusterError(
+                f"The Dask scheduler at {self.settings.scheduler} has no workers. Start one with: "
+                f"dask worker {self.settings.scheduler}. {REMEDY}"
+            ) from None
+
+    def check_versions(self) -> None:
+        """Another version on a worker could give other results, and nobody would know."""
+        ours = version("nightflow")
+        for worker, theirs in self.client.run(version, "nightflow", on_error="return").items():
+            if theirs != ours:
+                found = f"nightflow {theirs}" if isinstance(theirs, str) else "no nightflow"
+                raise InputError(
+                    f"The Dask worker at {worker} has {found}. Install nightflow {ours} on every "
+                    f"worker. {REMEDY}"
+                )
+
+    def _result(self, future: "Future[Result]") -> Result:
+        """Dask would wait for ever on a cluster that has lost its last worker."""
+        from distributed import wait
+
+        with self._faults_as_sentences():
+            while not future.done():
+                try:
+                    wait([future], timeout=self.settings.timeout_seconds)
+                except TimeoutError:
+                    self.wait_for_a_worker()
+            return future.result()
+
+    @contextmanager
+    def _faults_as_sentences(self) -> Iterator[None]:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError
+
+        try:
+            yield
+        except KilledWorker:
+            raise NightflowError(
+                "Dask workers died on the same piece of work, perhaps for lack of memory, and "
+                f"nothing was changed. Give them more. {REMEDY}"
+            ) from None
+        except (CancelledError, ClosedClientError, OSError):
+            raise ClusterError(
+                f"The Dask scheduler at {self.settings.scheduler} was lost, and nothing was "
+                f"changed. Start it again. {REMEDY}"
+            ) from None
+
+
+def _call(work: Callable[[], Result]) -> Result:
+    return work()

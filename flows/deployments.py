@@ -1,0 +1,121 @@
+"""Deploys the flows, catches up on a missed run, and runs what falls due, one run at a time."""
+
+import asyncio
+import logging
+import re
+import signal
+from collections.abc import Callable
+from datetime import UTC, datetime
+from multiprocessing import active_children
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+from prefect import Flow, get_client
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.runner import Runner
+from prefect.schedules import Cron, Schedule
+from prefect.states import Crashed
+
+from flows.served import CATCH_UP_TAG, backfill, log, nightly_run, recalculate_ell
+from flows.timetable import done_since, last_due
+from pipeline import __version__
+from pipeline.errors import InputError
+from pipeline.project.settings import Settings
+
+POLL_SECONDS = 5
+STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
+]
+
+
+def run_deployments(folder: Path, settings: Settings, server_is_up: Callable[[], bool]) -> None:
+    """Returns when a signal stops it, or the server is gone."""
+    schedule = settings.schedule
+    zone = schedule.timezone or settings.timezone
+    name = re.sub(r"[/%&<>]", "-", schedule.name or folder.name) or "nightflow"
+    runner = Runner(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
+
+    def deploy(flow: Flow[..., Any], cron: str = "") -> UUID:
+        deployment = runner.add_flow(
+            flow,
+            schedules=[_cron(cron, zone)] if cron else [],
+            parameters={"project": str(folder)},
+            version=__version__,
+        )
+        log(f"{flow.name}/{name}: " + (f'on "{cron}" in {zone}.' if cron else "on request."))
+        assert isinstance(deployment, UUID)
+        return deployment
+
+    crons = {"run": schedule.nightly, "ell": schedule.ell}
+    deployments = {
+        "run": deploy(nightly_run, crons["run"]),
+        "ell": deploy(recalculate_ell, crons["ell"]),
+        "backfill": deploy(backfill),
+    }
+    _close_abandoned_runs(list(deployments.values()))
+    if schedule.catch_up:
+        _catch_up(folder, crons, zone, deployments)
+
+    logging.getLogger("prefect.runner").addHandler(_RunnerWarnings(logging.WARNING))
+    try:
+        asyncio.run(_until_stopped(runner, server_is_up))
+    finally:
+        for process in active_children():
+            if process.name != "server":
+                process.kill()
+
+
+def _cron(line: str, zone: str) -> Schedule:
+    try:
+        return Cron(line, timezone=zone)
+    except ValueError:
+        raise InputError(f'Prefect cannot follow "{line}" under [schedule]. Simplify it.') from None
+
+
+def _close_abandoned_runs(deployments: list[UUID]) -> None:
+    """Runs that died with an earlier `serve` would show as running for ever."""
+    unfinished = FlowRunFilter.model_validate(
+        {
+            "deployment_id": {"any_": deployments},
+            "state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}},
+        }
+    )
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=unfinished):
+            crashed = Crashed(message="`nightflow serve` was killed during this run.")
+            client.set_flow_run_state(run.id, crashed, force=True)
+
+
+def _catch_up(folder: Path, crons: dict[str, str], zone: str, deployments: dict[str, UUID]) -> None:
+    """One run makes up for all that were missed, and the nightly run includes the ELL."""
+    for command, cron in crons.items():
+        if not cron:
+            continue
+        due = last_due(cron, zone, datetime.now(UTC))
+        if not done_since(folder, command, due):
+            log(f"No `{command}` has succeeded since {due:%Y-%m-%d %H:%M %Z}. Catching up.")
+            with get_client(sync_client=True) as client:
+                client.create_flow_run_from_deployment(deployments[command], tags=[CATCH_UP_TAG])
+            return
+
+
+async def _until_stopped(runner: Runner, server_is_up: Callable[[], bool]) -> None:
+    running = asyncio.create_task(runner.start())
+    while not runner.started and not running.done():
+        await asyncio.sleep(0.05)
+    received: list[int] = []
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda number, frame: received.append(number))
+    log("Ready. Ctrl-C stops it.")
+    while not received and not running.done() and server_is_up():
+        await asyncio.sleep(0.2)
+    log("Stopping.")
+    if not running.done():
+        await runner.astop()
+    await running
+
+
+class _RunnerWarnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        log(record.getMessage())

@@ -1,0 +1,133 @@
+"""What is worth telling a person: failed runs, new alarms and loggers that fell silent."""
+
+import html
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+Event = dict[str, Any]
+"""A piece of news, as it is posted: `event` names its kind, and the rest are its facts."""
+
+MOST_LINES = 30
+SENTENCES = {
+    "en": {
+        "failed": "`nightflow {command}` failed at {at}: {error}",
+        "interrupted": "`nightflow {command}`, started at {at}, was stopped before it ended.",
+        "burst": "Burst in {sector}: {flow_m3h:.1f} m³/h more at night since {started_on}.",
+        "creep": "Leakage has crept up in {sector}: {flow_m3h:.1f} m³/h more since {started_on}.",
+        "cleared": " It cleared on {cleared_on}.",
+        "silent_logger": "Logger {channel} has been silent since {last_day}.",
+        "never_heard": "Logger {channel} has no readings yet.",
+        "no_new_data": "No logger has sent a reading since {last_day}.",
+        "more": "… and {count} more.",
+        "simulated": "simulated data",
+    },
+    "es": {
+        "failed": "`nightflow {command}` falló el {at}: {error}",
+        "interrupted": "`nightflow {command}`, iniciado el {at}, se detuvo antes de terminar.",
+        "burst": "Rotura en {sector}: {flow_m3h:.1f} m³/h más de noche desde el {started_on}.",
+        "creep": "Las fugas crecen en {sector}: {flow_m3h:.1f} m³/h más desde el {started_on}.",
+        "cleared": " Se cerró el {cleared_on}.",
+        "silent_logger": "El registrador {channel} no envía datos desde el {last_day}.",
+        "never_heard": "El registrador {channel} aún no tiene lecturas.",
+        "no_new_data": "Ningún registrador envía datos desde el {last_day}.",
+        "more": "… y {count} más.",
+        "simulated": "datos simulados",
+    },
+}
+
+
+@dataclass
+class Told:
+    """What the receiver has heard, or will with the next post. Days are ISO text."""
+
+    last_day: str | None = None
+    """The last day with readings when the store was last looked at."""
+    alarms: list[list[str]] = field(default_factory=list)
+    silent_channels: list[str] = field(default_factory=list)
+    no_data_since: str | None = None
+    interrupted_at: str | None = None
+    waiting: list[Event] = field(default_factory=list)
+
+
+def news_in_store(store: DuckDBPyConnection, told: Told, today: date) -> list[Event]:
+    """What the store shows that is not in `told`, which is brought up to date."""
+    last_day, silent_days = store.execute(
+        "SELECT (SELECT max(last_day) FROM channels), silent_days FROM internal.utility"
+    ).fetchall()[0]
+    if last_day is None:
+        return []
+    news = [*_new_alarms(store, told), *_newly_silent(store, told)]
+    told.last_day = last_day.isoformat()
+    # A logger is silent by comparison with the others, which shows nothing when all of them stop.
+    if (today - last_day).days > silent_days and told.no_data_since != told.last_day:
+        told.no_data_since = told.last_day
+        news.append({"event": "no_new_data", "last_day": told.last_day})
+    return news
+
+
+def _new_alarms(store: DuckDBPyConnection, told: Told) -> Iterator[Event]:
+    """Those that are open, or came and went since the last look. Older history is not news."""
+    found = store.execute(
+        """SELECT sector, kind, started_on::VARCHAR AS started_on, raised_on::VARCHAR AS raised_on,
+            cleared_on::VARCHAR AS cleared_on, round(flow_m3h, 3) AS flow_m3h
+        FROM alarms AS a WHERE a.cleared_on IS NULL OR a.raised_on > ?::DATE
+        ORDER BY a.flow_m3h DESC, sector, kind""",
+        [told.last_day],
+    )
+    columns = [column[0] for column in found.description]
+    # Late readings can move the first night of an alarm, or the day it is raised: either names it.
+    starts = {(sector, kind, started) for sector, kind, started, _ in told.alarms}
+    raises = {(sector, kind, raised) for sector, kind, _, raised in told.alarms}
+    for row in found.fetchall():
+        sector, kind, started, raised = row[:4]
+        if (sector, kind, started) not in starts and (sector, kind, raised) not in raises:
+            told.alarms.append([sector, kind, started, raised])
+            yield {"event": "alarm", **dict(zip(columns, row, strict=True))}
+
+
+def _newly_silent(store: DuckDBPyConnection, told: Told) -> list[Event]:
+    """A logger that comes back is forgotten, so that its next silence is news again."""
+    silent = store.execute(
+        """SELECT channel, list(DISTINCT sector ORDER BY sector), max(last_day)::VARCHAR
+        FROM channels WHERE is_silent GROUP BY channel ORDER BY channel"""
+    ).fetchall()
+    known = set(told.silent_channels)
+    told.silent_channels = [channel for channel, _, _ in silent]
+    return [
+        {
+            "event": "silent_logger",
+            "channel": channel,
+            "sectors": list(filter(None, sectors)),
+            "last_day": last_day,
+        }
+        for channel, sectors, last_day in silent
+        if channel not in known
+    ]
+
+
+def message(events: Sequence[Event], utility: str, language: str, simulated: bool) -> str:
+    """The news for a chat, with &, < and > escaped so that a name cannot act as a link or a call."""
+    sentences = SENTENCES[language]
+    lines = [f"nightflow: {utility}" + (f" ({sentences['simulated']})" if simulated else "")]
+    failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")
+    lines += [_sentence(event, sentences) for event in failures_first[:MOST_LINES]]
+    if len(events) > MOST_LINES:
+        lines.append(sentences["more"].format(count=len(events) - MOST_LINES))
+    return html.escape("\n".join(lines), quote=False)
+
+
+def _sentence(event: Event, sentences: dict[str, str]) -> str:
+    match event["event"]:
+        case "failed_run":
+            template = sentences[event["status"]]
+        case "alarm":
+            template = sentences[event["kind"]] + sentences["cleared"] * bool(event["cleared_on"])
+        case "silent_logger" if event["last_day"] is None:
+            template = sentences["never_heard"]
+        case kind:
+            template = sentences[kind]
+    return template.format_map(event)

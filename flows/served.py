@@ -1,0 +1,106 @@
+"""The three flows that `serve` deploys. Each run of them has a process of its own."""
+
+import os
+import signal
+import sys
+import threading
+import traceback
+from datetime import date, datetime
+from functools import partial
+from multiprocessing import parent_process
+from pathlib import Path
+from typing import Any
+
+from prefect import Flow, State, flow
+from prefect.client.schemas.objects import FlowRun
+from prefect.context import FlowRunContext
+from prefect.states import Completed
+
+from flows.as_flow import flow_name, run_in_flow
+from flows.attempts import run_with_retries
+from flows.timetable import DONE_BY, done_since
+from flows.webhook import report_interruptions, reported
+from pipeline.errors import InputError, NightflowError
+from pipeline.steps.runner import Hooks, Job
+
+CATCH_UP_TAG = "catch-up"
+
+
+def log(message: str) -> None:
+    print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}", file=sys.stderr, flush=True)
+
+
+def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    log(f"{flow.name} was killed, and nothing was changed.")
+    report_interruptions(Path(flow_run.parameters["project"]), log)
+
+
+@flow(name=flow_name("run"), on_crashed=[_on_crash])
+def nightly_run(project: str) -> State[Any]:
+    """Takes in new exports, and brings every result and report up to date."""
+    return _run(Job(Path(project), "run"))
+
+
+@flow(name=flow_name("ell"), on_crashed=[_on_crash])
+def recalculate_ell(project: str) -> State[Any]:
+    """Recalculates the economic level of leakage from the registers and the stored results."""
+    return _run(Job(Path(project), "ell"))
+
+
+@flow(name=flow_name("backfill"), on_crashed=[_on_crash])
+def backfill(
+    project: str, first_day: date, last_day: date, sectors: list[str] | None = None
+) -> State[Any]:
+    """Recomputes a period, with the month-end history of NRR and ELL. No sectors means all."""
+    if last_day < first_day:
+        raise InputError(f"last_day ({last_day}) is before first_day ({first_day}).")
+    period = {"first_day": first_day, "last_day": last_day}
+    return _run(Job(Path(project), "backfill", None, **period, sectors=tuple(sectors or ())))
+
+
+def _run(job: Job) -> State[Any]:
+    context = FlowRunContext.get()
+    flow_run = context.flow_run if context else None
+    name = flow_name(job.command)
+    if flow_run and flow_run.deployment_id:
+        _end_with_serve()
+    if flow_run and _is_overtaken(job, flow_run):
+        log(f"{name} is skipped: a later run has done its work.")
+        return Completed(name="Skipped", message="A later run has done its work.")
+    log(f"{name} started.")
+    try:
+        with reported(job, log):
+            outcome = run_in_flow(job, Hooks(notify=log), partial(run_with_retries, job))
+    except Exception as error:
+        cause = error if isinstance(error, NightflowError) else traceback.format_exc()
+        log(f"{name} failed: {cause}")
+        raise
+    for warning in outcome.warnings:
+        log(f"Warning: {warning}")
+    rejected = f" Rejected files: {len(outcome.rejected)}." if outcome.rejected else ""
+    result = f"Run {outcome.run_id} has results as of {outcome.as_of}.{rejected}"
+    log(f"{name} finished. {result}")
+    return Completed(message=result)
+
+
+def _is_overtaken(job: Job, flow_run: FlowRun) -> bool:
+    """After a week asleep, seven runs are late, and the first does the work of all."""
+    is_scheduled = flow_run.auto_scheduled or CATCH_UP_TAG in flow_run.tags
+    due = flow_run.expected_start_time
+    if not is_scheduled or due is None or job.command not in DONE_BY:
+        return False
+    return done_since(job.folder, job.command, due)
+
+
+def _end_with_serve() -> None:
+    """Ctrl-C is for `serve` to handle. If that is killed, the run ends too, and changes nothing."""
+    parent = parent_process()
+    if parent is None:
+        return
+
+    def exit_with_parent() -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

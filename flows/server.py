@@ -1,0 +1,124 @@
+"""A real Prefect server on loopback, in a process that cannot outlive the one that started it."""
+
+import errno
+import os
+import signal
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from multiprocessing import get_context
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+import httpx
+
+from flows.environment import LOOPBACK
+from pipeline.errors import NightflowError
+from pipeline.store.lock import private_folder
+
+START_SECONDS = 600
+STOP_SECONDS = 10
+ANY_FREE_PORT = 0
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: BaseProcess
+    log: Path
+
+    @property
+    def api_url(self) -> str:
+        return f"{self.url}/api"
+
+    def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        with httpx.Client(trust_env=False, timeout=1) as client:
+            while self.process.is_alive() and time.monotonic() < deadline:
+                with suppress(httpx.TransportError):
+                    if client.get(f"{self.api_url}/health").is_success:
+                        return
+                time.sleep(0.2)
+        raise NightflowError(f"The Prefect server did not start. Its log is {self.log}.")
+
+
+@contextmanager
+def own_server(folder: Path, port: int = ANY_FREE_PORT) -> Iterator[Server]:
+    """Starts a server without waiting for it. On a free port it serves one run, and has no pages."""
+    spawn = get_context("spawn")
+    log = private_folder(folder) / ("server.log" if port else "server-for-one-run.log")
+    log.parent.mkdir(exist_ok=True)
+    # The system closes our end of the pipe however we die, and that stops the server.
+    their_end, our_end = spawn.Pipe(duplex=False)
+    with _claim(port) as listener:
+        url = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
+        process = spawn.Process(
+            name="server", target=_serve, args=(listener, their_end, url, log, bool(port))
+        )
+        process.start()
+    their_end.close()
+    try:
+        yield Server(url, process, log)
+    finally:
+        our_end.close()
+        process.join(STOP_SECONDS + 5)
+        process.kill()
+        process.join()
+
+
+def _claim(port: int) -> socket.socket:
+    """Bound here and handed on, so that we never take another program's answer for our server's."""
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        trouble = "is in use" if error.errno == errno.EADDRINUSE else "is not open to this user"
+        raise NightflowError(
+            f"Port {port} {trouble}. Choose another with --port, or port under [schedule]. If a "
+            f"Prefect server is there, set PREFECT_API_URL to http://{LOOPBACK}:{port}/api."
+        ) from None
+
+
+def _serve(
+    listener: socket.socket, lifeline: Connection, url: str, log: Path, with_pages: bool
+) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Runs must be able to report that they stopped.
+    with log.open("wb") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
+    os.environ["PREFECT_API_URL"] = f"{url}/api"
+    os.environ.setdefault("PREFECT_SERVER_UI_ENABLED", str(with_pages))
+    os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
+    # By default any web page that the user opens may call the API.
+    os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", url)
+
+    stopping = threading.Event()
+    serving = threading.Thread(target=_run_uvicorn, args=(listener, stopping), daemon=True)
+    serving.start()
+    with suppress(OSError):  # How Windows says that the other end is closed.
+        while serving.is_alive() and not lifeline.poll(0.5):
+            pass
+    stopping.set()
+    serving.join(STOP_SECONDS)
+    os._exit(0)
+
+
+def _run_uvicorn(listener: socket.socket, stopping: threading.Event) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    config = uvicorn.Config(
+        create_app(final=True), log_level="warning", timeout_graceful_shutdown=2
+    )
+    server = uvicorn.Server(config)
+
+    def stop_when_told() -> None:
+        stopping.wait()
+        server.should_exit = True
+
+    threading.Thread(target=stop_when_told, daemon=True).start()
+    server.run([listener])

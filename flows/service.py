@@ -1,0 +1,48 @@
+"""`serve`: holds the project's schedule, with a Prefect server of its own unless one is named."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from flows.environment import named_server, prepare_for_prefect
+from flows.server import own_server
+from pipeline.errors import NightflowError
+from pipeline.project.folder import Project
+from pipeline.store.lock import Notify, private_folder
+
+
+def serve_project(project: Project, port: int | None, notify: Notify) -> None:
+    """Runs until Ctrl-C or SIGTERM. `port` wins over the one in the settings."""
+    folder, settings = project.folder, project.settings
+    prepare_for_prefect(folder)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), _sole_schedule(folder), ExitStack() as stack:
+        server = None
+        if not (api_url := named_server()):
+            server = stack.enter_context(own_server(folder, port or settings.schedule.port))
+            notify(f"Starting a Prefect server at {server.url}. The first start takes a while.")
+            api_url = server.api_url
+        from flows.as_flow import connected_to
+        from flows.deployments import run_deployments
+
+        if server:
+            server.wait_until_ready()
+        with connected_to(api_url):
+            run_deployments(folder, settings, server.process.is_alive if server else lambda: True)
+
+
+@contextmanager
+def _sole_schedule(folder: Path) -> Iterator[None]:
+    private_folder(folder).mkdir(exist_ok=True)
+    lock = FileLock(private_folder(folder) / "serve.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise NightflowError(f"`nightflow serve` is running for {folder} already.") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,178 @@
+"""Posts a run's news, each piece once. What cannot be delivered waits for the next run."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from flows.news import Event, Told, message, news_in_store
+from pipeline.errors import InputError, NightflowError
+from pipeline.project.settings import Settings
+from pipeline.project.settings_file import FILE_NAME, read_settings
+from pipeline.steps.order import Job
+from pipeline.store.access import open_to_read
+from pipeline.store.journal import unfinished_runs
+from pipeline.store.lock import Notify, private_folder, run_in_progress
+
+URL_VARIABLE = "NIGHTFLOW_WEBHOOK_URL"
+UNATTENDED_COMMANDS = ("run", "ell", "backfill")
+MOST_WAITING = 5000
+LOCK_WAIT_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Receiver:
+    folder: Path
+    settings: Settings
+    notify: Notify
+
+    def tell(self, find_news: Callable[[Told], list[Event]]) -> None:
+        """Post what is new and what still waits. Whatever goes wrong here is only a warning."""
+        try:
+            with _remembered(self.folder) as (told, save):
+                wanted = self.settings.webhook.events
+                news = [event for event in find_news(told) if event["event"] in wanted]
+                told.waiting = (told.waiting + news)[-MOST_WAITING:]
+                with suppress(OSError):  # A full disk is the very thing to tell.
+                    save()
+                if told.waiting:
+                    self._post(told.waiting)
+                    told.waiting = []
+                    save()
+        except Exception as error:
+            # Only our own messages are sure not to hold the URL.
+            cause = error if isinstance(error, NightflowError) else type(error).__name__
+            self.notify(f"The webhook failed ({cause}). Its news will go with the next run.")
+
+    def _post(self, events: list[Event]) -> None:
+        import httpx
+
+        settings = self.settings
+        utility = settings.name or self.folder.resolve().name
+        body = {
+            "text": message(events, utility, settings.language, settings.simulated),
+            "utility": utility,
+            "simulated": settings.simulated,
+            "events": events,
+        }
+        answer = httpx.post(_url(settings), json=body, timeout=settings.webhook.timeout_seconds)
+        if not answer.is_success:
+            raise NightflowError(f"the receiver answered {answer.status_code}")
+
+
+@contextmanager
+def reported(job: Job, notify: Notify) -> Iterator[None]:
+    """Tells the project's webhook, if it has one, how the job in the block went."""
+    receiver = receiver_of(job.folder, notify)
+    if receiver is None or job.command not in UNATTENDED_COMMANDS:
+        yield
+        return
+    # Now, because a run that is killed every night never reaches its end.
+    if interruptions := _interruptions(job.folder):
+        receiver.tell(partial(_untold, interruptions))
+    try:
+        yield
+    except Exception as error:
+        cause = str(error) or type(error).__name__
+        failure = _failed_run(job.command, "failed", datetime.now(UTC), cause)
+        receiver.tell(lambda told: [failure])
+        raise
+    receiver.tell(partial(_news_of_run, receiver))
+
+
+def report_interruptions(folder: Path, notify: Notify) -> None:
+    """Tell of runs that were killed, and so could not."""
+    if receiver := receiver_of(folder, notify):
+        receiver.tell(partial(_untold, _interruptions(folder)))
+
+
+def receiver_of(folder: Path, notify: Notify) -> Receiver | None:
+    if not (folder / FILE_NAME).is_file():
+        return None
+    try:
+        settings = read_settings(folder)
+    except InputError:
+        settings = _webhook_table_alone(folder / FILE_NAME)
+    return Receiver(folder, settings, notify) if _url(settings) else None
+
+
+def _url(settings: Settings) -> str:
+    in_file = settings.webhook.url
+    return os.environ.get(URL_VARIABLE) or (in_file.get_secret_value() if in_file else "")
+
+
+def _webhook_table_alone(path: Path) -> Settings:
+    """A mistake elsewhere in the settings stops every run, so it must not stop the news of that."""
+    from charset_normalizer import from_path
+
+    text = "\n".join(str(from_path(path).best()).splitlines())
+    if table := re.search(r"(?ms)^\s*\[webhook\].*?(?=^\s*\[|\Z)", text):
+        with suppress(ValueError):
+            return Settings(timezone="UTC", **tomllib.loads(table[0]))
+    return Settings(timezone="UTC")
+
+
+def _news_of_run(receiver: Receiver, told: Told) -> list[Event]:
+    today = datetime.now(ZoneInfo(receiver.settings.timezone)).date()
+    with open_to_read(receiver.folder, receiver.settings) as store:
+        return news_in_store(store, told, today)
+
+
+def _interruptions(folder: Path) -> list[Event]:
+    runs = unfinished_runs(folder)
+    if run_in_progress(folder):
+        runs = runs[:-1]
+    return [
+        _failed_run(run.command, run.status, run.started_at, None)
+        for run in runs
+        if run.status == "interrupted" and run.command == "run"
+    ]
+
+
+def _untold(interruptions: list[Event], told: Told) -> list[Event]:
+    news = [event for event in interruptions if event["at"] > (told.interrupted_at or "")]
+    if news:
+        told.interrupted_at = news[-1]["at"]
+    return news
+
+
+def _failed_run(command: str, status: str, at: datetime, error: str | None) -> Event:
+    instant = at.astimezone(UTC).isoformat(sep=" ", timespec="seconds")
+    return {
+        "event": "failed_run",
+        "command": command,
+        "status": status,
+        "at": instant,
+        "error": error,
+    }
+
+
+@contextmanager
+def _remembered(folder: Path) -> Iterator[tuple[Told, Callable[[], None]]]:
+    """What was told, held against other runs, and the function that saves it.
+
+    It is kept beside the store and not in it, because a failed run may not change the store.
+    """
+    from filelock import FileLock
+
+    path = private_folder(folder) / "webhook.json"
+    path.parent.mkdir(exist_ok=True)
+    with FileLock(path.with_suffix(".lock"), timeout=LOCK_WAIT_SECONDS):
+        try:
+            told = Told(**json.loads(path.read_text(encoding="utf-8")))
+        except (FileNotFoundError, ValueError, TypeError):
+            told = Told()
+
+        def save() -> None:
+            draft = path.with_suffix(".new")
+            draft.write_text(json.dumps(asdict(told)), encoding="utf-8")
+            draft.replace(path)
+
+        yield told, save
