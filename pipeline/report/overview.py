@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.report.content import Content, Row
+from pipeline.report.content import Content, Row, known_columns
 from pipeline.report.language import Language
 from pipeline.report.safe import chart_label
 
@@ -34,23 +34,20 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "trend": utility["trend"],
         "leaks_by_year": utility["leaks_by_year"],
         "unread_files": utility["unread_files"],
+        "warnings": content.warnings,
         "sectors": sectors,
         "channels": tables["channels"],
         "troubles": tables["troubles"],
         "open_alarms": [alarm for alarm in tables["alarms"] if alarm["cleared_on"] is None],
         "to_survey": [sector for sector in sectors if sector["action"] == "survey"],
         "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
-        "figure_columns": _known_columns(sectors),
+        "figure_columns": known_columns(sectors, FIGURE_COLUMNS),
         "rows_at_a_time": ROWS_AT_A_TIME,
         "tags": {sector["sector"]: _tags(sector, troubled) for sector in sectors},
         "sparklines": {row["sector"]: row["percentages"] for row in tables["sparklines"]},
         "bands": _bands(content, words),
         "charts": {"trend": utility["trend"], "ranking": _ranking(sectors, words)},
     }
-
-
-def _known_columns(sectors: list[Row]) -> list[str]:
-    return [name for name in FIGURE_COLUMNS if any(row[name] is not None for row in sectors)]
 
 
 def _tags(sector: Row, troubled: set[str]) -> list[str]:

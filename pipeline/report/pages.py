@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline import __version__
 from pipeline.report.assets import STATIC, chart_library, templates
-from pipeline.report.content import Content, Tables
+from pipeline.report.content import Content, Tables, known_columns
 from pipeline.report.language import Language
 from pipeline.report.overview import overview_values
 from pipeline.report.safe import chart_label, file_stems, script_json
@@ -27,6 +27,7 @@ class Pages:
             words=words,
             say=words.say,
             show=words.show,
+            known_columns=known_columns,
             settings=content.settings,
             as_of=content.as_of,
             pages=self._links,

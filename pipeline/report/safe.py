@@ -31,11 +31,12 @@ def file_stem(text: str) -> str:
 def file_stems(texts: Iterable[str]) -> dict[str, str]:
     """A `file_stem` for each text, all different even on a disk that ignores case."""
     stems = {text: file_stem(text) for text in texts}
-    uses = Counter(stem.lower() for stem in stems.values())
-    return {
-        text: stem if uses[stem.lower()] == 1 else _with_hash(stem, text)
-        for text, stem in stems.items()
-    }
+    while True:
+        uses = Counter(stem.lower() for stem in stems.values())
+        shared = {text: stem for text, stem in stems.items() if uses[stem.lower()] > 1}
+        if not shared:
+            return stems
+        stems |= {text: _with_hash(stem, text) for text, stem in shared.items()}
 
 
 def _with_hash(stem: str, text: str) -> str:

@@ -34,11 +34,13 @@ SECTOR_SHEETS = {
     )),
     "plan": ("sectors", (
         "rank", "action", "plan_status", "recoverable_money", "last_survey", "next_survey_due",
-        "survey_cost", "survey_days", "survey_interval_years", "planned_interval_years",
-        "planned_budget", "planned_crew_days", "renewal_rank",
+        "due_basis", "survey_cost", "survey_days", "survey_interval_years",
+        "planned_interval_years", "planned_budget", "planned_crew_days", "renewal_rank",
+        "renewal_status",
     )),
     "alarms": ("alarms", (
-        "alarm_kind", "started_on", "raised_on", "cleared_on", "flow_m3h", "lost_m3", "lost_money",
+        "alarm_kind", "started_on", "raised_on", "cleared_on", "cleared_by", "flow_m3h", "lost_m3",
+        "lost_money",
     )),
     "troubles": ("troubles", ("channel", "trouble", "count", "last_day")),
     "rise": ("sectors", (
@@ -48,25 +50,34 @@ SECTOR_SHEETS = {
     "ell": ("sectors", (
         "carl_m3", "ell_m3", "ell_low_m3", "ell_high_m3", "ell_components_m3", "background_m3",
         "reported_m3", "unreported_m3", "ell_uarl_m3", "uarl_m3", "survey_interval_years",
-        "survey_budget",
+        "survey_budget", "ell_method", "ell_status",
     )),
     "crews": ("crews", (
         "crew", "used", "km_per_day", "cost_per_day", "inspection_per_km", "survey_interval_months",
         "survey_budget", "ell_m3",
     )),
     "uncertainty": ("uncertainty", ("input", "variance_share", "ell_at_low_m3", "ell_at_high_m3")),
-    "balance": ("balance", ("first_month", "last_month", *BALANCE)),
-    "indicators": ("sectors", INDICATORS),
+    "balance": ("balance", ("first_month", "last_month", *BALANCE, "balance_status")),
+    "indicators": ("sectors", (*INDICATORS, "indicators_status")),
     "leaks_by_year": ("leaks_by_year", (
         "year", "mains_bursts", "service_bursts", "bursts", "found", "surveyed_km", "found_per_km",
         "repaired",
     )),
     "inputs": ("inputs", ("input", "value", "unit", "low", "high", "basis", "source", "used")),
-    "channels": ("channels", ("channel", "role", "first_day", "last_day")),
+    "events": ("events", ("event_kind", "from_day", "to_day", "asset", "flow_m3h", "note")),
+    "step_tests": ("step_tests", (
+        "day", "section", "mains_km", "flow_m3h", "index_ls_km_bar", "merits_search",
+        "zero_pressure", "step_status",
+    )),
+    "n1_tests": ("n1_tests", ("day", "n1_method", "n1", "n1_low", "n1_high")),
+    "day_counts": ("day_counts", ("day_status", "day_flag", "count")),
+    "channels": ("channels", ("channel", "role", "channel_kind", "first_day", "last_day")),
 }
 UTILITY_SHEETS = {
     "trend": ("day", "leak_m3", "ell_m3_day", "sectors_measured"),
     "unread_files": ("file", "file_status", "reason"),
+    "flags": ("channel", "reading_flag", "readings", "last_day"),
+    "runs": ("day", "command", "run_status", "error"),
 }
 # fmt: on
 
@@ -143,7 +154,11 @@ class _Writer:
         title = " · ".join(filter(None, [words.say("page.title"), settings.name, simulated]))
         page.write_string(0, 0, title, self._title)
         figures = [("as_of", content.as_of)]
-        for table, columns in (("totals", TOTALS), ("balance", BALANCE), ("indicators", INDICATORS)):
+        for table, columns in (
+            ("totals", TOTALS),
+            ("balance", BALANCE),
+            ("indicators", INDICATORS),
+        ):
             row = content.utility[table][0]
             figures += [(column, row[column]) for column in columns if row[column] is not None]
         for line, (column, value) in enumerate(figures, start=2):

@@ -22,16 +22,18 @@ def _from_files(*names: str) -> dict[str, str]:
 
 
 UTILITY_QUERIES = {
-    **_from_files("totals", "trend", "unread_files"),
+    **_from_files("totals", "trend", "unread_files", "flags", "runs"),
     "balance": "FROM utility_balance",
     "indicators": "FROM utility_indicators",
     "leaks_by_year": "FROM utility_leaks_by_year",
 }
 SECTOR_QUERIES = {
     **_from_files("sectors", "sparklines", "nights", "alarms", "repairs", "troubles", "channels"),
-    **_from_files("inputs", "sensitivity", "crews"),
+    **_from_files(
+        "inputs", "sensitivity", "crews", "events", "step_tests", "n1_tests", "day_counts"
+    ),
     "fits": "FROM nrr_fits WHERE method = 'night_flows'",
-    "balance": "FROM balance ORDER BY sector",
+    "balance": "SELECT *, status AS balance_status FROM balance ORDER BY sector",
     "leaks_by_year": "FROM leaks_by_year ORDER BY sector, year",
     "uncertainty": "SELECT *, share AS variance_share FROM uncertainty ORDER BY sector, share DESC",
 }
@@ -46,7 +48,7 @@ def write_html(context: Context, scope: Scope) -> Counts:
         "new_alarm_days": settings.report.new_alarm_days,
     }
     utility, tables = (_load(context, each, values) for each in (UTILITY_QUERIES, SECTOR_QUERIES))
-    content = Content(settings, scope.as_of, utility, tables)
+    content = Content(settings, scope.as_of, utility, tables, context.warnings)
     words = Language(settings.language, settings.currency, settings.report.decimal_mark)
     pages = Pages(context.report_folder, content, words)
     pages.write_assets()
@@ -70,6 +72,8 @@ def write_html(context: Context, scope: Scope) -> Counts:
 def _load(context: Context, queries: Mapping[str, str], values: Mapping[str, Any]) -> Tables:
     """The rows of each query, which is given those of the values that it names."""
     return {
-        name: fetch_rows(context.store, query, {k: v for k, v in values.items() if f"${k}" in query})
+        name: fetch_rows(
+            context.store, query, {k: v for k, v in values.items() if f"${k}" in query}
+        )
         for name, query in queries.items()
     }

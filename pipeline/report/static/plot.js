@@ -15,7 +15,8 @@ const axisLook = {
   zerolinecolor: colour.grey,
   exponentformat: "none",
   separatethousands: true,
-  title: { standoff: 8 },
+  ticklabelstandoff: 4,
+  title: { standoff: 8, font: { size: 12 } },
 };
 
 const chartLook = {

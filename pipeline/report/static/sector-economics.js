@@ -25,7 +25,7 @@ const upright = (x, color, dash) => ({
 figures.components = () => {
   const { ell } = data;
   const methods = Object.keys(PARTS_BY_METHOD).filter((method) => ell[`ell_${method}_m3`] !== null);
-  const bar = (name, color, rows, value, more) => ({
+  const bar = (name, color, rows, value) => ({
     type: "bar",
     orientation: "h",
     name,
@@ -33,7 +33,6 @@ figures.components = () => {
     x: rows.map(() => value),
     marker: { color },
     hovertemplate: `${name}: %{x:,.3r} ${units.ell_m3}<extra></extra>`,
-    ...more,
   });
   const parts = Object.entries(PARTS).map(([part, { name, color }]) => {
     const users = methods.filter((method) => PARTS_BY_METHOD[method].includes(part));
@@ -42,7 +41,7 @@ figures.components = () => {
   const totals = methods.map((method) => [words[`by_${method}`], ell[`ell_${method}_m3`]]);
   if (ell.carl_m3 !== null) {
     totals.unshift([words.today, ell.carl_m3]);
-    parts.unshift(bar(words.today, colour.amber, [words.today], ell.carl_m3, { showlegend: false }));
+    parts.unshift(bar(words.today, colour.amber, [words.today], ell.carl_m3));
   }
   const labels = {
     mode: "text",
@@ -53,7 +52,6 @@ figures.components = () => {
     textfont: { color: colour.ink },
     cliponaxis: false,
     hoverinfo: "skip",
-    showlegend: false,
   };
   return {
     data: [...parts, labels],
@@ -61,7 +59,7 @@ figures.components = () => {
       barmode: "stack",
       bargap: 0.35,
       margin: { r: 56 },
-      legend: { xref: "container", itemclick: false, itemdoubleclick: false },
+      showlegend: false,
       xaxis: quantityAxis(units.ell_m3, { nticks: 4, tickangle: 0 }),
       yaxis: {
         categoryarray: labels.y,
@@ -113,17 +111,15 @@ figures.sensitivity = (element) => {
     const { name, color } = PARTS[part];
     return line(name, curves.settings, curves[part], units.ell_m3, { color, width: 0 }, {
       stackgroup: "ell",
-      fillcolor: `${color}cc`,
+      fillcolor: color,
     });
   });
-  const total = line(words.economic_level, curves.settings, curves.ell_m3, units.ell_m3, { color: colour.ink }, {
-    showlegend: false,
-  });
+  const total = line(words.economic_level, curves.settings, curves.ell_m3, units.ell_m3, { color: colour.ink });
   return {
     data: [...parts, total],
     layout: {
       hovermode: "x unified",
-      legend: { xref: "container", font: { size: 11 }, itemclick: false, itemdoubleclick: false },
+      showlegend: false,
       xaxis: { title: { text: curves.title }, fixedrange: true, showgrid: false },
       yaxis: quantityAxis(units.ell_m3),
       shapes: [upright(curves.now, colour.ink, "dot")],

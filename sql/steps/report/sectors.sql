@@ -14,6 +14,7 @@ open_alarms AS (
 SELECT
     s.sector, s.connections, s.mains_km,
     e.* EXCLUDE (sector, as_of, status, reason),
+    e.status AS ell_status,
     e.carl_m3 * e.water_per_m3 AS carl_money,
     e.ell_m3 * e.water_per_m3 AS ell_money,
     p.* EXCLUDE (sector, status, reason, carl_m3, ell_m3, survey_interval_years, survey_cost),
@@ -24,7 +25,7 @@ SELECT
         THEN greatest(e.carl_m3 - e.ell_low_m3, 0) END AS recoverable_high_m3,
     n.nrr_low, n.nrr_high, n.fitted_m3_year2, n.method AS nrr_method, n.status AS nrr_status,
     i.* EXCLUDE (sector, carl_m3, uarl_m3, ili, status, reason),
-    r.rank AS renewal_rank,
+    i.status AS indicators_status, r.rank AS renewal_rank, r.status AS renewal_status,
     l.last_usable_day, l.last_mnf_m3h, d.day_status, a.alarm_kind
 FROM sectors AS s
 LEFT JOIN ell AS e USING (sector)
