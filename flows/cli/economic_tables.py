@@ -1,13 +1,14 @@
-"""Prints the views of the economics: in full as CSV or JSON, and their main columns as a table."""
+"""Prints the views of the economics: in full as CSV or JSON, and their main columns as tables."""
 
 import textwrap
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from flows.cli.console import Format, out, print_rows, print_table
-from flows.cli.economic_layouts import CAUTIONS, LAYOUTS, View
+from flows.cli.economic_layouts import LAYOUTS, SUMMARY, WHEN_EMPTY, WITH_UTILITY, Layout, View
+from flows.cli.economic_notes import notes, utility_totals
+from pipeline.resources import sql
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -15,97 +16,138 @@ if TYPE_CHECKING:
     from pipeline.project.settings import Settings
 
 Row = dict[str, Any]
-MOST_NAMED = 6
-WHOLE_UNITS = ("_m3", "_money", "_cost", "_budget", "_year2", "nrr_low", "nrr_high")
+# Up to so many sectors a table has all; beyond, only the first of the plan.
+MOST_SECTORS, FIRST_SECTORS = 50, 25
 
 
-class Whole(float):
-    """Still a number, so that a table aligns it, but shown with no decimals."""
+class Shown(float):
+    """Still a number, so that a table aligns it, but written as its column wants."""
+
+    text: str
 
     def __format__(self, _: str) -> str:
-        return f"{float(self):,.0f}"
+        return self.text
 
 
-class Percentage(float):
-    def __format__(self, _: str) -> str:
-        return f"{float(self):.1%}"
+def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
+    """The result of a run: a line a sector, and the utility's totals."""
+    rows = _fetch(store, sql("steps/sector_summary"))
+    if rows:
+        shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
+        _print_layout(SUMMARY, shown, settings)
+        left_out = _left_out(len(rows) - len(shown), "`nightflow ell --show plan --all`")
+        _print_lines([*left_out, *_totals(store, settings, len(rows)), *notes(rows)])
 
 
 def print_view(
     store: "DuckDBPyConnection",
     settings: "Settings",
-    view: View = View.ell,
-    form: Format = Format.table,
+    view: View,
+    form: Format,
     sectors: Sequence[str] = (),
+    show_all: bool = False,
     ell_before_m3: Mapping[str, float] | None = None,
 ) -> None:
-    """No sectors means all. A table leaves out the columns that are empty throughout."""
-    result = store.execute(f"FROM {view.value}")
-    columns = [name for name, *_ in result.description]
-    rows = [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
-    rows = [row for row in rows if not sectors or row["sector"] in sectors]
+    """No sectors means all, though a table of very many has only the first of the plan."""
+    ranked = [row["sector"] for row in _fetch(store, "SELECT sector FROM plan")]
+    is_cut = form is Format.table and not (sectors or show_all) and len(ranked) > MOST_SECTORS
+    wanted = list(sectors) or (ranked[:FIRST_SECTORS] if is_cut else ranked)
+    query = f"FROM {view.value}"
+    columns = store.sql(query).columns
+    kept = set(wanted)
+    rows = [row for row in _fetch(store, query) if row["sector"] in kept]
     if form is not Format.table:
         cells = [[_flat(cell) if form is Format.csv else cell for cell in r.values()] for r in rows]
         print_rows(columns, cells, form)
         return
-    if view is View.ell:
-        rows = [row | _range_and_change(row, ell_before_m3 or {}) for row in rows]
-    layout = LAYOUTS[view]
-    shown = {"sector": "Sector"} | {
-        name: heading.replace("|", "\n").format(currency=settings.currency)
-        for name, heading in layout.headings.items()
-        if any(row.get(name) is not None for row in rows)
-    }
-    title = layout.title.format(currency=settings.currency)
-    print_table(
-        list(shown.values()),
-        [[_rounded(name, row[name]) for name in shown] for row in rows],
-        f"{title} (simulated data)" if settings.simulated else title,
+    if not rows:
+        out.print(WHEN_EMPTY[view] if ranked else "sectors.csv lists no sectors yet.")
+        return
+    rows = [row | _derived(view, row, ell_before_m3 or {}) for row in rows]
+    is_whole = not sectors and len(ranked) > 1
+    utility = _fetch(store, f"FROM utility_{view.value}") if view in WITH_UTILITY else []
+    total_rows = [row | {"sector": "Utility"} for row in utility if is_whole]
+    for number, layout in enumerate(LAYOUTS[view]):
+        _print_layout(layout, rows + total_rows, settings, is_first=number == 0)
+    has_totals = is_whole and view in (View.ell, View.plan)
+    _print_lines(
+        [
+            *_left_out(len(ranked) - len(wanted) if is_cut else 0, "--all"),
+            *(_totals(store, settings, len(ranked)) if has_totals else ()),
+            *notes(rows),
+        ]
     )
-    if view is View.crews and not rows:
-        out.print("There are no crews to compare. Describe them under [costs.crews].")
-    _print_notes(rows)
 
 
-def _range_and_change(row: Row, before_m3: Mapping[str, float]) -> Row:
-    if row["ell_m3"] is None:
-        return {"ell_range": None, "ell_change": None}
-    before = before_m3.get(row["sector"], 0)
+def _fetch(store: "DuckDBPyConnection", query: str) -> list[Row]:
+    from pipeline.store.tables import fetch_rows
+
+    return fetch_rows(store, query)
+
+
+def _derived(view: View, row: Row, ell_before_m3: Mapping[str, float]) -> Row:
+    """The columns that only a table has."""
+    if view is View.plan and row["cap_cost_money"]:
+        return {"capped_interval_years": row["planned_interval_years"]}
+    if view is not View.ell or row["ell_m3"] is None:
+        return {}
+    before = ell_before_m3.get(row["sector"], 0)
     low, high = (f"{float(f'{row[end]:.3g}'):,.0f}" for end in ("ell_low_m3", "ell_high_m3"))
     return {
         "ell_range": f"{low}-{high}",
-        "ell_change": f"{row['ell_m3'] / before - 1:+.1%}" if before and isfinite(before) else None,
+        "ell_change": row["ell_m3"] / before - 1 if before and isfinite(before) else None,
     }
 
 
-def _rounded(column: str, value: Any) -> Any:
+def _print_layout(
+    layout: Layout, rows: Sequence[Row], settings: "Settings", is_first: bool = True
+) -> None:
+    """Leaves out the columns that are empty throughout, and the table if all are."""
+    columns = {
+        name: column
+        for name, column in layout.columns.items()
+        if any(row.get(name) is not None for row in rows)
+    }
+    if not columns:
+        return
+    if not is_first:
+        out.print()
+    money = settings.currency
+    headings = [c.heading.replace("|", "\n").format(currency=money) for c in columns.values()]
+    print_table(
+        ["Sector", *headings],
+        [
+            [row["sector"], *(_cell(row.get(name), c.spec) for name, c in columns.items())]
+            for row in rows
+        ],
+        layout.title.format(currency=money) + (" (simulated data)" if settings.simulated else ""),
+    )
+
+
+def _cell(value: Any, spec: str) -> Any:
     if isinstance(value, bool):
         return "yes" if value else ""
-    if isinstance(value, float) and column.endswith("share"):
-        return Percentage(value)
-    return Whole(value) if isinstance(value, float) and column.endswith(WHOLE_UNITS) else value
+    if not isinstance(value, int | float):
+        return value
+    shown = Shown(value)
+    shown.text = format(value, spec or (",.0f" if abs(value) >= 100 else ".4g"))
+    return shown
 
 
 def _flat(cell: Any) -> Any:
     return " ".join(cell) if isinstance(cell, list) else cell
 
 
-def _print_notes(rows: Sequence[Row]) -> None:
-    """Each sentence once, with the sectors that it is about."""
-    about: dict[str, list[str]] = defaultdict(list)
-    for row in rows:
-        if row.get("reason") and row.get("action") not in ("survey", "nothing"):
-            about[row["reason"]].append(row["sector"])
-        for caution in row.get("cautions", ()):
-            about[CAUTIONS.get(caution, "")].append(row["sector"])
-    count = len({row["sector"] for row in rows})
-    notes = [
-        (sentence, list(dict.fromkeys(names))) for sentence, names in about.items() if sentence
-    ]
-    if notes:
+def _left_out(count: int, remedy: str) -> list[str]:
+    return [f"{count:,} more sectors come later in the plan: {remedy} lists them."] if count else []
+
+
+def _totals(store: "DuckDBPyConnection", settings: "Settings", sectors: int) -> Iterable[str]:
+    return utility_totals(_fetch(store, "FROM utility_plan")[0], sectors, settings.currency)
+
+
+def _print_lines(lines: Sequence[str]) -> None:
+    if lines:
         out.print()
-    for sentence, names in notes:
-        who = ", ".join(names[:MOST_NAMED])
-        who += f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-        line = f"{'All sectors' if len(names) == count > 1 else who}: {sentence}"
+    for line in lines:
         out.print(textwrap.fill(line, min(out.width, 100), subsequent_indent="  "))

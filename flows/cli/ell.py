@@ -1,6 +1,5 @@
 """`nightflow ell`: the economics alone, or a what-if."""
 
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -15,11 +14,12 @@ SetOption = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Try another setting, as in costs.water_per_m3=0.5. Nothing is saved.",
+        help="Try another setting, as in costs.water_per_m3=0.5, or another value of "
+        "sectors.csv, as in sectors.pressure_m=35. Nothing is saved.",
     ),
 ]
 SectorOption = Annotated[
-    list[str] | None, typer.Option("--sector", metavar="ID", help="Print only this sector.")
+    list[str] | None, typer.Option("--sector", metavar="ID", help="Only this sector. Repeatable.")
 ]
 
 
@@ -28,35 +28,31 @@ def ell(
     overrides: SetOption = None,
     show: Annotated[View, typer.Option(help="Which result to print.")] = View.ell,
     sectors: SectorOption = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="Print every sector, however many there are.")
+    ] = False,
     form: FormatOption = Format.table,
 ) -> None:
     """Recalculate the economic level of leakage and print it. Needs no readings."""
-    from pipeline.project.folder import load_project
-
+    sectors = sectors or []
     if overrides:
-        _try_settings(project, overrides, show, sectors or [], form)
+        from pipeline.steps.economics.what_if import what_if
+
+        trial = what_if(project, overrides, sectors)
+        with trial.store as store:
+            for warning in trial.warnings:
+                warn(warning)
+            err.print(f"What if {', '.join(overrides)}? Nothing is saved.")
+            settings = trial.project.settings
+            print_view(store, settings, show, form, sectors, show_all, trial.ell_before_m3)
         return
 
     from flows.cli.running import run_in_terminal
+    from pipeline.project.settings_file import read_settings
     from pipeline.steps.order import Job
-    from pipeline.store.access import read_store
+    from pipeline.store.access import open_to_read
 
-    run_in_terminal(Job(project, "ell", sectors=tuple(sectors or ())))
-    loaded = load_project(project)
-    with read_store(loaded) as store:
-        print_view(store, loaded.settings, show, form, sectors or [])
-
-
-def _try_settings(
-    folder: Path, overrides: list[str], show: View, sectors: list[str], form: Format
-) -> None:
-    from pipeline.steps.economics.what_if import what_if
-
-    trial = what_if(folder, overrides)
-    with closing(trial.store) as store:
-        for sector in sectors:
-            trial.project.sector(sector)
-        for warning in trial.warnings:
-            warn(warning)
-        err.print(f"What if {', '.join(overrides)}? Nothing is saved.")
-        print_view(store, trial.project.settings, show, form, sectors, trial.ell_before_m3)
+    run_in_terminal(Job(project, "ell", sectors=tuple(sectors)))
+    settings = read_settings(project)
+    with open_to_read(project, settings) as store:
+        print_view(store, settings, show, form, sectors, show_all)

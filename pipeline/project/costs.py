@@ -1,15 +1,18 @@
 """A sector's costs: its own cells in sectors.csv, and else [costs]."""
 
-from pipeline.errors import InputError, did_you_mean
+from typing import TYPE_CHECKING
+
 from pipeline.methods.economics.costs import item_cost_per_day
-from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.costs import Costs, Crew
+
+if TYPE_CHECKING:
+    from pipeline.project.folder import Project
 
 WATER_PARTS = ("production_per_m3", "distribution_per_m3", "capital_per_m3")
 
 
-def water_cost_per_m3(project: Project, sector: Sector | str) -> float | None:
+def water_cost_per_m3(project: "Project", sector: Sector | str) -> float | None:
     """The cost of a lost m3, environmental cost included; None if none is stated."""
     row = project.sectors[sector] if isinstance(sector, str) else sector
     return next(iter(water_costs(project.settings.costs, row).values()), None)
@@ -19,23 +22,11 @@ def water_costs(costs: Costs, sector: Sector) -> dict[str, float]:
     """The cost of a lost m3 by each source that is stated, the one that wins first."""
     own = _stated_parts(sector)
     parts = _stated_parts(costs) | own
-    direct = {
-        "given": sector.water_per_m3,
-        "parts": sum(parts.values()) if own else None,
-        "settings": costs.water_per_m3,
-    }
-    if parts and not own:
-        del direct["parts"]
-        direct["parts"] = sum(parts.values())
+    summed = ("parts", sum(parts.values()) if parts else None)
+    shared = [("settings", costs.water_per_m3), summed]
+    direct = [("given", sector.water_per_m3), *(shared[::-1] if own else shared)]
     environmental = environmental_per_m3(costs, sector)
-    totals = {source: cost + environmental for source, cost in direct.items() if cost is not None}
-    if next(iter(totals.values()), None) == 0:
-        place = sector.where if own else "nightflow.toml, [costs]"
-        raise InputError(
-            f"{place}: the parts of the water cost add up to zero. With free water no survey "
-            "ever pays: give at least the cost of treating and pumping it."
-        )
-    return totals
+    return {source: cost + environmental for source, cost in direct if cost is not None}
 
 
 def environmental_per_m3(costs: Costs, sector: Sector) -> float:
@@ -54,11 +45,6 @@ def inspection_costs(costs: Costs, sector: Sector) -> dict[str, float]:
 
 def crew_name(costs: Costs, sector: Sector) -> str | None:
     """The sector's own crew, the utility's, or the only one."""
-    if sector.crew is not None and sector.crew not in costs.crews:
-        raise InputError(
-            f"{sector.where}, crew: '{sector.crew}' is not in [costs.crews] of nightflow.toml."
-            + did_you_mean(sector.crew, costs.crews)
-        )
     only = next(iter(costs.crews)) if len(costs.crews) == 1 else None
     return sector.crew or costs.crew or only
 

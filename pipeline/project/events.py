@@ -3,13 +3,49 @@
 from datetime import date, datetime
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from pipeline.tabular.names import words
 from pipeline.tabular.records import Record
 
 EventKind = Literal["survey", "burst", "repair", "pressure_change", "exclude", "override"]
 Asset = Literal["mains", "service"]
 LeakSize = Literal["small", "medium", "large"]
+
+# What users also write for each code, in English and Spanish. Fittings count with their mains.
+OTHER_WORDS = {
+    "kind": {
+        "survey": "leak survey, leak search, busqueda, busqueda de fugas, inspeccion, campana",
+        "burst": "break, rotura, reventon",
+        "repair": "reparacion",
+        "pressure_change": "pressure change, cambio de presion",
+        "exclude": "excluded, excluir, excluido",
+    },
+    "asset": {
+        "mains": "main, valve, hydrant, red, tuberia, matriz, valvula, hidrante",
+        "service": "services, service pipe, service connection, connection, connections, "
+        "acometida, acometidas, conexion",
+    },
+    "size": {
+        "small": "pequena, pequeno",
+        "medium": "mediana, mediano, media",
+        "large": "grande",
+    },
+}
+CODES = {
+    (column, words(word)): code
+    for column, codes in OTHER_WORDS.items()
+    for code, others in codes.items()
+    for word in (code, *others.split(","))
+}
 
 
 class Event(Record):
@@ -44,6 +80,13 @@ class Event(Record):
     @property
     def describes_leaks(self) -> bool:
         return any(cell is not None for cell in (self.flow_m3h, self.size, self.count))
+
+    @field_validator(*OTHER_WORDS, mode="before")
+    @classmethod
+    def _as_code(cls, cell: object, info: ValidationInfo) -> object:
+        return (
+            CODES.get((str(info.field_name), words(cell)), cell) if isinstance(cell, str) else cell
+        )
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -13,14 +13,14 @@ RIGID = """
     mscl ss asbestos cement ac acp concrete conc rc rcp psc pccp copper cu lead pb clay metal rigid
     hierro fierro fundicion fundido ductil hf hd hfd hg ff fd fg fo fogo fofo fu fun galvanizado
     acero asbesto amianto cemento fibrocemento uralita eternit fc hormigon concreto ha ccp cobre
-    plomo gres metalico rigido rigida
+    plomo ca gres metalico rigido rigida
 """
 FLEXIBLE = """
     pvc upvc pvcu opvc pvco mopvc mpvc pvcm cpvc pe hdpe mdpe ldpe hppe pex pp ppr abs grp frp
     polyethylene polythene poly alkathene polypropylene polybutylene polyvinyl fibreglass fiberglass
     plastic flexible
     pead pad pebd pemd pehd peld prfv polietileno polipropileno polibutileno policloruro poliester
-    plastico
+    polivinilo vidrio plastico
 """
 # Words that only qualify another: "PE HD" is polyethylene, and "PVC rígido" is still a plastic.
 QUALIFIERS = frozenset({"hd", "rigid", "rigido", "rigida", "flexible"})

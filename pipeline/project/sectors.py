@@ -99,12 +99,22 @@ class Sector(Record):
     )
     icf: PositiveFloat | None = Field(None, description="Overrides `ell.icf`.")
 
-    water_per_m3: PositiveFloat | None = Field(None, description="Overrides that of [costs].")
-    production_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
-    distribution_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
-    capital_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
-    environmental_per_m3: NonNegativeFloat | None = Field(None, description="Likewise.")
-    inspection_per_km: PositiveFloat | None = Field(None, description="Likewise.")
+    water_per_m3: PositiveFloat | None = Field(None, description="Overrides `costs.water_per_m3`.")
+    production_per_m3: NonNegativeFloat | None = Field(
+        None, description="Overrides `costs.production_per_m3`."
+    )
+    distribution_per_m3: NonNegativeFloat | None = Field(
+        None, description="Overrides `costs.distribution_per_m3`."
+    )
+    capital_per_m3: NonNegativeFloat | None = Field(
+        None, description="Overrides `costs.capital_per_m3`."
+    )
+    environmental_per_m3: NonNegativeFloat | None = Field(
+        None, description="Overrides `costs.environmental_per_m3`."
+    )
+    inspection_per_km: PositiveFloat | None = Field(
+        None, description="Overrides `costs.inspection_per_km`."
+    )
     crew: str | None = Field(None, description="The crew of [costs.crews] that surveys it.")
 
     model: str | None = Field(None, description="Its EPANET model, relative to the project.")
@@ -113,6 +123,14 @@ class Sector(Record):
     )
     inlet_point: str | None = Field(
         None, description="The channel that logs pressure just after the inlet valve."
+    )
+    critical_below_m: NonNegativeFloat | None = Field(
+        None,
+        description="How far pressure at the critical point is below the average, where it has "
+        "no logger.",
+    )
+    min_pressure_m: PositiveFloat | None = Field(
+        None, description="The least pressure that a pressure plan leaves at the critical point."
     )
 
     @model_validator(mode="after")

@@ -5,6 +5,7 @@ WITH days AS (
         $as_of::DATE - day AS age,
         age < $current_days AS is_current,
         age < $recent_days AS is_recent,
+        pressure_source = 'measured' AND status NOT IN ('excluded', 'supply_cut') AS has_pressure,
         is_recent AND status = 'ok' AND inflow_m3 IS NOT NULL AND mnf_m3h IS NOT NULL AS is_whole
     FROM internal.daily
     WHERE day BETWEEN $first_day AND $as_of
@@ -13,9 +14,8 @@ SELECT
     sector,
     count(leak_m3) FILTER (is_current AND status = 'ok') AS usable_days,
     avg(leak_m3) FILTER (is_current AND status = 'ok') AS leak_m3_day,
-    avg(pressure_m) FILTER (
-        is_current AND pressure_source = 'measured' AND status NOT IN ('excluded', 'supply_cut')
-    ) AS pressure_m,
+    avg(pressure_m) FILTER (is_current AND has_pressure) AS pressure_m,
+    avg(pressure_m) FILTER (is_recent AND has_pressure) AS recent_pressure_m,
     avg(24 * supply_h / day_h) FILTER (is_current) AS supply_hours,
     avg(mnf_m3h) FILTER (is_whole) AS mnf_m3h,
     avg(inflow_m3 / day_h) FILTER (is_whole) AS mean_inflow_m3h,

@@ -62,7 +62,7 @@ def drawn(value: Array, low: Array, high: Array, deviates: Array) -> Array:
     reach = np.abs(deviates) / Z_90
     with np.errstate(divide="ignore", invalid="ignore"):
         curved = value * np.exp(reach * np.log(end / value))
-    if np.all(low != 0):
+    if not np.any(low <= 0):
         return np.asarray(curved)
     return np.where(end * value > 0, curved, np.maximum(value + reach * (end - value), 0))
 

@@ -43,20 +43,18 @@ def billed(project: Project, sector: Sector, logged: Logged, as_of: date) -> Bil
     rules = project.settings.balance
     logged_months = logged.months.get(sector.sector, {})
     finished = [
-        row
+        (row, row.billed_m3)
         for row in project.billing[sector.sector]
-        if (as_of - row.month).days + 1 >= days_in(row.month)
+        if row.billed_m3 is not None and (as_of - row.month).days + 1 >= days_in(row.month)
     ]
     months = []
-    for row in finished[-max(rules.trend_months, 12) :]:
+    for row, billed_m3 in finished[-max(rules.trend_months, 12) :]:
         supplied = row.input_m3
         if supplied is None:
             supplied = _logged_input_m3(row.month, logged_months, rules)
-        unbilled = (
-            rules.unbilled_share * row.billed_m3 if row.unbilled_m3 is None else row.unbilled_m3
-        )
+        unbilled = rules.unbilled_share * billed_m3 if row.unbilled_m3 is None else row.unbilled_m3
         if supplied is not None:
-            months.append(MeteredMonth(row.month, supplied, row.billed_m3, unbilled))
+            months.append(MeteredMonth(row.month, supplied, billed_m3, unbilled))
     if not months:
         return Billed((), (), None, "no_input" if finished else "no_billing")
     year = year_ending(months, months[-1].number)

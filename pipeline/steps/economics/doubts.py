@@ -1,10 +1,13 @@
 """Warnings on inputs that are possible, but more likely a slip: one named check a rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import get_args
 
 from pipeline.project.costs import WATER_PARTS
+from pipeline.project.events import Asset
 from pipeline.project.folder import Project
 from pipeline.steps.economics.inputs import SectorInputs
+from pipeline.steps.economics.leak_log import asset_of
 from pipeline.steps.n1 import kind_of, material_lengths
 
 Check = Callable[[Project, SectorInputs], str | None]
@@ -25,6 +28,7 @@ def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
         yield "[costs] has water_per_m3 and its parts too. water_per_m3 is used."
     if costs.inspection_per_km and costs.crew:
         yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
+    yield from _assets_never_logged(sectors)
     for check in CHECKS:
         found = [
             f"Sector {inputs.sector.sector}: {doubt}"
@@ -35,6 +39,18 @@ def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
             rest = f" The like holds for {len(found) - MOST_SHOWN} more sectors."
             found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + rest]
         yield from found
+
+
+def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:
+    """A log of only one kind of burst is more likely partial than true."""
+    logged = {asset_of(burst) for inputs in sectors for burst in inputs.log.bursts}
+    for asset in get_args(Asset):
+        name = f"{asset}_bursts_per_year"
+        if asset not in logged and any(inputs.source(name) == "events" for inputs in sectors):
+            yield (
+                f"events.csv has no burst with the asset '{asset}', so the ELL by components "
+                f"counts none. If they are not logged, give {name} in sectors.csv."
+            )
 
 
 def _lengths_disagree(project: Project, inputs: SectorInputs) -> str | None:

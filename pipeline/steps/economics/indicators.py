@@ -55,7 +55,7 @@ def renewal_columns(levels: Levels, settings: Settings) -> Columns:
         "mains_age_years": np.array([s.sector.mains_age_years for s in levels.sectors], float),
     }
     score = renewal_scores(np.array(list(criteria.values())), settings.plan.renewal_weights)
-    is_high = pressure > settings.plan.high_pressure_m
+    is_high = np.array([s.pressure_now_m for s in levels.sectors]) > settings.plan.high_pressure_m
     status = np.select([is_high, np.isnan(score)], ["high_pressure", "no_data"], "ok").tolist()
     order = [row for row in np.argsort(-score, kind="stable").tolist() if status[row] == "ok"]
     ranks = {row: rank for rank, row in enumerate(order, start=1)}

@@ -20,6 +20,10 @@ from pipeline.steps.economics.logged import Days, Logged
 from pipeline.steps.economics.rates import Rate, rates_of_rise
 from pipeline.steps.n1 import n1_sources
 
+NO_BURSTS = (
+    "For the ELL by components, give mains_bursts_per_year and service_bursts_per_year in "
+    "sectors.csv, or list bursts in events.csv."
+)
 # An input's status when it is unknown, and the remedy, in the order in which lacks are reported.
 LACKS = {
     "connections": ("no_connections", "Give connections in sectors.csv."),
@@ -28,8 +32,8 @@ LACKS = {
     "water_per_m3": ("no_water_cost", "Set water_per_m3 under [costs]."),
     "inspection_per_km": ("no_inspection_cost", "Set inspection_per_km or a crew under [costs]."),
     "nrr_m3_year2": ("no_nrr", "It has no rate of rise."),
-    "mains_bursts_per_year": ("no_burst_counts", "For the ELL by components, give burst counts."),
-    "service_bursts_per_year": ("no_burst_counts", "For the ELL by components, give burst counts."),
+    "mains_bursts_per_year": ("no_burst_counts", NO_BURSTS),
+    "service_bursts_per_year": ("no_burst_counts", NO_BURSTS),
     "carl_m3": ("ok", "For CARL and ILI, log night flows, or give billing.csv or carl_m3."),
 }
 
@@ -60,6 +64,12 @@ class SectorInputs:
 
     def source(self, name: str) -> str | None:
         return self.used[name].source if name in self.used else None
+
+    @property
+    def pressure_now_m(self) -> float:
+        """The recent pressure, where it is logged: a valve may have been lowered this year."""
+        is_logged = self.source("pressure_m") == "measured" and self.days.recent_pressure_m > 0
+        return self.days.recent_pressure_m if is_logged else self.value("pressure_m")
 
     @property
     def missing(self) -> list[str]:
@@ -194,7 +204,11 @@ def _offer_costs(inputs: SectorInputs, settings: Settings) -> None:
 
 
 def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
-    sector, days, balance = inputs.sector, inputs.days, inputs.bills.balance
+    sector, days, bills = inputs.sector, inputs.days, inputs.bills
+    by_billing = None
+    if bills.balance:
+        reason = f"The balance of {len(bills.year)} months to {bills.year[-1].month:%Y-%m}."
+        by_billing = _known("billing", "measured", bills.balance.real_losses_m3, reason=reason)
     best_first = [
         _known("given", "given", sector.carl_m3),
         _known(
@@ -203,7 +217,7 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
             days.leak_m3_day * DAYS_PER_YEAR,
             reason=f"The mean of {days.usable_days} usable days.",
         ),
-        _known("billing", "measured", balance.real_losses_m3 if balance else None),
+        by_billing,
         _known("balance", "given", sector.real_losses_m3),
     ]
     unranged = [source._replace(low=nan, high=nan) for source in best_first if source]

@@ -63,7 +63,7 @@ class BurstPeriod:
 
 
 def leak_log(events: Sequence[Event], rules: Surveys, as_of: date) -> LeakLog:
-    """A sector's events up to `as_of`, which must be in order."""
+    """A sector's events as they stood on `as_of`: a burst that still ran then has no end."""
     past = [event for event in events if event.first_day <= as_of]
     surveys: list[Survey] = []
     other_repairs = []
@@ -77,7 +77,12 @@ def leak_log(events: Sequence[Event], rules: Surveys, as_of: date) -> LeakLog:
             surveys.append(Survey(event.last_day, [event]))
         elif event.kind == "repair":
             (surveys[-1].repairs if follows else other_repairs).append(event)
-    return LeakLog(surveys, other_repairs, [event for event in past if event.kind == "burst"])
+    bursts = [
+        event if event.last_day <= as_of else event.model_copy(update={"end": None})
+        for event in past
+        if event.kind == "burst"
+    ]
+    return LeakLog(surveys, other_repairs, bursts)
 
 
 def flow_m3h(find: Event, rules: Surveys) -> float | None:
@@ -102,12 +107,16 @@ def asset_of(burst: Event) -> Asset:
 
 
 def burst_period(logs: Mapping[str, LeakLog], rules: Bursts, as_of: date) -> BurstPeriod | None:
-    """From the utility's first logged burst to its last, unless the settings say since when."""
+    """From the utility's first logged burst to its last, unless the settings say since when.
+
+    N bursts span only N - 1 gaps, so the period opens one mean gap before the first.
+    """
     days = [burst.first_day for log in logs.values() for burst in log.bursts]
     if rules.logged_from is not None and rules.logged_from <= as_of:
         first, last = rules.logged_from, as_of
     elif days:
         first, last = min(days), max(days)
+        first -= (last - first) / max(len(days) - 1, 1)
     else:
         return None
     earliest = last - timedelta(days=round(rules.count_years * DAYS_PER_YEAR) - 1)

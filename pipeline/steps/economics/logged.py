@@ -39,6 +39,7 @@ class Days:
     usable_days: int = 0
     leak_m3_day: float = nan
     pressure_m: float = nan
+    recent_pressure_m: float = nan
     supply_hours: float = nan
     mnf_m3h: float = nan
     mean_inflow_m3h: float = nan
@@ -103,7 +104,7 @@ def _load_months(
     span = project.settings.balance.trend_months
     firsts = {}
     for sector, rows in project.billing.items():
-        if billed := [row.month for row in rows if row.month <= as_of]:
+        if billed := [r.month for r in rows if r.month <= as_of and r.billed_m3 is not None]:
             firsts[sector] = billed[-max(span, 12) - 1 :][0]
     months: dict[str, dict[date, LoggedMonth]] = defaultdict(dict)
     if firsts:

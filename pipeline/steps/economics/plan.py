@@ -159,7 +159,7 @@ def _advice(case: Case, due: Due | None, settings: Settings, as_of: date) -> Adv
         reason = f"It has had no sound night flow for {rules.logger_days} days or more."
         return Advice("mend_logger", "logger_silent", reason)
     is_due = due is not None and (due.day - as_of).days <= rules.horizon_days
-    is_high = case.inputs.value("pressure_m") > rules.high_pressure_m
+    is_high = case.inputs.pressure_now_m > rules.high_pressure_m
     advice = _on_pressure(case, is_due, settings) if is_high else _on_mains(case, is_due, settings)
     if advice:
         also = " A survey is due as well." if is_due else ""
@@ -178,12 +178,13 @@ def _advice(case: Case, due: Due | None, settings: Settings, as_of: date) -> Adv
 
 def _on_pressure(case: Case, is_due: bool, settings: Settings) -> Advice | None:
     """Lower a high pressure, unless a survey that is due would recover more."""
-    pressure, target = case.inputs.value("pressure_m"), settings.plan.target_pressure_m
+    pressure, target = case.inputs.pressure_now_m, settings.plan.target_pressure_m
     share = 1 - (target / pressure) ** case.inputs.value("n1")
     if is_due and case.row["recoverable_m3"] > share * case.row["carl_m3"]:
         return None
     reason = (
-        f"Going from {pressure:.0f} to {target:g} m would cut its leakage by {100 * share:.0f} %."
+        f"Going from {pressure:.0f} to {target:g} m would cut its leakage by {100 * share:.0f} %, "
+        "if its critical point allows."
     )
     return Advice("lower_pressure", "high_pressure", reason)
 
@@ -193,9 +194,7 @@ def _on_mains(case: Case, is_due: bool, settings: Settings) -> Advice | None:
     bursts = case.inputs.value("mains_bursts_per_year")
     per_km = bursts / case.inputs.value("mains_km")
     if bursts >= rules.renew_least_bursts and per_km >= rules.renew_bursts_per_km:
-        reason = (
-            f"Its mains burst {per_km:.2f} times a km and year, at a pressure that is not high."
-        )
+        reason = f"Its mains burst {per_km:.2f} times a km and year."
         return Advice("renew", "frequent_bursts", reason)
     if fit and fit["base_source"] == "survey" and not is_due:
         left_m3, ell_m3 = fit["base_m3_day"] * DAYS_PER_YEAR, case.row["ell_m3"]

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.errors import InputError
 from pipeline.methods.economics import rates
 from pipeline.methods.economics.balance import year_ending
 from pipeline.methods.economics.ell import DAYS_PER_YEAR
@@ -217,26 +216,15 @@ def _from_balances(sector: Sector, bills: Billed, settings: Settings) -> Estimat
 
 
 def _shared_meter_rates(project: Project) -> dict[str, float]:
-    """One row of a group may give the rise for all of it."""
-    grouped = [sector for sector in project.sectors.values() if sector.nrr_group]
-    rises: dict[str | None, float] = {}
+    sectors = project.sectors.values()
+    rises = {s.nrr_group: s.group_nrr_m3_day2 for s in sectors if s.group_nrr_m3_day2 is not None}
     connections: Counter[str | None] = Counter()
-    for sector in grouped:
-        if sector.connections is None:
-            raise InputError(
-                f"{sector.where}, connections: needed to split the rise of '{sector.nrr_group}'."
-            )
-        connections[sector.nrr_group] += sector.connections
-        rise = sector.group_nrr_m3_day2
-        if rise is not None and rises.setdefault(sector.nrr_group, rise) != rise:
-            raise InputError(
-                f"{sector.where}, group_nrr_m3_day2: differs from that of another sector of "
-                f"'{sector.nrr_group}'. It is the rise of the whole group: write it once."
-            )
+    for sector in sectors:
+        connections[sector.nrr_group] += sector.connections or 0
     return {
         sector.sector: rates.rate_from_shared_meter(
-            rises[sector.nrr_group], sector.connections or 0, connections[sector.nrr_group]
+            rises[sector.nrr_group], sector.connections, connections[sector.nrr_group]
         )
-        for sector in grouped
-        if sector.nrr_group in rises
+        for sector in sectors
+        if sector.nrr_group in rises and sector.connections
     }

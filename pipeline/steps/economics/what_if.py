@@ -1,12 +1,15 @@
 """The economics under other settings, in a store that lives in memory. No file is written."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.project.economic_checks import check_economics
 from pipeline.project.folder import Project, load_project
+from pipeline.project.sector_overrides import PREFIX, with_sector_cell
+from pipeline.project.settings_file import read_settings
 from pipeline.steps.context import Context, Scope, latest_scope
 from pipeline.steps.economics.inputs import resolve_inputs
 from pipeline.steps.economics.levels import work_out_levels
@@ -17,13 +20,20 @@ from pipeline.store.access import read_store, store_path
 from pipeline.store.connection import connect
 from pipeline.store.schema import bring_up_to_date
 
-# The tables of settings that act on readings, which a what-if does not go back to.
-OF_READINGS = ("timezone", "night", "quality", "exports", "nrr", "alarms")
+# The starts of the keys that act on readings, which a what-if does not go back to.
+OF_READINGS = (
+    *("timezone", "night.", "quality.", "exports", "nrr.", "alarms."),
+    *(
+        PREFIX + start
+        for start in ("population", "households", "night_", "non_household", "ndf_", "mnf_")
+    ),
+)
 # The column of sectors.csv that wins over a setting, where it is not of the same name.
 WINNING_COLUMNS = {
     "n1.method": "n1",
     "n1.assumed": "n1",
     "nrr.method": "nrr_m3_year2",
+    "ell.carl_method": "carl_m3",
 }
 
 
@@ -37,24 +47,35 @@ class WhatIf:
     warnings: list[str]
 
 
-def what_if(folder: Path, overrides: Sequence[str]) -> WhatIf:
-    project = load_project(folder, overrides)
+def what_if(folder: Path, overrides: Sequence[str], sectors: Sequence[str] = ()) -> WhatIf:
+    """An override of sectors.csv applies to `sectors`, or with none to all."""
+    as_it_is = load_project(folder)
+    of_settings = [override for override in overrides if not override.startswith(PREFIX)]
+    project = replace(as_it_is, settings=read_settings(folder, of_settings))
+    check_economics(project.settings.costs, [*project.sectors.values()], ())
+    for name in sectors:
+        project.sector(name)
+    for override in overrides:
+        if override.startswith(PREFIX):
+            project = with_sector_cell(project, override, sectors)
+
     memory = Context(project, connect(None, project.settings.timezone))
     bring_up_to_date(memory.store)
-    scope, logged = latest_scope(memory), Logged()
+    scope, logged, logged_before = latest_scope(memory), Logged(), Logged()
     if store_path(project.folder).exists():
         with read_store(project) as store:
             scope = latest_scope(Context(project, store))
-            logged = load_logged(project, store, scope)
-    results = compute(project, logged, scope)
+            logged, logged_before = (load_logged(p, store, scope) for p in (project, as_it_is))
     store_registers(memory, scope)
+    if not project.sectors:
+        return WhatIf(project, memory.store, {}, [])
+    results = compute(project, logged, scope)
     save(project, memory.store, results, scope)
     warnings = [*results.warnings, *_limits(project, overrides, logged)]
-    return WhatIf(project, memory.store, _ell_before(folder, logged, scope), warnings)
+    return WhatIf(project, memory.store, _ell_m3(as_it_is, logged_before, scope), warnings)
 
 
-def _ell_before(folder: Path, logged: Logged, scope: Scope) -> dict[str, float]:
-    project = load_project(folder)
+def _ell_m3(project: Project, logged: Logged, scope: Scope) -> dict[str, float]:
     sectors = list(resolve_inputs(project, logged, scope.as_of).values())
     levels = work_out_levels(sectors, project.settings)
     return dict(zip(levels.names, levels.ell_m3.tolist(), strict=True))
@@ -62,15 +83,21 @@ def _ell_before(folder: Path, logged: Logged, scope: Scope) -> dict[str, float]:
 
 def _limits(project: Project, overrides: Sequence[str], logged: Logged) -> Iterator[str]:
     """Where an override cannot act, or not in full."""
+    has_pressure = any(days.pressure_m > 0 for days in logged.days.values())
     for override in overrides:
         key = override.partition("=")[0].strip()
         table, _, name = key.partition(".")
-        if table in OF_READINGS and key != "nrr.method":
+        if key.startswith(OF_READINGS) and key != "nrr.method":
             yield (
-                f"--set {key} changes nothing here: it acts on the readings. Put it in "
-                "nightflow.toml and use `nightflow run`."
+                f"--set {key} changes nothing here: it acts on the readings. Put it in the "
+                "project's files and use `nightflow run`."
             )
-        elif table == "n1" and any(days.pressure_m > 0 for days in logged.days.values()):
+        elif key == "sectors.pressure_m":
+            yield (
+                f"--set {key} holds current losses and the rate of rise as they are. "
+                "`nightflow pressure-plan` works out what a change of pressure saves."
+            )
+        elif has_pressure and (table == "n1" or key.startswith("sectors.n1")):
             yield (
                 f"--set {key} moves the ELL only. Daily leakage, CARL and the fitted rate of rise "
                 "keep the N1 of the last `nightflow run`."
@@ -80,5 +107,5 @@ def _limits(project: Project, overrides: Sequence[str], logged: Logged) -> Itera
         if own:
             yield (
                 f"--set {key} does not reach {len(own)} of {len(project.sectors)} sectors: "
-                f"sectors.csv gives their {column}."
+                f"sectors.csv gives their {column}. `--set sectors.{column}=` empties that column."
             )

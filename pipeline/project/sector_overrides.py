@@ -1,0 +1,46 @@
+"""`--set sectors.COLUMN=VALUE`: a cell of sectors.csv, changed for one what-if."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from pydantic import ValidationError
+
+from pipeline.errors import InputError, did_you_mean
+from pipeline.project.economic_checks import check_economics
+from pipeline.project.folder import Project
+from pipeline.project.sectors import Sector
+
+PREFIX = "sectors."
+# So that the value which is tried is the one that is used, these cells change with it.
+ALSO_SET = {
+    "pressure_m": {"pressure_method": "given"},
+    "n1": {"n1_method": None},
+    "nrr_m3_year2": {"nrr_method": None},
+    "carl_m3": {"carl_method": None},
+    "crew": {"inspection_per_km": None},
+}
+
+
+def with_sector_cell(project: Project, override: str, only: Collection[str] = ()) -> Project:
+    """The project with one column set, in the sectors named or in all. No value empties it."""
+    column, equals, written = (part.strip() for part in override.partition("="))
+    column = column.removeprefix(PREFIX)
+    columns = [name for name in Sector.model_fields if name != "sector"]
+    if not equals or column not in columns:
+        hint = did_you_mean(column, columns) if equals else ""
+        raise InputError(
+            f"--set {override}: name a column of sectors.csv, as in --set sectors.pressure_m=35, "
+            f"and choose sectors with --sector.{hint}"
+        )
+    cells = {column: written or None} | (ALSO_SET.get(column, {}) if written else {})
+    sectors = dict(project.sectors)
+    for name in only or project.sectors:
+        try:
+            changed = Sector.model_validate(project.sector(name).model_dump() | cells)
+        except ValidationError as error:
+            problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise InputError(f"--set {override}: {problem.removeprefix('Input ')}.") from None
+        changed._where = f"--set {override}"
+        sectors[name] = changed
+    check_economics(project.settings.costs, [*sectors.values()], ())
+    return replace(project, sectors=sectors)
