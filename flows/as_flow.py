@@ -10,7 +10,7 @@ from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.summary import failure_summary, success_summary
@@ -19,6 +19,7 @@ from pipeline.steps.context import Counts
 from pipeline.steps.runner import Hooks, Job, Outcome
 
 Work = Callable[[Hooks], Outcome]
+SEND_SECONDS = 20
 
 
 def flow_name(command: str) -> str:
@@ -42,8 +43,8 @@ def connected_to(api_url: str) -> Iterator[None]:
         try:
             yield
         finally:
-            APILogHandler.flush()
-            EventsWorker.drain_all()
+            APILogWorker.drain_all(timeout=SEND_SECONDS)
+            EventsWorker.drain_all(timeout=SEND_SECONDS)
 
 
 def without_password(url: str) -> str:

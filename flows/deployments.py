@@ -1,39 +1,36 @@
 """Deploys the flows, catches up on a missed run, and runs what falls due, one run at a time."""
 
-import asyncio
-import logging
 import re
-import signal
-from collections.abc import Callable
 from datetime import UTC, datetime
-from multiprocessing import active_children
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
 from prefect import Flow, get_client
 from prefect.client.schemas.filters import FlowRunFilter
+from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.states import Crashed
 
 from flows.served import CATCH_UP_TAG, backfill, log, nightly_run, recalculate_ell
+from flows.server import Server
 from flows.timetable import done_since, last_due
+from flows.watch import run_until_stopped
 from pipeline import __version__
 from pipeline.errors import InputError
 from pipeline.project.settings import Settings
 
 POLL_SECONDS = 5
-STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
-]
 
 
-def run_deployments(folder: Path, settings: Settings, server_is_up: Callable[[], bool]) -> None:
-    """Returns when a signal stops it, or the server is gone."""
+def run_deployments(folder: Path, settings: Settings, server: Server | None) -> None:
+    """Returns when a signal stops it. `server` is None where somebody else runs the server."""
     schedule = settings.schedule
     zone = schedule.timezone or settings.timezone
     name = re.sub(r"[/%&<>]", "-", schedule.name or folder.name) or "nightflow"
+    if server is None:
+        _refuse_a_name_in_use(name, folder)
     runner = Runner(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
 
     def deploy(flow: Flow[..., Any], cron: str = "") -> UUID:
@@ -57,13 +54,7 @@ def run_deployments(folder: Path, settings: Settings, server_is_up: Callable[[],
     if schedule.catch_up:
         _catch_up(folder, crons, zone, deployments)
 
-    logging.getLogger("prefect.runner").addHandler(_RunnerWarnings(logging.WARNING))
-    try:
-        asyncio.run(_until_stopped(runner, server_is_up))
-    finally:
-        for process in active_children():
-            if process.name != "server":
-                process.kill()
+    run_until_stopped(runner, server)
 
 
 def _cron(line: str, zone: str) -> Schedule:
@@ -71,6 +62,20 @@ def _cron(line: str, zone: str) -> Schedule:
         return Cron(line, timezone=zone)
     except ValueError:
         raise InputError(f'Prefect cannot follow "{line}" under [schedule]. Simplify it.') from None
+
+
+def _refuse_a_name_in_use(name: str, folder: Path) -> None:
+    """Two projects under one name would take each other's schedules and runs."""
+    with get_client(sync_client=True) as client:
+        try:
+            theirs = client.read_deployment_by_name(f"{nightly_run.name}/{name}")
+        except ObjectNotFound:
+            return
+    if not theirs.paused and theirs.parameters.get("project") != str(folder):
+        raise InputError(
+            f"On this Prefect server the name '{name}' serves {theirs.parameters.get('project')}. "
+            "Give this project another name under [schedule], or pause that deployment."
+        )
 
 
 def _close_abandoned_runs(deployments: list[UUID]) -> None:
@@ -98,24 +103,3 @@ def _catch_up(folder: Path, crons: dict[str, str], zone: str, deployments: dict[
             with get_client(sync_client=True) as client:
                 client.create_flow_run_from_deployment(deployments[command], tags=[CATCH_UP_TAG])
             return
-
-
-async def _until_stopped(runner: Runner, server_is_up: Callable[[], bool]) -> None:
-    running = asyncio.create_task(runner.start())
-    while not runner.started and not running.done():
-        await asyncio.sleep(0.05)
-    received: list[int] = []
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, frame: received.append(number))
-    log("Ready. Ctrl-C stops it.")
-    while not received and not running.done() and server_is_up():
-        await asyncio.sleep(0.2)
-    log("Stopping.")
-    if not running.done():
-        await runner.astop()
-    await running
-
-
-class _RunnerWarnings(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        log(record.getMessage())

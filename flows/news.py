@@ -1,4 +1,4 @@
-"""What is worth telling a person: failed runs, new alarms and loggers that fell silent."""
+"""What is worth telling a person: failed runs, new alarms, silent loggers, rejected files."""
 
 import html
 from collections.abc import Iterator, Sequence
@@ -22,6 +22,8 @@ SENTENCES = {
         "silent_logger": "Logger {channel} has been silent since {last_day}.",
         "never_heard": "Logger {channel} has no readings yet.",
         "no_new_data": "No logger has sent a reading since {last_day}.",
+        "rejected_file": "{file} was rejected: {reason}",
+        "test": "This is a test. The webhook works.",
         "more": "… and {count} more.",
         "simulated": "simulated data",
     },
@@ -34,6 +36,8 @@ SENTENCES = {
         "silent_logger": "El registrador {channel} no envía datos desde el {last_day}.",
         "never_heard": "El registrador {channel} aún no tiene lecturas.",
         "no_new_data": "Ningún registrador envía datos desde el {last_day}.",
+        "rejected_file": "Se rechazó {file}: {reason}",
+        "test": "Esto es una prueba. El webhook funciona.",
         "more": "… y {count} más.",
         "simulated": "datos simulados",
     },
@@ -48,6 +52,7 @@ class Told:
     """The last day with readings when the store was last looked at."""
     alarms: list[list[str]] = field(default_factory=list)
     silent_channels: list[str] = field(default_factory=list)
+    rejected_files: list[str] = field(default_factory=list)
     no_data_since: str | None = None
     interrupted_at: str | None = None
     waiting: list[Event] = field(default_factory=list)
@@ -58,9 +63,10 @@ def news_in_store(store: DuckDBPyConnection, told: Told, today: date) -> list[Ev
     last_day, silent_days = store.execute(
         "SELECT (SELECT max(last_day) FROM channels), silent_days FROM internal.utility"
     ).fetchall()[0]
+    rejected = _newly_rejected(store, told)
     if last_day is None:
-        return []
-    news = [*_new_alarms(store, told), *_newly_silent(store, told)]
+        return rejected
+    news = [*_new_alarms(store, told), *_newly_silent(store, told), *rejected]
     told.last_day = last_day.isoformat()
     # A logger is silent by comparison with the others, which shows nothing when all of them stop.
     if (today - last_day).days > silent_days and told.no_data_since != told.last_day:
@@ -109,8 +115,21 @@ def _newly_silent(store: DuckDBPyConnection, told: Told) -> list[Event]:
     ]
 
 
+def _newly_rejected(store: DuckDBPyConnection, told: Told) -> list[Event]:
+    rejected = store.execute(
+        "SELECT file, reason FROM files WHERE in_inbox AND status = 'rejected' ORDER BY file"
+    ).fetchall()
+    known = set(told.rejected_files)
+    told.rejected_files = [file for file, _ in rejected]
+    return [
+        {"event": "rejected_file", "file": file, "reason": reason}
+        for file, reason in rejected
+        if file not in known
+    ]
+
+
 def message(events: Sequence[Event], utility: str, language: str, simulated: bool) -> str:
-    """The news for a chat, with &, < and > escaped so that a name cannot act as a link or a call."""
+    """The news for a chat. &, < and > are escaped, so that a name cannot act as a link."""
     sentences = SENTENCES[language]
     lines = [f"nightflow: {utility}" + (f" ({sentences['simulated']})" if simulated else "")]
     failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")

@@ -31,7 +31,7 @@ def log(message: str) -> None:
 
 
 def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    log(f"{flow.name} was killed, and nothing was changed.")
+    log(f"{flow.name} was stopped before it ended.")
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
@@ -80,7 +80,7 @@ def _run(job: Job) -> State[Any]:
     rejected = f" Rejected files: {len(outcome.rejected)}." if outcome.rejected else ""
     result = f"Run {outcome.run_id} has results as of {outcome.as_of}.{rejected}"
     log(f"{name} finished. {result}")
-    return Completed(message=result)
+    return Completed(name="FilesRejected" if outcome.rejected else "Completed", message=result)
 
 
 def _is_overtaken(job: Job, flow_run: FlowRun) -> bool:

@@ -23,6 +23,9 @@ from pipeline.store.lock import private_folder
 START_SECONDS = 600
 STOP_SECONDS = 10
 ANY_FREE_PORT = 0
+STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
+]
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Server:
 
 @contextmanager
 def own_server(folder: Path, port: int = ANY_FREE_PORT) -> Iterator[Server]:
-    """Starts a server without waiting for it. On a free port it serves one run, and has no pages."""
+    """Starts a server, and does not wait for it. On a free port it is for one run: no pages."""
     spawn = get_context("spawn")
     log = private_folder(folder) / ("server.log" if port else "server-for-one-run.log")
     log.parent.mkdir(exist_ok=True)
@@ -85,7 +88,10 @@ def _claim(port: int) -> socket.socket:
 def _serve(
     listener: socket.socket, lifeline: Connection, url: str, log: Path, with_pages: bool
 ) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Runs must be able to report that they stopped.
+    # A terminal and systemd signal every process at once. The server must be the last to go,
+    # so that runs can report that they stopped.
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
     with log.open("wb") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
@@ -93,6 +99,10 @@ def _serve(
     os.environ["PREFECT_API_URL"] = f"{url}/api"
     os.environ.setdefault("PREFECT_SERVER_UI_ENABLED", str(with_pages))
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
+    # Prefect would copy its pages into its own installation, where a service may not write.
+    pages = Path(os.environ["PREFECT_HOME"]) / "pages"
+    os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(pages))
+    os.environ.setdefault("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", str(with_pages))
     # By default any web page that the user opens may call the API.
     os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", url)
 

@@ -31,7 +31,7 @@ def serve_project(project: Project, port: int | None, notify: Notify) -> None:
         if server:
             server.wait_until_ready()
         with connected_to(api_url):
-            run_deployments(folder, settings, server.process.is_alive if server else lambda: True)
+            run_deployments(folder, settings, server)
 
 
 @contextmanager

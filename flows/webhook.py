@@ -1,6 +1,7 @@
 """Posts a run's news, each piece once. What cannot be delivered waits for the next run."""
 
 import json
+import logging
 import os
 import re
 import tomllib
@@ -15,11 +16,12 @@ from zoneinfo import ZoneInfo
 from flows.news import Event, Told, message, news_in_store
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings import Settings
+from pipeline.project.settings.operation import WEB_ADDRESS
 from pipeline.project.settings_file import FILE_NAME, read_settings
 from pipeline.steps.order import Job
 from pipeline.store.access import open_to_read
 from pipeline.store.journal import unfinished_runs
-from pipeline.store.lock import Notify, private_folder, run_in_progress
+from pipeline.store.lock import Notify, private_folder, run_in_progress, silently
 
 URL_VARIABLE = "NIGHTFLOW_WEBHOOK_URL"
 UNATTENDED_COMMANDS = ("run", "ell", "backfill")
@@ -43,34 +45,42 @@ class Receiver:
                 with suppress(OSError):  # A full disk is the very thing to tell.
                     save()
                 if told.waiting:
-                    self._post(told.waiting)
+                    self.post(told.waiting)
                     told.waiting = []
                     save()
         except Exception as error:
             # Only our own messages are sure not to hold the URL.
-            cause = error if isinstance(error, NightflowError) else type(error).__name__
-            self.notify(f"The webhook failed ({cause}). Its news will go with the next run.")
+            ours = isinstance(error, NightflowError)
+            cause = error if ours else f"The webhook failed ({type(error).__name__})."
+            self.notify(f"{cause} The webhook's news will go with the next run.")
 
-    def _post(self, events: list[Event]) -> None:
+    def post(self, events: list[Event]) -> None:
         import httpx
 
         settings = self.settings
         utility = settings.name or self.folder.resolve().name
-        body = {
-            "text": message(events, utility, settings.language, settings.simulated),
-            "utility": utility,
-            "simulated": settings.simulated,
-            "events": events,
+        body: dict[str, object] = {
+            "text": message(events, utility, settings.language, settings.simulated)
         }
-        answer = httpx.post(_url(settings), json=body, timeout=settings.webhook.timeout_seconds)
+        if not settings.webhook.text_only:
+            body |= {"utility": utility, "simulated": settings.simulated, "events": events}
+        if not re.fullmatch(WEB_ADDRESS, url := _url(settings)):
+            raise InputError(f"{URL_VARIABLE} should start with https:// or http://.")
+        logging.getLogger("httpx").setLevel(logging.WARNING)  # It logs each URL as information.
+        try:
+            answer = httpx.post(url, json=body, timeout=settings.webhook.timeout_seconds)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise NightflowError(
+                f"The webhook's receiver could not be reached ({type(error).__name__})."
+            ) from None
         if not answer.is_success:
-            raise NightflowError(f"the receiver answered {answer.status_code}")
+            raise NightflowError(f"The webhook's receiver answered {answer.status_code}.")
 
 
 @contextmanager
 def reported(job: Job, notify: Notify) -> Iterator[None]:
     """Tells the project's webhook, if it has one, how the job in the block went."""
-    receiver = receiver_of(job.folder, notify)
+    receiver = _receiver_of(job.folder, notify)
     if receiver is None or job.command not in UNATTENDED_COMMANDS:
         yield
         return
@@ -89,11 +99,18 @@ def reported(job: Job, notify: Notify) -> Iterator[None]:
 
 def report_interruptions(folder: Path, notify: Notify) -> None:
     """Tell of runs that were killed, and so could not."""
-    if receiver := receiver_of(folder, notify):
+    if receiver := _receiver_of(folder, notify):
         receiver.tell(partial(_untold, _interruptions(folder)))
 
 
-def receiver_of(folder: Path, notify: Notify) -> Receiver | None:
+def post_a_test(folder: Path) -> None:
+    settings = read_settings(folder)
+    if not _url(settings):
+        raise InputError(f"There is no webhook. Set {URL_VARIABLE}, or url under [webhook].")
+    Receiver(folder, settings, silently).post([{"event": "test"}])
+
+
+def _receiver_of(folder: Path, notify: Notify) -> Receiver | None:
     if not (folder / FILE_NAME).is_file():
         return None
     try:
@@ -105,7 +122,9 @@ def receiver_of(folder: Path, notify: Notify) -> Receiver | None:
 
 def _url(settings: Settings) -> str:
     in_file = settings.webhook.url
-    return os.environ.get(URL_VARIABLE) or (in_file.get_secret_value() if in_file else "")
+    return os.environ.get(URL_VARIABLE, "").strip() or (
+        in_file.get_secret_value() if in_file else ""
+    )
 
 
 def _webhook_table_alone(path: Path) -> Settings:

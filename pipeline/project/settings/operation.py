@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -11,11 +11,13 @@ from pydantic import (
     PositiveFloat,
     SecretStr,
     field_validator,
+    model_validator,
 )
 
 from pipeline.project.settings.section import Section, ZoneName
 
-NewsKind = Literal["failed_run", "alarm", "silent_logger", "no_new_data"]
+NewsKind = Literal["failed_run", "alarm", "silent_logger", "no_new_data", "rejected_file"]
+WEB_ADDRESS = r"https?://\S+"
 
 
 def _valid_cron(line: str) -> str:
@@ -69,17 +71,26 @@ class Webhook(Section):
     url: SecretStr | None = Field(
         None, description="Where news is posted. NIGHTFLOW_WEBHOOK_URL wins over it."
     )
-    events: tuple[NewsKind, ...] = Field(
-        ("failed_run", "alarm", "silent_logger", "no_new_data"), description="What is posted."
+    events: tuple[NewsKind, ...] = Field(get_args(NewsKind), description="What is posted.")
+    text_only: bool = Field(
+        False, description="Post the text alone, for a chat that refuses any other field."
     )
     timeout_seconds: PositiveFloat = Field(10, description="How long to wait for the receiver.")
 
-    @field_validator("url")
+    # Both run before pydantic's own checks, whose messages would repeat the secret.
+    @model_validator(mode="before")
     @classmethod
-    def _is_web_address(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not re.fullmatch(r"https?://\S+", url.get_secret_value()):
-            raise ValueError("it should start with https:// or http://, and hold no spaces.")
-        return url
+    def _is_table(cls, table: object) -> object:
+        if not isinstance(table, dict | cls):
+            raise ValueError('write [webhook] on a line of its own, and url = "..." below it.')
+        return table
+
+    @field_validator("url", mode="before")
+    @classmethod
+    def _is_web_address(cls, url: object) -> object:
+        if url and not (isinstance(url, str) and re.fullmatch(WEB_ADDRESS, url)):
+            raise ValueError("it should be one address, starting with https:// or http://.")
+        return url or None
 
 
 class Dask(Section):
