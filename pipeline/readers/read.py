@@ -32,7 +32,9 @@ def interval_starts(ts_s: NDArray[np.int64]) -> NDArray[np.int64]:
     return ts_s - np.minimum(np.r_[steps[0], steps], int(np.median(steps)))
 
 
-def read_export(name: str, content: bytes, timezone: str, rule: ExportRule) -> Export:
+def read_export(
+    name: str, content: bytes, timezone: str, rule: ExportRule, saved_on: object = None
+) -> Export:
     try:
         return _read(content, rule.timezone or timezone, rule)
     except Exception as error:

@@ -1,19 +1,35 @@
 """A table that users keep, such as a register, read into validated rows."""
 
-import csv
+import re
+from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import islice
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, NamedTuple, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PrivateAttr, ValidationError
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic_core import ErrorDetails
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, UnreadableFileError
+from pipeline.tabular.archives import kind_of
+from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
+from pipeline.tabular.encoding import decode
+from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
+from pipeline.tabular.names import fold, is_unit, key_of, shown
+from pipeline.tabular.numbers import Mark
+from pipeline.tabular.record_cells import MONTH, Habits, Kinds, cell_value, find_habits, kinds_of
+from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
 
-Month = Annotated[date, BeforeValidator(lambda text: f"{str(text)[:7]}-01")]
+Month = Annotated[date, MONTH]
+"""The first day of a month, written as the month or as any date in it."""
+
+_MOST_TITLE_ROWS = 100
+_MOST_FAULTS = 10
+_USUAL_MARKS: dict[str, Mark] = {",": ".", ";": ","}
 
 
 class Record(BaseModel):
-    """A row. A field with no default is a required column; if it allows None, cells may be empty."""
+    """A row. A field with no default is a required column, whose cells may be empty if optional."""
 
     model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, defer_build=True)
     _where: str = PrivateAttr("")
@@ -27,16 +43,153 @@ class Record(BaseModel):
 R = TypeVar("R", bound=Record)
 
 
+class _Table(NamedTuple):
+    rows: list[tuple[int, Row]]
+    """The rows that have cells, with their numbers."""
+    separator: str | None = None
+    usual_mark: Mark | None = None
+
+
 def read_records(path: Path, model: type[R]) -> list[R]:
     """Every row of the file as a `model`. Faults raise InputError with file, row and column."""
-    records = []
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        for number, row in enumerate(csv.DictReader(file), start=2):
-            required = {name: None for name, f in model.model_fields.items() if f.is_required()}
-            try:
-                record = model.model_validate(required | {k: v for k, v in row.items() if v})
-            except ValidationError as error:
-                raise InputError(f"{path.name}, row {number}: {error}") from None
-            record._where = f"{path.name}, row {number}"
-            records.append(record)
+    fields = model.model_fields
+    table = _from_header_on(path, fields)
+    if not table.rows:
+        return []
+    number, header = table.rows[0]
+    columns = match_columns(header, fields, f"{path.name}, row {number}")
+    kinds = {name: _kinds(fields, name) for name in columns}
+    rows = list(_body(table, columns, path.name))
+    cells = [(row[position], kinds[name]) for _, row in rows for name, position in columns.items()]
+    habits = find_habits(cells, " ".join(header), table.usual_mark)
+    records, faults = [], []
+    for number, row in rows:
+        texts = {name: (header[position], row[position]) for name, position in columns.items()}
+        try:
+            records.append(_record(model, texts, kinds, habits, f"{path.name}, row {number}"))
+        except InputError as fault:
+            faults.append(str(fault))
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [f"And {len(faults) - _MOST_FAULTS:,} more rows."]
+    if faults:
+        raise InputError("\n".join(faults))
     return records
+
+
+def _kinds(fields: Fields, name: str) -> Kinds:
+    marks = [mark for mark in fields[name].metadata if mark is MONTH]
+    return frozenset([*kinds_of(fields[name].annotation), *marks])
+
+
+def _from_header_on(path: Path, fields: Fields) -> _Table:
+    """The row that names most fields is the header, whichever sheet or separator it takes."""
+    try:
+        check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
+        tables = list(_tables(path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"{path.name} cannot be opened: {error.strerror}.") from None
+    except UnreadableFileError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    known = field_keys(fields)
+    best, most = _Table([]), (-1, 0)
+    for table in tables:
+        for index, (_, row) in enumerate(islice(table.rows, _MOST_TITLE_ROWS)):
+            named = len({known[key] for key in map(header_key, row) if key in known})
+            score = named, -1 if is_comment(row) else min(len(row), 2)
+            if score > most and (named > 1 or not is_comment(row)):
+                best, most = table._replace(rows=table.rows[index:]), score
+    return best
+
+
+def _tables(content: bytes) -> Iterator[_Table]:
+    if kind_of(content) != "workbook":
+        yield from _text_tables(decode(content).text)
+        return
+    from pipeline.tabular.workbook import read_sheets
+
+    for sheet in sorted(read_sheets(content), key=lambda sheet: sheet.hidden):
+        rows = [[(cell or "").strip() for cell in row] for row in sheet.cells.rows()]
+        filled = [(number, row) for number, row in enumerate(rows, start=1) if any(row)]
+        yield _Table(filled, None, None if sheet.has_commas else ".")
+        if sheet.cells.width == 1:  # a CSV file that Excel opened with the wrong separator
+            yield from _text_tables("\n".join(row[0] for row in rows))
+
+
+def _text_tables(text: str) -> Iterator[_Table]:
+    for separator in likely_separators(text) or [","]:
+        rows = [(number, row) for number, row in split_rows(text, separator) if any(row)]
+        yield _Table(rows, separator, _USUAL_MARKS.get(separator))
+
+
+def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tuple[int, Row]]:
+    """The rows below the header, less remarks, units, repeated headers and totals."""
+    (_, header), *rows = table.rows
+    width = max(position for position, cell in enumerate(header) if cell) + 1
+    while len(rows) > 1 and _is_footer(rows[-1][1]):
+        rows.pop()
+    if rows and _is_unit_row(rows[0][1], header, columns):
+        rows.pop(0)
+    for number, row in rows:
+        if is_comment(row) or list(map(fold, row[:width])) == list(map(fold, header[:width])):
+            continue
+        if table.separator == "," and len(row) > len(header) and any(row[width:]):
+            raise InputError(
+                f"{name}, row {number}: it has more cells than the header. Write decimals with "
+                'a point, and put "quotes" around text that has a comma.'
+            )
+        row = row + [""] * (width - len(row))
+        if any(row[position] for position in columns.values()):
+            yield number, row
+
+
+def _is_footer(row: Row) -> bool:
+    first, *others = filter(None, row)
+    is_sentence = re.search(r": |(?:\S+ ){3}|^\(?\d+ (?:rows|records|filas|registros)", first)
+    return key_of(first) in ("total", "totals", "totales") or bool(is_sentence and not others)
+
+
+def _is_unit_row(row: Row, header: Row, columns: Mapping[str, int]) -> bool:
+    """Only if the units are those in the columns' names. Any other fails as a value."""
+    cells = [(row[n], header[n]) for n in columns.values() if n < len(row) and key_of(row[n])]
+    return bool(cells) and all(
+        is_unit(cell) and key_of(name).endswith(key_of(cell)) for cell, name in cells
+    )
+
+
+def _record(
+    model: type[R],
+    texts: Mapping[str, tuple[str, str]],
+    kinds: Mapping[str, Kinds],
+    habits: Habits,
+    where: str,
+) -> R:
+    """`texts` has each field's header and cell."""
+    values, by_key = {}, {}
+    for name, (header, text) in texts.items():
+        field = model.model_fields[name]
+        key = names_of(name, field)[0]
+        by_key[key] = header, text
+        try:
+            value = cell_value(text, kinds[name], habits)
+        except ValueError as fault:
+            raise InputError(f"{where}, {header}: {fault}") from None
+        if value is not None or field.is_required():
+            values[key] = value
+    try:
+        record = model.model_validate(values)
+    except ValidationError as error:
+        raise InputError(where + _in_words(error.errors()[0], by_key)) from None
+    record._where = where
+    return record
+
+
+def _in_words(fault: ErrorDetails, texts: Mapping[str, tuple[str, str]]) -> str:
+    problem = fault["msg"].removeprefix("Value error, ").removesuffix(".")
+    if not fault["loc"] or fault["loc"][0] not in texts:
+        return f": {problem}."
+    header, text = texts[str(fault["loc"][0])]
+    if fault["input"] is None:
+        return f", {header}: it needs a value."
+    if fault["type"] == "value_error":
+        return f", {header}: {problem}."
+    return f", {header}: {problem.replace('Input should', 'it should')}, not {shown(text)}."

@@ -1,0 +1,33 @@
+"""The kinds of refusal that callers tell apart."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pipeline.errors import UnreadableFileError
+
+
+class NoTableError(UnreadableFileError):
+    """No readings at all: a fault in a file, but normal in one sheet or member among others."""
+
+
+class UnsettledError(UnreadableFileError):
+    """A doubt that a setting ends. `settings` are the lines to put under [[exports]]."""
+
+    def __init__(self, cause: str, *settings: str) -> None:
+        super().__init__(cause)
+        self.settings = settings
+
+
+@contextmanager
+def refusing_damaged(kind: str) -> Iterator[None]:
+    """Turns whatever a library raises on a broken file into a refusal."""
+    try:
+        yield
+    except (UnreadableFileError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is not an Exception
+        detail = str(error).partition("\n")[0][:120]
+        raise UnreadableFileError(
+            f"The {kind} is damaged, incomplete or locked with a password ({detail}). "
+            "Export or copy it again."
+        ) from error

@@ -1,0 +1,24 @@
+"""How much a file may hold. Each limit is well above real use, and past it a file is refused."""
+
+from pipeline.errors import UnreadableFileError
+
+MAX_FILE_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_MEMBERS = 10_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 100_000_000
+MAX_SERIES = 50_000
+MAX_SPAN_YEARS = 30
+FIRST_YEAR, LAST_YEAR = 1980, 2068
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise UnreadableFileError(
+            f"It has more than the limit of {limit:,} {what}. Export it as several smaller files."
+        )
+
+
+def check_table_size(rows: int, columns: int) -> None:
+    check_limit(columns, MAX_COLUMNS, "columns")
+    check_limit(rows * columns, MAX_CELLS, "cells")
