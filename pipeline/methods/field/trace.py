@@ -1,0 +1,79 @@
+"""Readings as spans of time, so that uneven and changing steps need no special care."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+MOSTLY = 0.85
+"""A reading belongs to a period when this share of its span lies in it."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Known values in time order, each holding from `start_s` to `end_s`. A gap has no entry."""
+
+    start_s: Floats
+    end_s: Floats
+    values: Floats
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, which: slice | Mask) -> "Trace":
+        return Trace(self.start_s[which], self.end_s[which], self.values[which])
+
+    @property
+    def step_s(self) -> float:
+        return float(np.median(self.end_s - self.start_s))
+
+    @property
+    def middle_s(self) -> Floats:
+        return (self.start_s + self.end_s) / 2
+
+    def within(self, start_s: float, end_s: float) -> "Trace":
+        inside_s = np.minimum(self.end_s, end_s) - np.maximum(self.start_s, start_s)
+        return self[inside_s >= MOSTLY * (self.end_s - self.start_s)]
+
+    def first(self, seconds: float) -> "Trace":
+        """The readings that start in the first `seconds`."""
+        return self[self.start_s < self.start_s[0] + seconds]
+
+    def last(self, seconds: float) -> "Trace":
+        """The readings that end in the last `seconds`."""
+        return self[self.end_s > self.end_s[-1] - seconds]
+
+    def means(self, start_s: Floats, end_s: Floats) -> Floats:
+        """The mean by time over each period; NaN where over half of it is unknown."""
+        if not len(self):
+            return np.full(len(start_s), np.nan)
+        length_s = self.end_s - self.start_s
+        knots_s = np.column_stack([self.start_s, self.end_s]).ravel()
+
+        def integral(areas: Floats) -> Floats:
+            so_far = np.repeat(np.concatenate([[0], np.cumsum(areas)]), 2)[1:-1]
+            return np.interp(end_s, knots_s, so_far) - np.interp(start_s, knots_s, so_far)
+
+        known_s = integral(length_s)
+        enough = known_s >= (end_s - start_s) / 2
+        return integral(self.values * length_s) / np.where(enough, known_s, np.nan)
+
+    def mean(self, start_s: float, end_s: float) -> float:
+        return float(self.means(np.array([start_s]), np.array([end_s]))[0])
+
+    def no_finer_than(self, step_s: float) -> "Trace":
+        """Readings that start in the same `step_s` are joined into their mean."""
+        firsts = np.flatnonzero(np.diff(self.start_s // step_s, prepend=-np.inf))
+        if len(firsts) == len(self):
+            return self
+        length_s = self.end_s - self.start_s
+        values = np.add.reduceat(self.values * length_s, firsts) / np.add.reduceat(length_s, firsts)
+        return Trace(self.start_s[firsts], np.maximum.reduceat(self.end_s, firsts), values)
+
+
+def known_trace(start_s: Floats, end_s: Floats, values: Floats) -> Trace:
+    """A trace of the values that are not NaN."""
+    return Trace(start_s, end_s, values)[~np.isnan(values)]
