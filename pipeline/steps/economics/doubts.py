@@ -1,12 +1,15 @@
 """Warnings on inputs that are possible, but more likely a slip: one named check a rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from statistics import median
 from typing import get_args
 
+from pipeline.methods.economics.ell import uarl_m3
 from pipeline.project.costs import WATER_PARTS
 from pipeline.project.events import Asset
 from pipeline.project.folder import Project
-from pipeline.steps.economics.inputs import SectorInputs
+from pipeline.steps.economics.inputs import SectorInputs, leak_model
 from pipeline.steps.economics.leak_log import asset_of
 from pipeline.steps.n1 import kind_of, material_lengths
 
@@ -19,6 +22,10 @@ USUAL_CONNECTIONS_PER_KM = (2, 500)
 MOST_SERVICE_M = 100
 LEAST_DIAMETER_MM = 15
 PRESSURE_TOLERANCE = 0.2
+LEAST_RATE_M3_YEAR2 = 20
+MOST_BURSTS_PER_KM = 10
+MOST_ILI = 100
+COST_FACTOR = 20
 
 
 def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
@@ -29,16 +36,29 @@ def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
     if costs.inspection_per_km and costs.crew:
         yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
     yield from _assets_never_logged(sectors)
-    for check in CHECKS:
-        found = [
-            f"Sector {inputs.sector.sector}: {doubt}"
-            for inputs in sectors
-            if (doubt := check(project, inputs))
-        ]
+    own_checks = [partial(check, project) for check in CHECKS]
+    for check in (*own_checks, *_checks_against_others(sectors)):
+        found = [f"Sector {one.sector.sector}: {doubt}" for one in sectors if (doubt := check(one))]
         if len(found) > MOST_SHOWN + 1:
             rest = f" The like holds for {len(found) - MOST_SHOWN} more sectors."
             found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + rest]
         yield from found
+
+
+def _checks_against_others(
+    sectors: Sequence[SectorInputs],
+) -> Iterator[Callable[[SectorInputs], str | None]]:
+    """Money has no usual range in every currency, so a cost is held against the median."""
+    for name in ("water_per_m3", "inspection_per_km"):
+        if costs := [inputs.value(name) for inputs in sectors if name in inputs.used]:
+            yield partial(_unusual_cost, name, median(costs))
+
+
+def _unusual_cost(name: str, usual: float, inputs: SectorInputs) -> str | None:
+    factor = inputs.value(name) / usual
+    if factor > COST_FACTOR or factor < 1 / COST_FACTOR:
+        return f"{name} is {inputs.value(name):g}, or {factor:,.4g} times that of most sectors."
+    return None
 
 
 def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:
@@ -108,6 +128,55 @@ def _long_services(project: Project, inputs: SectorInputs) -> str | None:
     return None
 
 
+def _rate_per_day(project: Project, inputs: SectorInputs) -> str | None:
+    rate = inputs.sector.nrr_m3_year2
+    if rate and rate < LEAST_RATE_M3_YEAR2:
+        return (
+            f"nrr_m3_year2 is only {rate:g}. It is in m3/year per year: multiply a rise in "
+            "m3/day per year by 365, and one in m3/day per day by 133,225."
+        )
+    return None
+
+
+def _group_without_rise(project: Project, inputs: SectorInputs) -> str | None:
+    group = inputs.sector.nrr_group
+    if group and all(source.source != "shared_meter" for source in inputs.rate.sources):
+        return f"no sector of '{group}' gives group_nrr_m3_day2, so nrr_group does nothing."
+    return None
+
+
+def _many_bursts(project: Project, inputs: SectorInputs) -> str | None:
+    per_km = inputs.value("mains_bursts_per_year") / inputs.value("mains_km")
+    if per_km > MOST_BURSTS_PER_KM:
+        return f"it has {per_km:,.0f} mains bursts a km and year. Are services counted among them?"
+    return None
+
+
+def _huge_losses(project: Project, inputs: SectorInputs) -> str | None:
+    """Losses in litres, or a meter in the wrong unit, would put the sector first in the plan."""
+    if not inputs.value("carl_m3") > 0:
+        return None
+    ili = inputs.value("carl_m3") / float(uarl_m3(inputs.for_ell(), leak_model(project.settings)))
+    if ili > MOST_ILI:
+        return (
+            f"its ILI is {ili:,.0f}. Check the units, and that no use or outflow is taken "
+            "for leakage."
+        )
+    return None
+
+
+def _finds_without_size(project: Project, inputs: SectorInputs) -> str | None:
+    if not inputs.log.surveys or inputs.source("nrr_m3_year2") not in (None, "peers", "survey"):
+        return None
+    finds = inputs.log.surveys[-1].finds
+    unsized = [find for find in finds if find.leaks and find.flow_m3h is None and not find.size]
+    if not unsized:
+        return None
+    outcome = "give no rate of rise" if len(unsized) == len(finds) else "count as small"
+    count = sum(find.leaks for find in unsized)
+    return f"{count} finds have no size or flow_m3h, so they {outcome} ({unsized[0].where})."
+
+
 def _pressures_disagree(project: Project, inputs: SectorInputs) -> str | None:
     logged, given = inputs.days.pressure_m, inputs.sector.pressure_m
     if given and abs(logged / given - 1) > PRESSURE_TOLERANCE:
@@ -160,6 +229,11 @@ CHECKS: tuple[Check, ...] = (
     _unusual_values,
     _unusual_density,
     _long_services,
+    _rate_per_day,
+    _group_without_rise,
+    _many_bursts,
+    _huge_losses,
+    _finds_without_size,
     _pressures_disagree,
     _part_of_water_cost,
     _bursts_without_asset,

@@ -6,8 +6,9 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any, get_args
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, LeakModel
+from pipeline.methods.economics.ell import DAYS_PER_YEAR, EllInputs, LeakModel
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
+from pipeline.methods.economics.uncertainty import INPUTS
 from pipeline.project.costs import inspection_costs, water_costs
 from pipeline.project.events import Asset
 from pipeline.project.folder import Project
@@ -64,6 +65,9 @@ class SectorInputs:
 
     def source(self, name: str) -> str | None:
         return self.used[name].source if name in self.used else None
+
+    def for_ell(self) -> EllInputs:
+        return EllInputs(*map(self.value, INPUTS))
 
     @property
     def pressure_now_m(self) -> float:

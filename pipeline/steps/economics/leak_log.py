@@ -109,14 +109,14 @@ def asset_of(burst: Event) -> Asset:
 def burst_period(logs: Mapping[str, LeakLog], rules: Bursts, as_of: date) -> BurstPeriod | None:
     """From the utility's first logged burst to its last, unless the settings say since when.
 
-    N bursts span only N - 1 gaps, so the period opens one mean gap before the first.
+    N days with bursts span only N - 1 gaps, so the period opens one mean gap before the first.
     """
     days = [burst.first_day for log in logs.values() for burst in log.bursts]
     if rules.logged_from is not None and rules.logged_from <= as_of:
         first, last = rules.logged_from, as_of
     elif days:
         first, last = min(days), max(days)
-        first -= (last - first) / max(len(days) - 1, 1)
+        first -= (last - first) / max(len(set(days)) - 1, 1)
     else:
         return None
     earliest = last - timedelta(days=round(rules.count_years * DAYS_PER_YEAR) - 1)

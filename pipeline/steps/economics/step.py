@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.economics.ell import EllInputs
-from pipeline.methods.economics.uncertainty import INPUTS
 from pipeline.project.folder import Project
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.economics import sweeps
@@ -53,10 +52,7 @@ def work_out_economics(context: Context, scope: Scope) -> Counts:
 def ell_inputs(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, EllInputs]:
     """Each sector's inputs, NaN where unknown, to work out its ELL under other conditions."""
     logged = load_logged(project, store, Scope(as_of, list(project.sectors)))
-    return {
-        name: EllInputs(*map(inputs.value, INPUTS))
-        for name, inputs in resolve_inputs(project, logged, as_of).items()
-    }
+    return {name: one.for_ell() for name, one in resolve_inputs(project, logged, as_of).items()}
 
 
 def compute(project: Project, logged: Logged, scope: Scope) -> Economics:

@@ -1,0 +1,116 @@
+from datetime import date
+
+import pytest
+from pytest import approx
+
+# A survey costs 2,500, or 5,000 m3, and is economic once a year. The ELL is 17,885 + 5,000.
+RISING = {"nrr_m3_year2": 10_000}
+TODAY = date(2025, 12, 31)
+
+
+def survey(start):
+    return {"sector": "A", "start": start, "kind": "survey"}
+
+
+def watched(since, base_m3_day, current_m3_day, above_base_m3):
+    return {
+        "sector": "A",
+        "last_day": TODAY,
+        "base_since": since,
+        "base_source": "survey",
+        "base_m3_day": base_m3_day,
+        "current_m3_day": current_m3_day,
+        "above_base_m3": above_base_m3,
+    }
+
+
+def test_sectors_are_ranked_by_money_not_by_water(economics):
+    sectors = {
+        "unknown": RISING,
+        "below": RISING | {"carl_m3": 20_000},
+        "much": RISING | {"carl_m3": 62_885},
+        "dear": RISING | {"carl_m3": 40_385, "water_per_m3": 2},
+    }
+    result = economics(sectors)
+    assert result.column("plan", "sector") == ["dear", "much", "below", "unknown"]
+    assert result.column("plan", "recoverable_money") == [approx(40_000), approx(20_000), 0, None]
+    total = result.one("utility_plan")
+    assert (total["sectors_compared"], total["recoverable_m3"]) == (3, approx(60_000))
+
+
+@pytest.mark.parametrize(
+    ("last", "due", "action"),
+    [("2025-06-01", date(2026, 6, 1), "nothing"), ("2024-06-01", date(2025, 6, 1), "survey")],
+)
+def test_with_no_loggers_a_survey_is_due_by_the_calendar(economics, last, due, action):
+    row = economics({"A": RISING | {"last_survey": last}}).one("plan")
+    assert (row["next_survey_due"], row["action"], row["due_basis"]) == (due, action, "calendar")
+    assert row["days_overdue"] == (TODAY - due).days
+
+
+def test_with_loggers_it_is_due_once_the_lost_water_has_cost_a_survey(economics):
+    recent = watched(date(2025, 9, 1), 50, 150, above_base_m3=6000)
+    row = economics({"A": RISING}, events=[survey("2025-08-31")], fits=[recent]).one("plan")
+    assert (row["action"], row["due_basis"]) == ("survey", "night_flows")
+    assert date(2025, 9, 1) < row["next_survey_due"] < TODAY
+
+    quiet = watched(date(2024, 1, 2), 50, 50, above_base_m3=0)
+    row = economics({"A": RISING}, events=[survey("2024-01-01")], fits=[quiet]).one("plan")
+    assert (row["action"], row["next_survey_due"]) == ("nothing", date(2026, 12, 31))
+
+
+def test_with_no_survey_on_record_the_level_decides(economics):
+    sectors = {"high": RISING | {"carl_m3": 60_000}, "low": RISING | {"carl_m3": 17_885 + 2000}}
+    result = economics(sectors)
+    assert result.column("plan", "action") == ["survey", "nothing"]
+    assert result.column("plan", "days_overdue") == [0, -0.8 * 365]
+
+
+def test_the_other_actions(economics):
+    done = RISING | {"last_survey": "2025-10-01", "mains_bursts_per_year": 8}
+    sectors = {"high": done | {"pressure_m": 80}, "brittle": done, "silent": done}
+    channels = [
+        {"channel": name, "sector": name, "role": "inflow", "unit": "l/s"}
+        for name in ("high", "silent")
+    ]
+    days = [
+        {"sector": "high", "days": 3, "mnf_m3h": 9},
+        {"sector": "silent", "days": 3, "mnf_m3h": 9, "last": date(2025, 12, 1)},
+    ]
+    result = economics(sectors, channels=channels, days=days)
+    assert result.column("plan", "action") == ["lower_pressure", "renew", "mend_logger"]
+    assert "80 to 40 m would cut its leakage by 50 %" in result.one("plan", sector="high")["reason"]
+
+
+def test_a_pressure_that_was_lowered_this_year_is_not_advised_again(economics):
+    days = [
+        {"days": 40, "pressure_m": 40},
+        {"days": 300, "pressure_m": 70, "last": date(2025, 11, 1)},
+    ]
+    result = economics({"A": RISING | {"last_survey": "2025-10-01"}}, days=days)
+    assert result.one("ell")["pressure_m"] > 60
+    assert result.one("plan")["action"] == "nothing"
+
+
+def test_a_survey_that_left_leakage_high_calls_for_renewal(economics):
+    fit = watched(date(2025, 11, 1), 400, 400, above_base_m3=0)
+    row = economics({"A": RISING}, events=[survey("2025-10-31")], fits=[fit]).one("plan")
+    assert (row["action"], row["status"]) == ("renew", "survey_did_not_help")
+
+
+@pytest.mark.parametrize("cap", ["plan.budget_per_year=3750", "plan.crew_days_per_year=6"])
+def test_half_the_means_doubles_the_intervals(economics, cap):
+    sectors = {"A": RISING | {"last_survey": "2025-01-01"}, "B": {"nrr_m3_year2": 40_000}}
+    result = economics(sectors, overrides=[cap])
+    assert result.column("plan", "planned_interval_years") == approx([2, 1])
+    assert result.one("plan", sector="A")["next_survey_due"] == date(2027, 1, 1)
+    total = result.one("utility_plan")
+    assert (total["planned_budget"], total["planned_crew_days"]) == approx((3750, 6))
+    assert (total["survey_budget"], total["cap_cost_money"]) == approx((7500, 3750))
+
+
+def test_a_tiny_budget_is_kept(economics):
+    sectors = {"A": RISING | {"last_survey": "2025-01-01"}, "flat": {"nrr_m3_year2": 0}}
+    result = economics(sectors, overrides=["plan.budget_per_year=0.01"])
+    assert result.one("utility_plan")["planned_budget"] == approx(0.01)
+    assert result.one("plan", sector="flat")["planned_interval_years"] is None
