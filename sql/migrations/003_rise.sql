@@ -19,7 +19,8 @@ CREATE TABLE internal.nrr_fits (
     base_source VARCHAR,
     base_m3_day DOUBLE,
     current_m3_day DOUBLE,
-    above_base_m3 DOUBLE
+    above_base_m3 DOUBLE,
+    fingerprint VARCHAR
 );
 COMMENT ON TABLE internal.nrr_fits IS 'One row a sector, as_of and way of fitting the natural rate of rise.';
 COMMENT ON COLUMN internal.nrr_fits.sector IS 'The id of the sector.';
@@ -28,7 +29,7 @@ COMMENT ON COLUMN internal.nrr_fits.method IS 'night_flows (the saw-tooth of dai
 COMMENT ON COLUMN internal.nrr_fits.nrr_m3_year2 IS 'The fitted rate of rise, in m3/year per year. NULL if there are too few days.';
 COMMENT ON COLUMN internal.nrr_fits.nrr_low IS 'The lower end of its 90 % interval.';
 COMMENT ON COLUMN internal.nrr_fits.nrr_high IS 'The upper end of its 90 % interval.';
-COMMENT ON COLUMN internal.nrr_fits.status IS 'ok, flat (tightly around zero), too_loose, falling or too_few_days.';
+COMMENT ON COLUMN internal.nrr_fits.status IS 'ok, flat (tightly around zero), too_loose, falling, too_few_days or failed.';
 COMMENT ON COLUMN internal.nrr_fits.reason IS 'The status as a sentence; NULL when ok.';
 COMMENT ON COLUMN internal.nrr_fits.first_day IS 'The first day that the fit used.';
 COMMENT ON COLUMN internal.nrr_fits.last_day IS 'The last day that the fit used.';
@@ -41,6 +42,7 @@ COMMENT ON COLUMN internal.nrr_fits.base_source IS 'What happened then: survey o
 COMMENT ON COLUMN internal.nrr_fits.base_m3_day IS 'Daily leakage just after it, at the reference pressure.';
 COMMENT ON COLUMN internal.nrr_fits.current_m3_day IS 'Daily leakage on the last days of the fit, on the same footing.';
 COMMENT ON COLUMN internal.nrr_fits.above_base_m3 IS 'The water lost above that base since then, reported bursts apart.';
+COMMENT ON COLUMN internal.nrr_fits.fingerprint IS 'A hash of all that the fit rests on.';
 
 CREATE TABLE internal.nrr_days (
     sector VARCHAR NOT NULL,
@@ -62,7 +64,7 @@ COMMENT ON COLUMN internal.nrr_days.use_m3 IS 'The part of that which is put dow
 COMMENT ON COLUMN internal.nrr_days.fitted_m3 IS 'The fitted saw-tooth. It follows corrected_m3 less use_m3.';
 COMMENT ON COLUMN internal.nrr_days.plain_line_m3 IS 'One straight line through all days, for comparison.';
 COMMENT ON COLUMN internal.nrr_days.stretch IS 'The number of the stretch that the day lies in, from 1.';
-COMMENT ON COLUMN internal.nrr_days.left_out IS 'NULL if the day was used; else not_ok (see daily.status), logged_burst, burst, works, other_regime, outlier or short_stretch.';
+COMMENT ON COLUMN internal.nrr_days.left_out IS 'NULL if the day was used; else not_ok (see daily.status), logged_burst, burst, works, other_regime, outlier, watering or short_stretch.';
 
 CREATE TABLE internal.nrr_stretches (
     sector VARCHAR NOT NULL,
@@ -111,3 +113,15 @@ COMMENT ON COLUMN internal.alarms.flow_m3h IS 'The night flow above the baseline
 COMMENT ON COLUMN internal.alarms.baseline_m3h IS 'Night leakage before the burst; for creep, after the last repair.';
 COMMENT ON COLUMN internal.alarms.lost_m3 IS 'The water lost above the baseline from its start until it cleared, or so far.';
 COMMENT ON COLUMN internal.alarms.lost_money IS 'What that water cost; NULL if no cost of water is known.';
+
+CREATE TABLE internal.alarm_watches (
+    sector VARCHAR NOT NULL,
+    saved_on DATE NOT NULL,
+    fingerprint VARCHAR NOT NULL,
+    watch VARCHAR NOT NULL
+);
+COMMENT ON TABLE internal.alarm_watches IS 'Where the search for alarms resumes, so that a run need not go through every past night.';
+COMMENT ON COLUMN internal.alarm_watches.sector IS 'The id of the sector.';
+COMMENT ON COLUMN internal.alarm_watches.saved_on IS 'The last day that the watch has seen.';
+COMMENT ON COLUMN internal.alarm_watches.fingerprint IS 'A hash of the nights, events and settings up to that day.';
+COMMENT ON COLUMN internal.alarm_watches.watch IS 'What it remembers of those nights, as JSON.';

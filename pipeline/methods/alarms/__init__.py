@@ -1,0 +1,1 @@
+"""Burst and creep alarms, raised night by night from what is known by then. `watch` is the way in."""

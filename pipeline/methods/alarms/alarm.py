@@ -1,0 +1,58 @@
+"""What the two kinds of alarm share. Days are ordinals, as of `date.toordinal`."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class AlarmRules:
+    """The settings under [alarms] describe each, and hold the defaults."""
+
+    min_flow_m3h: float
+    burst_share: float
+    burst_deviations: float
+    clear_burst_deviations: float
+    burst_days: int
+    creep_share: float
+
+
+class Night(NamedTuple):
+    """A usable night. `flow` is in m3/h at the reference pressure, less its weekday's use."""
+
+    day: int
+    flow: float
+    use_m3h: float
+    scale: float
+    """Leakage at the night's own pressure, over leakage at the reference pressure."""
+    ndf_h: float
+    doubt: float
+    """The share of the flow that a recent change of pressure could explain, if N1 is wrong."""
+
+
+@dataclass
+class Alarm:
+    kind: str
+    started_on: int
+    raised_on: int
+    flow_m3h: float
+    baseline_m3h: float
+    lost_m3: float = 0
+    cleared_on: int | None = None
+    cleared_by: str | None = None
+
+    def cleared(self, day: int, cause: str) -> "Alarm":
+        self.cleared_on, self.cleared_by = day, cause
+        return self
+
+
+def middle(values: list[float]) -> float:
+    """The median of a short list."""
+    ordered = sorted(values)
+    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def keep(values: list[float], value: float, most: int) -> None:
+    """Append, and forget the oldest beyond `most`."""
+    values.append(value)
+    if len(values) > most:
+        del values[0]

@@ -1,0 +1,158 @@
+"""Bursts: nights in a row that stand well above those before them."""
+
+from dataclasses import dataclass, field
+
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
+from pipeline.methods.alarms.habits import E, Habits
+
+BASELINE_NIGHTS = int(E("BN", 11))
+_LEARNING_NIGHTS = 7
+_SIZING_NIGHTS = 7
+_STEADY_RATIO = E("ST", 0.7)
+"""Two nights are of one leak if the lower has this share of the higher's rise."""
+_FIRST_NIGHT_SHARE = 0.7
+_RETURNED_SHARE = 0.4
+
+
+@dataclass
+class Burst:
+    """Flows are at the reference pressure."""
+
+    alarm: Alarm
+    baseline: float
+    rises: list[float]
+    """Its first nights, above the baseline."""
+    counted_to: int
+
+    @property
+    def size(self) -> float:
+        return middle(self.rises)
+
+
+@dataclass
+class Bursts:
+    recent: list[float] = field(default_factory=list)
+    """The latest flows, as they would have been with the bursts that now run."""
+    suspects: list[Night] = field(default_factory=list)
+    """The latest nights, if they were high: not yet a burst, and not yet ordinary."""
+    scatter: float = 0
+    """As it was before the suspects."""
+    low_night: Night | None = None
+    """Last night, if it looked like the end of a burst."""
+    running: list[Burst] = field(default_factory=list)
+
+    def see(self, night: Night, habits: Habits, rules: AlarmRules) -> list[Alarm]:
+        """Take in a night, and give the alarms that it cleared."""
+        if len(self.recent) < _LEARNING_NIGHTS:
+            self.recent.append(night.flow)
+            return []
+        baseline = middle(self.recent)
+        cleared = self._follow(night, baseline, rules) if self.running else []
+        if not cleared and self.low_night is None:
+            self._suspect(night, baseline, habits, rules)
+        return cleared
+
+    def shift(self, by: float) -> None:
+        """Move all that is remembered to a new level, which is no burst and no repair."""
+        self.recent = [flow + by for flow in self.recent]
+        self.suspects, self.low_night = [], None
+        for burst in self.running:
+            burst.baseline += by
+
+    def _suspect(self, night: Night, baseline: float, habits: Habits, rules: AlarmRules) -> None:
+        least = max(rules.min_flow_m3h, (rules.burst_share + night.doubt) * abs(baseline))
+        rise = night.flow - baseline
+        if rise > _FIRST_NIGHT_SHARE * least and not self.suspects:
+            self.scatter = habits.scatter()
+        least = max(least, rules.burst_deviations * self.scatter)
+        if rise <= _FIRST_NIGHT_SHARE * least:
+            for ordinary in (*self.suspects, night):
+                keep(self.recent, ordinary.flow, BASELINE_NIGHTS)
+            self.suspects = []
+            return
+        self.suspects.append(night)
+        rises = [suspect.flow - baseline for suspect in self.suspects]
+        is_clear = (
+            len(rises) >= 2
+            and habits.knows_the_week
+            and min(rises[-2:]) > max(least, rules.clear_burst_deviations * self.scatter)
+            and min(rises[-2:]) > _STEADY_RATIO * max(rises[-2:])
+        )
+        is_lasting = len(rises) >= 3 and middle(rises[-3:]) > least
+        if is_clear or is_lasting:
+            self._raise(baseline, rises)
+        elif len(rises) >= 3:
+            keep(self.recent, self.suspects.pop(0).flow, BASELINE_NIGHTS)
+
+    def _raise(self, baseline: float, rises: list[float]) -> None:
+        first, last = self.suspects[0], self.suspects[-1]
+        size = middle(rises)
+        alarm = Alarm(
+            "burst",
+            started_on=first.day,
+            raised_on=last.day,
+            flow_m3h=size * last.scale,
+            baseline_m3h=(baseline - first.use_m3h) * last.scale,
+            lost_m3=size * last.scale * last.ndf_h * (last.day - first.day + 1),
+        )
+        self.running.append(Burst(alarm, baseline, rises, last.day))
+        self.recent = [flow + size for flow in self.recent]
+        for suspect in self.suspects:
+            keep(self.recent, suspect.flow, BASELINE_NIGHTS)
+        self.suspects = []
+
+    def _follow(self, night: Night, level: float, rules: AlarmRules) -> list[Alarm]:
+        """Two low nights in a row end a burst; any other night adds to what it has lost."""
+        if self._ended(night.flow, level):
+            if self.low_night is None:
+                self.low_night, self.suspects = night, []
+                return []
+            flows = (self.low_night.flow, night.flow)
+            if ended := self._ended(max(flows), level):
+                return self._clear(ended, night.day, sum(flows) / 2, level)
+            self.low_night = night
+            return []
+        self.low_night = None
+        newest = self.running[-1]
+        is_young = night.day - newest.alarm.started_on < 2 * _SIZING_NIGHTS
+        if is_young and len(newest.rises) < _SIZING_NIGHTS and not self.suspects:
+            newest.rises.append(night.flow - newest.baseline)
+        outlasted = []
+        for burst in self.running:
+            alarm = burst.alarm
+            alarm.flow_m3h = burst.size * night.scale
+            alarm.lost_m3 += alarm.flow_m3h * night.ndf_h * (night.day - burst.counted_to)
+            burst.counted_to = night.day
+            if night.day - alarm.started_on >= rules.burst_days:
+                outlasted.append(alarm.cleared(night.day, "new_normal"))
+        self.running = [burst for burst in self.running if burst.alarm.cleared_on is None]
+        return outlasted
+
+    def _ended(self, flow: float, level: float) -> list[Burst]:
+        """The bursts whose baseline the flow is back at, or else the one that a drop best fits."""
+        returned = [
+            burst for burst in self.running if flow < burst.baseline + _RETURNED_SHARE * burst.size
+        ]
+        drop = level - flow
+        if len(returned) == len(self.running):
+            return returned
+        likeliest = min(self.running, key=lambda burst: abs(burst.size - drop))
+        fits = drop > (1 - _RETURNED_SHARE) * likeliest.size
+        if returned and abs(sum(b.size for b in returned) - drop) <= abs(likeliest.size - drop):
+            return returned
+        return [likeliest] if fits else returned
+
+    def _clear(self, ended: list[Burst], day: int, flow: float, level: float) -> list[Alarm]:
+        for burst in ended:
+            is_back = flow < burst.baseline + _RETURNED_SHARE * burst.size
+            burst.alarm.cleared(day, "flow_returned" if is_back else "repair")
+        self.running = [burst for burst in self.running if burst.alarm.cleared_on is None]
+        for burst in self.running:
+            earlier = (old for old in ended if old.alarm.started_on < burst.alarm.started_on)
+            burst.baseline -= sum(old.size for old in earlier)
+        expected = level - sum(burst.size for burst in ended)
+        self.recent = [
+            old - level + max(flow, min(expected, flow + self.scatter)) for old in self.recent
+        ]
+        self.low_night = None
+        return [burst.alarm for burst in ended]

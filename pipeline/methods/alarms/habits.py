@@ -1,0 +1,55 @@
+"""What is ordinary in a sector: its weekly pattern and its scatter, learnt from past nights."""
+
+from dataclasses import dataclass, field
+
+from pipeline.methods.alarms.alarm import keep, middle
+from pipeline.methods.rise.search import E
+
+_WEEKS = 9
+_SCATTER_NIGHTS = int(E("SN", 42))
+_LATEST_NIGHTS = int(E("LN", 10))
+_MEAN_CHANGE_TO_SD = 0.886
+"""The standard deviation of normal noise, over the mean size of its night-to-night change."""
+_LARGEST_CHANGE = E("LC", 3.5)
+"""In median changes. A larger one is a burst, a repair or a draw."""
+
+
+@dataclass
+class Habits:
+    last_flows: list[float] = field(default_factory=list)
+    last_days: list[int] = field(default_factory=list)
+    above_week: list[list[float]] = field(default_factory=lambda: [[] for _ in range(7)])
+    """For each weekday, by how much its latest nights stood above the week around them."""
+    changes: list[float] = field(default_factory=list)
+    previous: float | None = None
+
+    def ordinary(self, day: int, flow: float) -> float:
+        """The night's flow less what its weekday usually adds. The night is then learnt from."""
+        past = self.above_week[day % 7]
+        adjusted = flow - (
+            middle(past) if len(past) > 2 else middle([0, *past]) if len(past) == 2 else 0
+        )
+        if self.previous is not None:
+            keep(self.changes, abs(adjusted - self.previous), _SCATTER_NIGHTS)
+        self.previous = adjusted
+        keep(self.last_flows, flow, 7)
+        self.last_days = [*self.last_days[-3:], day]
+        if len(self.last_flows) == 7:
+            above = self.last_flows[3] - sorted(self.last_flows)[3]
+            keep(self.above_week[self.last_days[0] % 7], above, _WEEKS)
+        return adjusted
+
+    @property
+    def knows_the_week(self) -> bool:
+        return len(self.above_week[self.last_days[-1] % 7]) > 2
+
+    def scatter(self) -> float:
+        """The standard deviation of a night, up to last night: of the latest, if it has grown."""
+        changes = self.changes[:-1]
+        return max(_deviation(changes), _deviation(changes[-_LATEST_NIGHTS:]))
+
+
+def _deviation(changes: list[float]) -> float:
+    limit = _LARGEST_CHANGE * middle(changes)
+    ordinary = [change for change in changes if change <= limit]
+    return _MEAN_CHANGE_TO_SD * sum(ordinary) / len(ordinary)

@@ -1,0 +1,97 @@
+"""Watches a sector night by night. It cannot look ahead, and can be saved and resumed."""
+
+from dataclasses import dataclass, field
+from math import isnan, log
+
+import numpy as np
+
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
+from pipeline.methods.alarms.bursts import BASELINE_NIGHTS, Bursts
+from pipeline.methods.alarms.creep import Creep
+from pipeline.methods.alarms.habits import Habits
+from pipeline.methods.nights import Nights
+
+_N1_DOUBT = 0.6
+_STALE_DAYS = 21
+"""After so long a gap, nobody can say that a rise was sudden."""
+_SETTLING_NIGHTS = 3
+
+
+@dataclass
+class Watch:
+    """All that is remembered of the nights so far."""
+
+    habits: Habits = field(default_factory=Habits)
+    bursts: Bursts = field(default_factory=Bursts)
+    creep: Creep = field(default_factory=Creep)
+    last_day: int | None = None
+    reference_m: float | None = None
+    """The first night pressure that was logged. Flows are compared as they would be at it."""
+    pressures_m: list[float] = field(default_factory=list)
+    settling: list[float] | None = None
+    """The flows since a change of pressure that no logger measured."""
+
+    @property
+    def open_alarms(self) -> list[Alarm]:
+        bursts = [burst.alarm for burst in self.bursts.running]
+        return [*bursts, self.creep.alarm] if self.creep.alarm else bursts
+
+
+def watch_nights(
+    watch: Watch, nights: Nights, rules: AlarmRules, start: int = 0, end: int | None = None
+) -> list[Alarm]:
+    """Advance the watch over the days from `start` to before `end`; give the alarms that cleared."""
+    first = nights.first_day.toordinal()
+    changes = [
+        (first + works.first, first + works.last + 1)
+        for works in nights.works
+        if works.kind == "pressure_change"
+    ]
+    usable = np.flatnonzero(np.isfinite(nights.mnf_m3h + nights.night_leak_m3h)[start:end]) + start
+    columns = (nights.mnf_m3h, nights.night_leak_m3h, nights.ndf_h, nights.night_pressure_m)
+    cleared = []
+    for day, mnf_m3h, leak_m3h, ndf_h, pressure_m in zip(
+        (first + usable).tolist(), *(column[usable].tolist() for column in columns), strict=True
+    ):
+        previous = watch.last_day or day - 1
+        if not pressure_m > 0 and any(begin <= day and previous < done for begin, done in changes):
+            watch.settling = []
+        if day - previous > _STALE_DAYS and not watch.bursts.running:
+            watch.bursts = Bursts()
+        watch.last_day = day
+        scale, doubt = _pressure_effect(watch, pressure_m, nights.n1)
+        use_m3h = mnf_m3h - leak_m3h
+        flow = watch.habits.ordinary(day, use_m3h + leak_m3h / scale)
+        night = Night(day, flow, use_m3h, scale, 24 if isnan(ndf_h) else ndf_h, doubt)
+        cleared += _see(watch, night, rules)
+    return cleared
+
+
+def _pressure_effect(watch: Watch, pressure_m: float, n1: float) -> tuple[float, float]:
+    """The night's `scale` and `doubt`. Without a pressure it has that of the nights before."""
+    known = watch.pressures_m
+    if pressure_m > 0:
+        keep(known, pressure_m, BASELINE_NIGHTS + _SETTLING_NIGHTS)
+    elif known:
+        pressure_m = known[-1]
+    else:
+        return 1, 0
+    watch.reference_m = watch.reference_m or pressure_m
+    return (pressure_m / watch.reference_m) ** n1, _N1_DOUBT * abs(log(pressure_m / middle(known)))
+
+
+def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
+    bursts = watch.bursts
+    if watch.settling is not None:
+        watch.settling.append(night.flow)
+        if len(watch.settling) == _SETTLING_NIGHTS:
+            change = middle(watch.settling) - middle(bursts.recent or watch.settling)
+            bursts.shift(change)
+            watch.creep.shift(change)
+            watch.settling = None
+        return []
+    cleared = bursts.see(night, watch.habits, rules)
+    if bursts.suspects or bursts.low_night:
+        return cleared
+    hidden = night.flow - sum(burst.size for burst in bursts.running)
+    return cleared + watch.creep.see(night, hidden, watch.habits, rules)

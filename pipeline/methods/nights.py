@@ -1,0 +1,71 @@
+"""A sector's daily series, and the robust filters that the rate of rise and the alarms share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+MAD_TO_SD = 1.4826
+"""The standard deviation of normal noise, over its median absolute deviation."""
+
+
+@dataclass(frozen=True, order=True)
+class Works:
+    """A logged survey, repair, burst or pressure_change. Days count from the series' first."""
+
+    kind: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Nights:
+    """One value for each day from `first_day` on, NaN where it is unknown or the day is not ok.
+
+    Pressures are logged ones only.
+    """
+
+    first_day: date
+    leak_m3: Floats
+    night_leak_m3h: Floats
+    mnf_m3h: Floats
+    ndf_h: Floats
+    inflow_m3: Floats
+    pressure_m: Floats
+    night_pressure_m: Floats
+    n1: float = 1.0
+    works: Sequence[Works] = ()
+
+    def day(self, number: int) -> date:
+        return self.first_day + timedelta(days=int(number))
+
+
+def median(values: Floats) -> float:
+    """The median of a non-empty array with no NaN, several times as fast as numpy's on few."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def row_medians(rows: Floats) -> Floats:
+    """The median of each row's known values; NaN where it has none."""
+    ordered = np.sort(rows, axis=1)
+    known = rows.shape[1] - np.isnan(ordered).sum(axis=1)
+    row = np.arange(len(rows))
+    return np.asarray((ordered[row, (known - 1) // 2] + ordered[row, known // 2]) / 2)
+
+
+def carry_forward(values: Floats) -> Floats:
+    """Each NaN replaced by the last known value before it, if there is one."""
+    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The start and the exclusive end of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

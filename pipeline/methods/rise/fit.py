@@ -1,0 +1,151 @@
+"""A sector's rates of rise: by its night flows, by its inflow, and by one plain line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.methods.nights import Floats, Ints, Nights, median
+from pipeline.methods.rise import logbook
+from pipeline.methods.rise.pressure import pressure_factors, pressure_steps
+from pipeline.methods.rise.robust import robust_coefficients
+from pipeline.methods.rise.rules import RiseRules
+from pipeline.methods.rise.sawtooth import Sawtooth, fit_sawtooth
+from pipeline.methods.rise.screening import Reasons, screen
+from pipeline.methods.rise.verdict import Rate, judge, too_few_days
+
+_HUBER_USUAL_LIMIT = 1.345
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A rate and its evidence. Arrays have a value for each day of the series."""
+
+    method: str
+    rate: Rate
+    used: Ints
+    volume_m3: Floats
+    reference_pressure_m: float | None
+    line_m3: Floats
+    """NaN outside the stretches."""
+    left_out: Reasons
+    use_m3: Floats
+    sawtooth: Sawtooth | None = None
+
+
+def fit_all(nights: Nights, connections: int | None, rules: RiseRules) -> dict[str, Fit]:
+    """By method."""
+    night_flows = fit_night_flows(nights, connections, rules)
+    others = (
+        fit_plain_line(night_flows, connections, rules),
+        fit_inflow_trend(nights, connections, rules),
+    )
+    return {fit.method: fit for fit in (night_flows, *others)}
+
+
+def fit_night_flows(nights: Nights, connections: int | None, rules: RiseRules) -> Fit:
+    """The saw-tooth of daily leakage at today's pressure."""
+    factors, reference_m = pressure_factors(nights, rules)
+    volume_m3 = nights.leak_m3 * factors
+    night_use_m3 = 24 * (nights.mnf_m3h - nights.night_leak_m3h)
+    known = night_use_m3[~np.isnan(night_use_m3)]
+    fit = _fit(
+        "night_flows", nights, volume_m3, median(known) if len(known) else 0, connections, rules
+    )
+    return replace(fit, reference_pressure_m=reference_m)
+
+
+def fit_inflow_trend(nights: Nights, connections: int | None, rules: RiseRules) -> Fit:
+    """The saw-tooth of daily inflow, which is that of leakage where use is steady."""
+    return _fit("inflow_trend", nights, nights.inflow_m3, 0, connections, rules)
+
+
+def fit_plain_line(of: Fit, connections: int | None, rules: RiseRules) -> Fit:
+    """One robust line through all days of another fit, repairs and bursts included."""
+    days = np.arange(len(of.volume_m3))
+    t = days[~np.isnan(of.volume_m3)]
+    plain = replace(of, method="plain_line", used=t, sawtooth=None)
+    if len(t) < rules.min_days:
+        return replace(plain, rate=too_few_days(len(t), rules))
+    y, away = of.volume_m3[t], t - t.mean()
+    level, slope = robust_coefficients(
+        y, np.column_stack([np.ones(len(t)), away]), _HUBER_USUAL_LIMIT
+    )
+    error = _line_error(away, y - level - slope * away)
+    return replace(
+        plain,
+        rate=judge(float(slope), error, median(y), connections, rules),
+        line_m3=level + slope * (days - t.mean()),
+    )
+
+
+def _line_error(away: Floats, residuals: Floats) -> float:
+    """The standard error of a line's slope, given how long its residuals linger."""
+    size = 2 * len(residuals)
+    covariance, overlap = (
+        np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2)[: len(residuals) // 2]
+        for values in (residuals, away)
+    )
+    lingers = np.cumprod(covariance > 0)
+    variance = (2 * (covariance * overlap) @ lingers - covariance[0] * overlap[0]) / len(residuals)
+    return float(np.sqrt(max(variance, 0)) / (away @ away))
+
+
+def _fit(
+    method: str,
+    nights: Nights,
+    volume_m3: Floats,
+    night_use_m3: float,
+    connections: int | None,
+    rules: RiseRules,
+) -> Fit:
+    count = len(volume_m3)
+    days = screen(volume_m3, night_use_m3, nights.works, rules)
+    rate = too_few_days(len(days.t), rules)
+    fit = Fit(
+        method,
+        rate,
+        days.t,
+        volume_m3,
+        None,
+        np.full(count, np.nan),
+        days.left_out,
+        days.weekday_m3,
+    )
+    if len(days.t) < rules.min_days:
+        return fit
+    openings = _openings(nights, days.left_out, rules)
+    sawtooth = fit_sawtooth(days, nights.first_day.toordinal(), openings, nights.works, rules)
+    left_out = days.left_out.copy()
+    left_out[days.t] = "short_stretch"
+    if sawtooth is None:
+        reason = "Too few days lie in stretches of a week or more between repairs."
+        return replace(fit, rate=replace(rate, reason=reason), used=days.t[:0], left_out=left_out)
+    left_out[sawtooth.in_works] = "works"
+    left_out[sawtooth.used] = None
+    for stretch in sawtooth.stretches:
+        length = stretch.last - stretch.first + 1
+        fit.line_m3[stretch.first :][:length] = stretch.start_m3 + sawtooth.slope * np.arange(
+            length
+        )
+    return replace(
+        fit,
+        rate=judge(
+            sawtooth.slope, sawtooth.slope_error, median(sawtooth.level_m3), connections, rules
+        ),
+        used=sawtooth.used,
+        left_out=left_out,
+        use_m3=days.weekday_m3 + sawtooth.season_m3,
+        sawtooth=sawtooth,
+    )
+
+
+def _openings(nights: Nights, left_out: Reasons, rules: RiseRules) -> Sequence[tuple[int, str]]:
+    """The days on which a new level may start, whatever the flows show."""
+    openings = logbook.logged_openings(nights.works, len(left_out))
+    openings += [(day, "pressure_change") for day in pressure_steps(nights.pressure_m, rules)]
+    seen = np.flatnonzero((left_out != "not_ok") & (left_out != "other_regime"))
+    for at in np.flatnonzero(np.diff(seen) > rules.gap_days):
+        was_switched = (left_out[seen[at] : seen[at + 1]] == "other_regime").any()
+        openings.append((int(seen[at + 1]), "regime_change" if was_switched else "gap"))
+    return openings

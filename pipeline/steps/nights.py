@@ -1,0 +1,75 @@
+"""Loads sectors' days for the rate of rise and the alarms, a part of the utility at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from pipeline.methods.nights import Nights, Works
+from pipeline.project.folder import Project
+from pipeline.resources import sql
+from pipeline.store.tables import arrays_by_sector
+
+Item = TypeVar("Item")
+SECTORS_PER_QUERY = 200
+WORKS = ("survey", "repair", "burst", "pressure_change")
+COLUMNS = (
+    "leak_m3",
+    "night_leak_m3h",
+    "mnf_m3h",
+    "ndf_h",
+    "inflow_m3",
+    "pressure_m",
+    "night_pressure_m",
+)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The days of a sector that are wanted, and what else their meaning depends on."""
+
+    sector: str
+    first_day: date
+    last_day: date
+    n1: float
+    works: Sequence[Works]
+
+
+def n1_by_sector(store: DuckDBPyConnection) -> dict[str, float]:
+    return dict(store.execute("SELECT sector, n1 FROM internal.sector_n1").fetchall())
+
+
+def logged_works(project: Project, sector: str, first_day: date, last_day: date) -> list[Works]:
+    """The events that had begun by the last day. One with many rows, a find each, counts once."""
+    works = {
+        Works(event.kind, (event.first_day - first_day).days, (event.last_day - first_day).days)
+        for event in project.events[sector]
+        if event.kind in WORKS and event.first_day <= last_day
+    }
+    return sorted(works)
+
+
+def load_nights(store: DuckDBPyConnection, periods: Sequence[Period]) -> Iterator[Nights]:
+    """The nights of each period, in order."""
+    for part in in_parts(periods, SECTORS_PER_QUERY):
+        parameters = {
+            "sectors": [period.sector for period in part],
+            "first_days": [period.first_day for period in part],
+            "earliest": min(period.first_day for period in part),
+            "as_of": max(period.last_day for period in part),
+        }
+        found = arrays_by_sector(store, sql("steps/nights"), parameters)
+        for period in part:
+            count = max((period.last_day - period.first_day).days + 1, 0)
+            columns = {name: np.full(count, np.nan) for name in COLUMNS}
+            if days := found.get(period.sector):
+                for name, column in columns.items():
+                    column[days["number"]] = days[name]
+            yield Nights(period.first_day, **columns, n1=period.n1, works=period.works)
+
+
+def in_parts(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]

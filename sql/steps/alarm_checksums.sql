@@ -1,0 +1,21 @@
+-- Checksums of each sector's nights: up to its saved watch, up to the day on which the watch is
+-- next saved, and of them all.
+WITH nights AS (
+    SELECT
+        sector, day,
+        hash(hash(day, mnf_m3h, night_leak_m3h, ndf_h, inflow_m3, night_pressure_m)) AS mark
+    FROM internal.daily
+    WHERE status = 'ok' AND day <= $as_of
+)
+SELECT
+    sector,
+    min(day) AS first_day,
+    max(day) AS last_day,
+    saved_on,
+    watch.fingerprint AS saved_fingerprint,
+    sum(mark) FILTER (day <= saved_on) AS to_saved,
+    sum(mark) FILTER (day <= $save_on) AS to_save,
+    sum(mark) AS to_last
+FROM nights
+LEFT JOIN internal.alarm_watches AS watch USING (sector)
+GROUP BY sector, saved_on, watch.fingerprint
