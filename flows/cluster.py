@@ -3,21 +3,22 @@
 Workers get bytes and arrays, and give back results. Only the run itself touches the project.
 """
 
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import version
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from pipeline import __version__
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings.operation import Dask
 from pipeline.steps.context import Item, Result, Spread
 
 if TYPE_CHECKING:
-    from distributed import Client, Future
+    from distributed import Future
 
 ITEMS_AHEAD_PER_THREAD = 2
 REMEDY = "Or remove scheduler under [dask], to work on this machine alone."
@@ -34,7 +35,7 @@ def cluster_spread(settings: Dask) -> Iterator[Spread]:
             f'Dask is not installed. Install it with: pip install "nightflow[dask]". {REMEDY}'
         )
     import dask.config
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     runner = DaskTaskRunner(
         address=settings.scheduler, client_kwargs={"timeout": settings.timeout_seconds}
@@ -57,15 +58,23 @@ def cluster_spread(settings: Dask) -> Iterator[Spread]:
 
 
 @dataclass(frozen=True)
+class _Raised:
+    """A fault of the work itself, handed back as a value to tell it from one of the cluster."""
+
+    error: Exception
+
+
+@dataclass(frozen=True)
 class _Cluster:
-    client: "Client"
+    client: Any
+    """A `distributed.Client`, which is only partly typed."""
     settings: Dask
 
     def spread(
         self, function: Callable[[Item], Result], items: Iterable[Item], count: int
     ) -> Iterator[Result]:
         """Plain functions and not Prefect tasks, since workers cannot reach a loopback server."""
-        pending: deque[Future[Result]] = deque()
+        pending: deque[Future[Result | _Raised]] = deque()
         with self._faults_as_sentences():
             ahead = ITEMS_AHEAD_PER_THREAD * max(sum(self.client.nthreads().values()), 1)
         for item in items:
@@ -88,26 +97,30 @@ class _Cluster:
 
     def check_versions(self) -> None:
         """Another version on a worker could give other results, and nobody would know."""
-        ours = version("nightflow")
-        for worker, theirs in self.client.run(version, "nightflow", on_error="return").items():
-            if theirs != ours:
-                found = f"nightflow {theirs}" if isinstance(theirs, str) else "no nightflow"
-                raise InputError(
-                    f"The Dask worker at {worker} has {found}. Install nightflow {ours} on every "
-                    f"worker. {REMEDY}"
-                )
-
-    def _result(self, future: "Future[Result]") -> Result:
-        """Dask would wait for ever on a cluster that has lost its last worker."""
-        from distributed import wait
+        from importlib.metadata import version
 
         with self._faults_as_sentences():
-            while not future.done():
+            versions = self.client.run(version, "nightflow", on_error="return")
+        for worker, theirs in versions.items():
+            if theirs != __version__:
+                found = f"nightflow {theirs}" if isinstance(theirs, str) else "no nightflow"
+                raise InputError(
+                    f"The Dask worker at {worker} has {found}. Install nightflow {__version__} on "
+                    f"every worker. {REMEDY}"
+                )
+
+    def _result(self, future: "Future[Result | _Raised]") -> Result:
+        """Dask would wait for ever on a cluster that has lost its last worker."""
+        while True:
+            with self._faults_as_sentences():
                 try:
-                    wait([future], timeout=self.settings.timeout_seconds)
+                    result = future.result(self.settings.timeout_seconds)
                 except TimeoutError:
                     self.wait_for_a_worker()
-            return future.result()
+                    continue
+            if isinstance(result, _Raised):
+                raise result.error
+            return result
 
     @contextmanager
     def _faults_as_sentences(self) -> Iterator[None]:
@@ -130,5 +143,9 @@ class _Cluster:
             ) from None
 
 
-def _call(work: Callable[[], Result]) -> Result:
-    return work()
+def _call(work: Callable[[], Result]) -> Result | _Raised:
+    try:
+        return work()
+    except Exception as error:
+        error.add_note(f"On the Dask worker:\n{traceback.format_exc()}")
+        return _Raised(error)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from prefect import Flow, get_client
+from prefect import Flow, State, get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
@@ -88,7 +88,7 @@ def _close_abandoned_runs(deployments: list[UUID]) -> None:
     )
     with get_client(sync_client=True) as client:
         for run in client.read_flow_runs(flow_run_filter=unfinished):
-            crashed = Crashed(message="`nightflow serve` was killed during this run.")
+            crashed: State[Any] = Crashed(message="`nightflow serve` was killed during this run.")
             client.set_flow_run_state(run.id, crashed, force=True)
 
 
