@@ -69,11 +69,12 @@ def _try(model: ModelFile, case: Case, baseline: bool, flow: bool) -> list[dict]
         permutations(found.leaks),
         key=lambda leaks: sum(row[x.ranked[0]] for row, x in zip(distances, leaks, strict=True)),
     )
-    least_squares = _least_squares_pipe(model, case)
+    least_squares, direction = _simpler_answers(model, case)
     return [
         {
-            "miss_m": row[leak.ranked[0]],
-            "least_squares_m": row[least_squares],
+            "nightflow": row[leak.ranked[0]],
+            "least squares": row[least_squares],
+            "direction": row[direction],
             "promised": leak.near_first,
             "confidence": leak.confidence,
             "in_area": leak.in_area[pipe],
@@ -84,29 +85,31 @@ def _try(model: ModelFile, case: Case, baseline: bool, flow: bool) -> list[dict]
     ]
 
 
-def _least_squares_pipe(model: ModelFile, case: Case) -> int:
-    """The pipe whose leak gives the least squared error in the pressures themselves.
+def _simpler_answers(model: ModelFile, case: Case) -> tuple[int, int]:
+    """The first pipe by least squares on the pressures, and by the direction of their change.
 
-    It is given the true state of the pumps as far as the baseline shows it, and the flow.
+    Both are given the measured flow, and the state of the pumps as far as the baseline shows it.
     """
+    after_m, before_m = np.array([(r.pressure_m, r.baseline_m) for r in case.readings]).T
     with open_engine(model) as engine:
         network, snapshot = engine.network, Snapshot(engine, NIGHT)
         gauges = np.array([network.nodes.index(reading.node) for reading in case.readings])
-        match_switches(snapshot, gauges, np.array([r.baseline_m for r in case.readings]))
+        match_switches(snapshot, gauges, before_m)
         by_node = Signatures(snapshot, gauges, case.leak_m3h).per_m3h * case.leak_m3h
-    modelled = snapshot.pressures_m[gauges] + by_node[network.ends[network.pipes]].mean(axis=1)
-    errors = modelled - [reading.pressure_m for reading in case.readings]
-    return network.pipes[(errors**2).sum(axis=1).argmin()]
+    effects_m = by_node[network.ends[network.pipes]].mean(axis=1)
+    squares = ((snapshot.pressures_m[gauges] + effects_m - after_m) ** 2).sum(axis=1)
+    cosines = effects_m @ (after_m - before_m) / (np.linalg.norm(effects_m, axis=1) + 1e-12)
+    return network.pipes[squares.argmin()], network.pipes[cosines.argmax()]
 
 
 def _report(results: dict[str, np.ndarray]) -> None:
-    print(f"{len(results['miss_m'])} simulated leaks")
-    for label, column in (("nightflow", "miss_m"), ("least squares", "least_squares_m")):
-        share, median = np.mean(results[column] <= NEAR_M), np.median(results[column])
+    print(f"{len(results['nightflow'])} simulated leaks")
+    for label in ("nightflow", "direction", "least squares"):
+        share, median = np.mean(results[label] <= NEAR_M), np.median(results[label])
         print(f"{label:>14}: {share:.1%} within {NEAR_M} m, median miss {median:.0f} m")
     print(f"{'promised':>14}: {results['promised'].mean():.1%} within {NEAR_M} m")
     for level in ("high", "moderate", "low", "none"):
-        misses = results["miss_m"][results["confidence"] == level]
+        misses = results["nightflow"][results["confidence"] == level]
         print(f"{level:>14}: {np.sum(misses <= NEAR_M)} of {len(misses)}")
     held, median_km = results["in_area"].mean(), np.median(results["area_km"])
     print(f"{'search area':>14}: holds {held:.1%}, median {median_km:.1f} km")

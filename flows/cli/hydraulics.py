@@ -40,7 +40,7 @@ LimitOption = Annotated[
 def require_epanet() -> None:
     if importlib.util.find_spec("epanet_plus") is None:
         raise NightflowError(
-            'This command needs the EPANET engine. Add it with: pip install "nightflow[hydraulics]"'
+            'This command needs the EPANET engine. Add it with: pip install "nightflow[epanet]"'
         )
 
 

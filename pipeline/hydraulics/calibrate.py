@@ -65,6 +65,7 @@ def calibrate_emitters(
         exponent = exponent or own_exponent
         unit = engine.emitter_unit(exponent)
         before = _outcome(engine, at)
+        warnings = engine.warnings
     weights, notes = end_weights(model, network, zones)
     kept = at_exponent(own, before.pressures_m, own_exponent, exponent) * (not replace_emitters)
 
@@ -73,7 +74,13 @@ def calibrate_emitters(
         written = {network.nodes[i]: coefficients[i] / unit for i in np.flatnonzero(coefficients)}
         copy = model.with_emitters(written, exponent, f"Calibrated to {leak_m3h:g} m3/h of leakage")
         with open_engine(copy) as engine:
-            return copy, _outcome(engine, at)
+            try:
+                return copy, _outcome(engine, at)
+            except UnsolvableError as error:
+                raise UnsolvableError(
+                    f"With {leak_m3h:g} m3/h of leakage added, {error} Check that the flow is in "
+                    "m3/h, and that the model's demands do not hold the losses already."
+                ) from None
 
     calibrated, base = trial(kept) if own.any() else (model, before)
     if own.any():
@@ -119,7 +126,7 @@ def calibrate_emitters(
         emitters=int(np.count_nonzero(kept + added)),
         iterations=len(history),
         notes=notes,
-        warnings=_warnings(model, network, before, after),
+        warnings=warnings + _warnings(model, network, before, after),
     )
 
 

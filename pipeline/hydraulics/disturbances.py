@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.hydraulics.engine import cut_off_nodes
 from pipeline.hydraulics.snapshot import Snapshot
 from pipeline.methods.leak_search.evidence import Disturbance, log_evidence_of
 from pipeline.methods.leak_search.network import Floats, Indices
@@ -153,4 +154,4 @@ def match_switches(snapshot: Snapshot, gauges: Indices, readings_m: Floats) -> l
 
 def _cuts_off(pressures_m: Floats, usual_m: Floats) -> bool:
     """A change that leaves nodes with no supply is not one that happened unnoticed."""
-    return bool((pressures_m - usual_m).min() < -200)
+    return len(cut_off_nodes(pressures_m)) > len(cut_off_nodes(usual_m))

@@ -41,10 +41,11 @@ SI_FLOWS_M3H = {
 # A leak moves pressures by centimetres, so the usual accuracy of 0.001 is tightened.
 ACCURACY = 1e-5
 TRIALS = 200
-UNBALANCED = 1
-WARNINGS = [UNBALANCED, 2, 3, 4, 5, 6]
+# All of EPANET's warnings but the first, "unbalanced", come with a solution.
+WARNINGS = [2, 3, 4, 5, 6]
 # EPANET meets the demand of a node that is cut off by drawing its pressure down without limit.
 CUT_OFF_M = -200.0
+MOST_CUT_OFF = 0.01
 FAULTS_SHOWN = 5
 
 
@@ -68,14 +69,17 @@ class Engine:
         self.duration_s: int = api.gettimeparam(En.EN_DURATION)
         self._step_s: int = api.gettimeparam(En.EN_HYDSTEP)
         self._own_accuracy: float = api.getoption(En.EN_ACCURACY)
+        self._accuracy = ACCURACY
         self.node_types = np.array([api.getnodetype(i) for i in self._numbers(En.EN_NODECOUNT)])
         self.link_types = np.array([api.getlinktype(i) for i in self._numbers(En.EN_LINKCOUNT)])
         self.network = self._read_network(mm_per_diameter=25.4 if is_us else 1.0)
+        self._cut_off: set[str] = set()
         api.setreport("MESSAGES NO")
         api.setoption(En.EN_TRIALS, max(TRIALS, api.getoption(En.EN_TRIALS)))
         api.setoption(En.EN_UNBALANCED, 10)
 
     def node_values(self, code: int) -> Floats:
+        # getnodevalues_numpy never frees its array.
         return np.array(self.api.getnodevalues(code))
 
     def link_values(self, code: int) -> Floats:
@@ -104,6 +108,13 @@ class Engine:
         patterns = self._numbers(En.EN_PATCOUNT)
         return self.duration_s > 0 or any(self.api.getpatternlen(i) > 1 for i in patterns)
 
+    @property
+    def warnings(self) -> list[str]:
+        """Of the simulations so far. A few stray nodes with no supply do not spoil the rest."""
+        nodes = ", ".join(f"'{node}'" for node in sorted(self._cut_off)[:FAULTS_SHOWN])
+        count = len(self._cut_off)
+        return [f"The model cannot supply {count} of its nodes: {nodes}."] if count else []
+
     def seconds_to(self, clock: time) -> int:
         """From the model's start until its clock first shows this time."""
         seconds = clock.hour * 3600 + clock.minute * 60 + clock.second
@@ -112,13 +123,13 @@ class Engine:
 
     def solve(self) -> bool:
         """Solve the present moment, from the last solution. False if no balance is found."""
-        for accuracy in (min(ACCURACY, self._own_accuracy), self._own_accuracy):
-            self.api.setoption(En.EN_ACCURACY, accuracy)
-            with suppress(RuntimeError):
-                self.api.runH()
-                if self.api.get_last_error_code() != UNBALANCED:
-                    return True
-        return False
+        if self._balances(min(self._accuracy, self._own_accuracy)):
+            return True
+        if not self._balances(self._own_accuracy):
+            return False
+        # Some models seldom reach the tighter accuracy, and each attempt costs all the trials.
+        self._accuracy *= 2
+        return True
 
     def simulate(self, until_s: int) -> Iterator[int]:
         """Solve each time step from the start, and yield its second. The last is `until_s`."""
@@ -138,6 +149,14 @@ class Engine:
         for _ in self.simulate(self.seconds_to(clock) if clock else 0):
             pass
 
+    def _balances(self, accuracy: float) -> bool:
+        self.api.setoption(En.EN_ACCURACY, accuracy)
+        try:
+            self.api.runH()
+        except RuntimeError:
+            return False
+        return True
+
     def _solve_or_raise(self, now_s: int) -> None:
         when = f"{now_s // 3600}:{now_s // 60 % 60:02} h into its simulation"
         start = f"{self.model.name} does not solve {when}"
@@ -146,14 +165,13 @@ class Engine:
                 f"{start}: EPANET says '{self.api.get_last_error_desc()}'. Run it in EPANET with "
                 "a full status report to find the valve, pump or isolated node at fault."
             )
-        if self.api.get_last_error_code() == 0:
-            return
-        pressures = self.pressures_m()
-        if not pressures.min() > CUT_OFF_M:
+        cut_off = [self.network.nodes[node] for node in cut_off_nodes(self.pressures_m())]
+        if len(cut_off) > MOST_CUT_OFF * len(self.network.nodes):
             raise UnsolvableError(
-                f"{start}: the demand at node '{self.network.nodes[pressures.argmin()]}' cannot "
-                "be supplied. Look for closed pipes, an empty tank, or diameters in the wrong unit."
+                f"{start}: the demand at node '{cut_off[0]}' cannot be supplied. Look for closed "
+                "pipes, an empty tank, or diameters in the wrong unit."
             )
+        self._cut_off.update(cut_off)
 
     def _numbers(self, kind: int) -> range:
         """EPANET counts from 1."""
@@ -171,6 +189,10 @@ class Engine:
             length_m=self.link_values(En.EN_LENGTH) * is_pipe * self.m_per_length,
             diameter_mm=self.link_values(En.EN_DIAMETER) * mm_per_diameter,
         )
+
+
+def cut_off_nodes(pressures_m: Floats) -> list[int]:
+    return np.flatnonzero(~(pressures_m > CUT_OFF_M)).tolist()
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.errors import InputError
 from pipeline.hydraulics.disturbances import match_switches
-from pipeline.hydraulics.engine import open_engine
+from pipeline.hydraulics.engine import cut_off_nodes, open_engine
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.search import Search
@@ -41,6 +41,12 @@ def locate_leaks(
         network = engine.network
         gauges = _gauge_nodes(network, model.name, readings, leaks)
         snapshot = Snapshot(engine, at)
+        warnings += engine.warnings
+        if dry := cut_off_nodes(snapshot.pressures_m[gauges]):
+            raise InputError(
+                f"{model.name} has no supply at the gauge on node '{readings[dry[0]].node}'. "
+                "Open the pipes that lead to it, or leave the gauge out."
+            )
         switched = match_switches(snapshot, gauges, before_m)
         notes = [_switch_note(snapshot, link, at) for link in switched]
         if not engine.varies_with_time:

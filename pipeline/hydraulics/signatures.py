@@ -24,7 +24,7 @@ class Signatures:
         network = snapshot.network
         count = len(network.nodes)
         self.per_m3h = np.zeros((count, len(gauges)))
-        self.flow_m3h = np.full(count, flow_m3h)
+        self.flow_m3h = np.full(count, float(flow_m3h))
         self.capacity_m3h = np.full(count, AMPLE_CAPACITY_M3H)
         self._is_solved = ~network.is_junction
 
