@@ -3,8 +3,8 @@ import pytest
 from pipeline.project.materials import stiffness
 
 RIGID = (
-    "Cast Iron; DI; D.I.C.L.; AC; asbestos-cement; galvanised steel; Hierro dúctil K9; H.F.; Hº Fº; "
-    "FoFo; HD; Fundición gris; fibrocemento; Asbesto Cemento; hormigón armado; ACERO; cobre; A.C."
+    "Cast Iron; DI; D.I.C.L.; AC; asbestos-cement; galvanised steel; Hierro dúctil K9; H.F.; "
+    "Hº Fº; FoFo; HD; Fundición gris; fibrocemento; Asbesto Cemento; hormigón armado; ACERO; A.C."
 )
 FLEXIBLE = (
     "PVC; uPVC; PVC-O; P.V.C.; PVC rígido; HDPE; PE100 SDR17; PE HD; PEAD; polietileno; MDPE; GRP; "

@@ -18,7 +18,7 @@ from pipeline.methods.economics.balance import (
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.economics import Balance
-from pipeline.steps.economics.logged import Logged, LoggedMonth
+from pipeline.steps.economics.logged import Logged, LoggedMonth, latest_bills
 
 REASONS = {
     "no_billing": "billing.csv has no finished month for this sector.",
@@ -42,13 +42,10 @@ class Billed:
 def billed(project: Project, sector: Sector, logged: Logged, as_of: date) -> Billed:
     rules = project.settings.balance
     logged_months = logged.months.get(sector.sector, {})
-    finished = [
-        (row, row.billed_m3)
-        for row in project.billing[sector.sector]
-        if row.billed_m3 is not None and (as_of - row.month).days + 1 >= days_in(row.month)
-    ]
+    finished = latest_bills(project.billing[sector.sector], rules, as_of)
     months = []
-    for row, billed_m3 in finished[-max(rules.trend_months, 12) :]:
+    for row in finished:
+        billed_m3 = row.billed_m3 or 0
         supplied = row.input_m3
         if supplied is None:
             supplied = _logged_input_m3(row.month, logged_months, rules)

@@ -1,24 +1,30 @@
 """Reported bursts: how many a sector has a year, and how much water each loses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from pipeline.methods.economics.estimate import Estimate, within
-from pipeline.project.events import Asset
+from pipeline.project.events import Asset, Event
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
-from pipeline.steps.economics.leak_log import BurstPeriod, LeakLog, asset_of, run_days
+from pipeline.steps.economics.leak_log import BurstPeriod, asset_of, run_days
 
 
 def burst_counts(
-    asset: Asset, sector: Sector, log: LeakLog, period: BurstPeriod | None, settings: Settings
+    asset: Asset,
+    sector: Sector,
+    bursts: Sequence[Event],
+    period: BurstPeriod | None,
+    settings: Settings,
 ) -> list[Estimate]:
-    """Where the utility logs bursts, a sector with none in the log has had none."""
+    """`bursts` are the sector's in the period. Where the utility logs bursts, a sector with none
+    in the log has had none.
+    """
     factors = settings.uncertainty.burst_counts
     given = getattr(sector, f"{asset}_bursts_per_year")
     sources = [] if given is None else [within("given", "given", given, factors)]
     if period:
-        count = sum(b.leaks for b in log.bursts if asset_of(b) == asset and period.holds(b))
+        count = sum(burst.leaks for burst in bursts if asset_of(burst) == asset)
         reason = (
             f"{count} in events.csv, which is counted from {period.first_day} to {period.last_day}."
         )
@@ -27,7 +33,10 @@ def burst_counts(
 
 
 def burst_volumes(
-    asset: Asset, logs: Mapping[str, LeakLog], to_reference: Mapping[str, float], settings: Settings
+    asset: Asset,
+    bursts: Mapping[str, Sequence[Event]],
+    to_reference: Mapping[str, float],
+    settings: Settings,
 ) -> list[Estimate]:
     """The utility's volume of one burst, flow x run time, the best source first.
 
@@ -37,11 +46,10 @@ def burst_volumes(
     names = (f"{asset}_flow_m3h", f"{asset}_run_days")
     usual_m3h, usual_days = (getattr(rules, name) for name in names)
     volumes = []
-    for sector, log in logs.items():
-        for burst in log.bursts:
-            flow = (burst.flow_m3h or 0) * to_reference.get(sector, 0)
-            days = run_days(burst)
-            if asset_of(burst) == asset and (flow or days):
+    for sector, own in bursts.items():
+        for burst in (burst for burst in own if asset_of(burst) == asset):
+            flow, days = (burst.flow_m3h or 0) * to_reference.get(sector, 0), run_days(burst)
+            if flow or days:
                 volumes.append((flow or usual_m3h) * 24 * (days or usual_days))
     logged = []
     if len(volumes) >= rules.least_logged:

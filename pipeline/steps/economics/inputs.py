@@ -232,6 +232,7 @@ def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_o
     model = leak_model(settings)
     logs = {name: inputs.log for name, inputs in resolved.items()}
     period = burst_period(logs, settings.bursts, as_of)
+    counted = {name: period.among(log.bursts) if period else () for name, log in logs.items()}
     to_reference = {
         name: (model.reference_pressure_m / inputs.value("pressure_m"))
         ** (model.reported_n1 or inputs.value("n1"))
@@ -239,9 +240,9 @@ def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_o
         if "pressure_m" in inputs.used
     }
     for asset in get_args(Asset):
-        volumes = burst_volumes(asset, logs, to_reference, settings)
-        for inputs in resolved.values():
-            counts = burst_counts(asset, inputs.sector, inputs.log, period, settings)
+        volumes = burst_volumes(asset, counted, to_reference, settings)
+        for name, inputs in resolved.items():
+            counts = burst_counts(asset, inputs.sector, counted[name], period, settings)
             inputs.offer(f"{asset}_bursts_per_year", counts)
             own_m3 = getattr(inputs.sector, f"{asset}_burst_m3")
             own = _known("given", "given", own_m3, settings.uncertainty.burst_volumes)

@@ -1,6 +1,7 @@
 """What events.csv tells of surveys, their finds, and reported bursts."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
@@ -58,16 +59,17 @@ class BurstPeriod:
         """At least one: a few weeks' bursts would otherwise be multiplied into a year's."""
         return max(((self.last_day - self.first_day).days + 1) / DAYS_PER_YEAR, 1)
 
-    def holds(self, burst: Event) -> bool:
-        return self.first_day <= burst.first_day <= self.last_day
+    def among(self, bursts: Sequence[Event]) -> Sequence[Event]:
+        """Those of the bursts, which are in order, that began in the period."""
+        return bursts[bisect_left(bursts, self.first_day, key=lambda burst: burst.first_day) :]
 
 
 def leak_log(events: Sequence[Event], rules: Surveys, as_of: date) -> LeakLog:
     """A sector's events as they stood on `as_of`: a burst that still ran then has no end."""
-    past = [event for event in events if event.first_day <= as_of]
     surveys: list[Survey] = []
     other_repairs = []
-    for event in sorted(past, key=lambda event: (event.first_day, event.kind != "survey")):
+    works = [e for e in events if e.kind in ("survey", "repair") and e.first_day <= as_of]
+    for event in sorted(works, key=lambda event: (event.first_day, event.kind != "survey")):
         days_after = (event.first_day - surveys[-1].last_day).days if surveys else None
         follows = days_after is not None and days_after <= rules.repair_days
         if event.kind == "survey" and follows:
@@ -75,12 +77,12 @@ def leak_log(events: Sequence[Event], rules: Surveys, as_of: date) -> LeakLog:
             surveys[-1].last_day = max(surveys[-1].last_day, event.last_day)
         elif event.kind == "survey":
             surveys.append(Survey(event.last_day, [event]))
-        elif event.kind == "repair":
+        else:
             (surveys[-1].repairs if follows else other_repairs).append(event)
     bursts = [
         event if event.last_day <= as_of else event.model_copy(update={"end": None})
-        for event in past
-        if event.kind == "burst"
+        for event in events
+        if event.kind == "burst" and event.first_day <= as_of
     ]
     return LeakLog(surveys, other_repairs, bursts)
 
@@ -125,9 +127,11 @@ def burst_period(logs: Mapping[str, LeakLog], rules: Bursts, as_of: date) -> Bur
 
 def leaks_by_year(project: Project, logs: Mapping[str, LeakLog]) -> Iterator[dict[str, Any]]:
     for sector, log in logs.items():
-        tallies: dict[int, Counter[str]] = defaultdict(Counter)
+        tallies: dict[int, dict[str, int]] = defaultdict(lambda: defaultdict(int))
         for year, kind, event in _counted_leaks(log):
-            tallies[year].update({kind: event.leaks, f"{event.asset}_{kind}": event.leaks})
+            tally, leaks = tallies[year], event.leaks
+            tally[kind] += leaks
+            tally[f"{event.asset}_{kind}"] += leaks
         lengths: dict[int, float] = defaultdict(float)
         for survey in log.surveys:
             km = survey.surveyed_km or project.sectors[sector].mains_km or float("nan")

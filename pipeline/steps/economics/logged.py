@@ -1,16 +1,19 @@
 """What loggers and field tests tell the economics: all that they read from the store."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import islice
 from math import nan
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.economics.estimate import Estimate
+from pipeline.project.billing import BilledMonth
 from pipeline.project.folder import Project
+from pipeline.project.settings.economics import Balance
 from pipeline.resources import sql
 from pipeline.steps.context import Scope
 from pipeline.steps.n1 import measured_n1
@@ -85,6 +88,13 @@ def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Lo
     )
 
 
+def latest_bills(rows: Sequence[BilledMonth], rules: Balance, as_of: date) -> list[BilledMonth]:
+    """The last billed months that were over on `as_of`: enough for a balance and a trend."""
+    unfinished = (as_of + timedelta(days=1)).replace(day=1)
+    billed = (row for row in reversed(rows) if row.month < unfinished and row.billed_m3 is not None)
+    return list(islice(billed, max(rules.trend_months, 12)))[::-1]
+
+
 def _load_days(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, Days]:
     settings = project.settings
     spans = {
@@ -101,11 +111,10 @@ def _load_months(
     project: Project, store: DuckDBPyConnection, as_of: date
 ) -> dict[str, dict[date, LoggedMonth]]:
     """Only the months that a balance or a trend can use."""
-    span = project.settings.balance.trend_months
     firsts = {}
     for sector, rows in project.billing.items():
-        if billed := [r.month for r in rows if r.month <= as_of and r.billed_m3 is not None]:
-            firsts[sector] = billed[-max(span, 12) - 1 :][0]
+        if bills := latest_bills(rows, project.settings.balance, as_of):
+            firsts[sector] = bills[0].month
     months: dict[str, dict[date, LoggedMonth]] = defaultdict(dict)
     if firsts:
         for row in fetch_rows(store, MONTHS, [min(firsts.values()), as_of, list(firsts)]):

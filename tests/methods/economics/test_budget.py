@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from pipeline.methods.economics.budget import capped_intervals
 
@@ -52,16 +51,16 @@ def test_the_plan_matches_a_brute_force_search(seed, money, time):
     searched = total_cost(cost, water, rate, plans).min()
 
     assert total_cost(cost, water, rate, years) <= searched * (1 + 1e-9)
-    assert total_cost(cost, water, rate, years) == approx(searched, rel=1e-3)
+    assert total_cost(cost, water, rate, years) == pytest.approx(searched, rel=1e-3)
 
 
 def test_a_generous_cap_changes_nothing():
     cost, days, water, rate = utility(1, 5)
     years = capped_intervals(cost, days, water, rate, LONGEST, 1e9, 1e9)
-    assert years == approx(np.sqrt(2 * cost / (water * rate)))
+    assert years == pytest.approx(np.sqrt(2 * cost / (water * rate)))
 
 
 def test_a_cap_too_low_for_the_longest_interval_drops_the_sector_that_does_not_rise():
     two = np.ones(2)
     years = capped_intervals(1000 * two, two, two, np.array([5000.0, 0]), LONGEST, budget=100)
-    assert years == approx([10, inf])
+    assert years == pytest.approx([10, inf])

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from pipeline.methods.economics.uncertainty import INPUTS, Ranges, ell_interval, input_effects
 
@@ -25,7 +24,7 @@ def interval(of, model):
 def test_with_one_uncertain_input_the_interval_is_the_ell_at_its_ends(sector, model):
     rest = UNREPORTED + REPORTED
     expected = [rest + BACKGROUND * 0.5, rest + BACKGROUND * 3]
-    assert interval(ranges(sector, icf=(0.5, 3)), model)[0] == approx(expected, rel=2e-3)
+    assert interval(ranges(sector, icf=(0.5, 3)), model)[0] == pytest.approx(expected, rel=2e-3)
 
 
 def test_the_interval_agrees_with_plain_random_draws(sector, model):
@@ -33,14 +32,14 @@ def test_the_interval_agrees_with_plain_random_draws(sector, model):
     icf, rate = np.exp(rng.normal(size=(2, 200_000)) * np.log([[2], [4]]) / 1.645)
     expected = np.percentile(UNREPORTED * np.sqrt(rate) + REPORTED + BACKGROUND * icf, [5, 95])
     found = interval(ranges(sector, icf=(0.5, 2), nrr_m3_year2=(2500, 40_000)), model)
-    assert found[0] == approx(expected, rel=0.02)
+    assert found[0] == pytest.approx(expected, rel=0.02)
 
 
 def test_shares_follow_the_variance_of_each_term(sector, model):
     of = ranges(sector, mains_burst_m3=(432, 1728), service_burst_m3=(153.5, 614))
     shares = dict(zip(INPUTS, input_effects(of, model).share[0], strict=True))
-    assert shares["mains_burst_m3"] == approx(1728**2 / (1728**2 + 3070**2))
-    assert shares["mains_burst_m3"] + shares["service_burst_m3"] == approx(1)
+    assert shares["mains_burst_m3"] == pytest.approx(1728**2 / (1728**2 + 3070**2))
+    assert shares["mains_burst_m3"] + shares["service_burst_m3"] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("ends", [{"nrr_m3_year2": (0, 30_000)}, {"n1": (-0.2, 2)}])
@@ -53,4 +52,4 @@ def test_a_sector_does_not_depend_on_the_others(sector, model):
     other, ends = replace(sector, mains_km=99), {"icf": (0.5, 2), "n1": (1, 1.4)}
     alone = interval(ranges(sector, **ends), model)
     among = interval(ranges(*[other] * 20, sector, **ends), model)
-    assert among[-1] == approx(alone[0], rel=1e-12)
+    assert among[-1] == pytest.approx(alone[0], rel=1e-12)

@@ -1,11 +1,10 @@
 """The published case (K. Franco Silva, 2019), from config/guayaquil. Its inputs are rounded."""
 
 import pytest
-from pytest import approx
 
 
 def published(*figures):
-    return approx(figures, rel=1e-3, abs=0.005)
+    return pytest.approx(figures, rel=1e-3, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -56,19 +55,21 @@ def test_sensitivity(economics):
     by_n1 = swept("n1", "ell_components_m3")
     assert by_n1 == sorted(by_n1, reverse=True), "below 50 m a higher N1 lowers the ELL"
     assert swept("pressure_m", "unreported_m3") == published(*[6258.74] * 14)
-    assert swept("pressure_m", "reported_m3")[7] == approx(864 * 3 + 307 * 12, rel=1e-3)
+    assert swept("pressure_m", "reported_m3")[7] == pytest.approx(864 * 3 + 307 * 12, rel=1e-3)
 
     floor = now["reported_m3"] + now["background_m3"]
     by_water = swept("environmental_per_m3", "ell_components_m3")
-    assert by_water[0] == approx(now["ell_components_m3"])
-    assert by_water[-1] - floor == approx(6258.74 * (0.06 / 5.06) ** 0.5, rel=1e-3)
+    assert by_water[0] == pytest.approx(now["ell_components_m3"])
+    assert by_water[-1] - floor == pytest.approx(6258.74 * (0.06 / 5.06) ** 0.5, rel=1e-3)
 
 
 def test_the_parts_of_the_uarl(economics):
     row = economics("guayaquil").one("ell", sector="CTC-029")
     parts = [row[f"uarl_{part}_m3"] for part in ("background", "reported", "unreported")]
     factors = [(9.6, 0.6, 16), (5.8, 0.04, 1.9), (2.6, 0.16, 7.1)]
-    assert parts == approx([(m * 11.78 + c * 842 + s * 0.66) * 19.9 * 0.365 for m, c, s in factors])
+    assert parts == pytest.approx(
+        [(m * 11.78 + c * 842 + s * 0.66) * 19.9 * 0.365 for m, c, s in factors]
+    )
     assert row["cautions"] == ["uarl_small_sector", "uarl_low_pressure"]
 
 
@@ -77,7 +78,7 @@ def test_the_interval_surrounds_the_ell_and_narrows_with_the_ranges(economics):
     wide = result.one("ell", sector="CTC-029")
     assert wide["ell_low_m3"] < 13_288.54 < wide["ell_high_m3"]
     shares = {row["input"]: row["share"] for row in result.rows("uncertainty", sector="CTC-029")}
-    assert sum(shares.values()) == approx(1)
+    assert sum(shares.values()) == pytest.approx(1)
     assert wide["measure_next"] == max(shares, key=shares.get) == "icf"
 
     narrow = economics("guayaquil", overrides=["uncertainty.icf=[1, 1]"])

@@ -1,6 +1,6 @@
 from calendar import monthrange
 
-from pytest import approx
+import pytest
 
 
 def months(sector="A", count=12, **cells):
@@ -15,12 +15,18 @@ def test_billing_alone_gives_the_balance_the_ili_and_the_utilitys_totals(economi
     sectors = {"A": {"meter_error_share": 0.04, "theft_share": 0.01}, "B": {}, "C": {}}
     result = economics(sectors, billing=billing, overrides=["balance.theft_share=0"])
     real_a, real_b = 36_000 - 1200 - 4200, 12_000 - 2160
-    assert result.column("balance", "real_losses_m3") == [approx(real_a), approx(real_b), None]
+    assert result.column("balance", "real_losses_m3") == [
+        pytest.approx(real_a),
+        pytest.approx(real_b),
+        None,
+    ]
     assert result.column("balance", "status") == ["ok", "ok", "no_billing"]
-    assert result.one("ell", sector="A")["ili"] == approx(real_a / 17_885)
+    assert result.one("ell", sector="A")["ili"] == pytest.approx(real_a / 17_885)
     utility = result.one("utility_balance")
-    assert (utility["sectors"], utility["non_revenue_share"]) == (2, approx(0.2))
-    assert result.one("utility_indicators")["ili"] == approx((real_a + real_b) / (2 * 17_885))
+    assert (utility["sectors"], utility["non_revenue_share"]) == (2, pytest.approx(0.2))
+    assert result.one("utility_indicators")["ili"] == pytest.approx(
+        (real_a + real_b) / (2 * 17_885)
+    )
 
 
 def test_logged_input_and_the_gap_to_night_flows(economics):
@@ -30,8 +36,8 @@ def test_logged_input_and_the_gap_to_night_flows(economics):
     none = [f"balance.{name}_share=0" for name in ("meter_error", "theft", "unbilled")]
     days = [{"inflow_m3": 1000, "leak_m3": 260}]
     row = economics({"A": {}}, billing=billing, days=days, overrides=none).one("balance")
-    assert (row["input_m3"], row["real_losses_m3"]) == approx((365_000, 109_500))
-    assert row["gap_m3"] == approx(40 * 365)
+    assert (row["input_m3"], row["real_losses_m3"]) == pytest.approx((365_000, 109_500))
+    assert row["gap_m3"] == pytest.approx(40 * 365)
 
 
 def test_each_fault_of_a_balance_has_its_status(economics):
@@ -43,7 +49,7 @@ def test_each_fault_of_a_balance_has_its_status(economics):
     ]
     result = economics({name: {} for name in "ABC"}, billing=billing)
     assert result.column("balance", "status") == ["part_year", "no_input", "negative_losses"]
-    assert result.one("balance", sector="A")["input_m3"] == approx(30_000 * 365 / 90)
+    assert result.one("balance", sector="A")["input_m3"] == pytest.approx(30_000 * 365 / 90)
 
 
 def test_the_indicators_of_flow_and_pressure(economics):
@@ -67,7 +73,7 @@ def test_the_indicators_of_flow_and_pressure(economics):
         "peak_suggests_leaks": True,
         "service_pressure_met": False,
     }
-    assert {name: row[name] for name in expected} == approx(expected)
+    assert {name: row[name] for name in expected} == pytest.approx(expected)
 
 
 def test_other_countries_bands_and_a_sparse_sector(economics):
@@ -76,7 +82,7 @@ def test_other_countries_bands_and_a_sparse_sector(economics):
     )
     row = result.one("indicators")
     assert (row["ili"], row["ili_band"], row["lead_indicator"]) == (
-        approx(5),
+        pytest.approx(5),
         "B",
         "loss_m3_km_day",
     )
@@ -93,7 +99,7 @@ def test_the_leaks_per_km_surveyed_of_guayaquil(economics):
     before, year = result.rows("utility_leaks_by_year")
     assert (before["mains_bursts"], before["found_per_km"]) == (1, None)
     assert (year["found"], year["service_found"], year["repaired"]) == (1137, 1000, 1137)
-    assert year["found_per_km"] == approx(3.7, abs=0.05)
+    assert year["found_per_km"] == pytest.approx(3.7, abs=0.05)
 
 
 def test_renewal_leaves_out_a_sector_whose_pressure_is_the_cause(economics):

@@ -1,7 +1,6 @@
 from datetime import date
 
 import pytest
-from pytest import approx
 
 WHOLE = {"nrr_m3_year2": 10_000, "mains_bursts_per_year": 2, "service_bursts_per_year": 10}
 N1_TEST = {
@@ -40,7 +39,7 @@ def used(result, name, sector="A"):
 def test_every_n1_stands_beside_the_others_and_the_best_is_used(economics):
     pipes = [pipe("PEAD", 90, 6), pipe("PVC", 250, 2), pipe("hierro dúctil", 150, 2)]
     result = economics({"A": {"flexible_share": 0.25}}, pipes=pipes, n1_tests=[N1_TEST])
-    assert {row["source"]: row["n1"] for row in result.rows("n1_sources")} == approx(
+    assert {row["source"]: row["n1"] for row in result.rows("n1_sources")} == pytest.approx(
         {"measured": 1.3, "diameter": 1.12, "material": 1.3, "shares": 0.75, "assumed": 1}
     )
     assert used(result, "n1") == (1.3, "measured")
@@ -59,7 +58,7 @@ def test_one_material_length_leaves_the_rest_to_the_other(economics):
 
 def test_pipes_with_no_diameters_give_n1_by_material(economics):
     result = economics({"A": {}}, pipes=[pipe("PVC", None, 9), pipe("AC", 100, 1)])
-    assert used(result, "n1") == (approx(1.4), "material")
+    assert used(result, "n1") == (pytest.approx(1.4), "material")
 
 
 @pytest.mark.parametrize(
@@ -82,13 +81,13 @@ def test_a_sector_that_lacks_an_input_gets_the_rest_and_stops_no_other(
     assert lack in row["reason"]
     assert result.one("inputs", sector="A", input=lack)["status"] == "missing"
     other = result.one("ell", sector="B")
-    assert (other["status"], other["ell_m3"]) == ("ok", approx(5000 + 4800 + 12_702))
+    assert (other["status"], other["ell_m3"]) == ("ok", pytest.approx(5000 + 4800 + 12_702))
 
 
 def test_with_no_costs_there_is_still_an_ili(economics):
     result = economics({"A": WHOLE | {"carl_m3": 35_770}}, "")
     row = result.one("ell")
-    assert (row["status"], row["ell_m3"], row["ili"]) == ("no_water_cost", None, approx(2))
+    assert (row["status"], row["ell_m3"], row["ili"]) == ("no_water_cost", None, pytest.approx(2))
     assert "inspection_per_km" in row["reason"]
     assert result.one("plan")["status"] == "no_interval"
 
@@ -110,13 +109,13 @@ def test_the_cost_of_water_is_its_parts_with_each_sectors_own(economics):
         "C": {"water_per_m3": 1, "environmental_per_m3": 0},
     }
     result = economics(sectors, parts + "environmental_per_m3 = 0.02")
-    assert result.column("ell", "water_per_m3") == approx([0.37, 0.67, 1])
+    assert result.column("ell", "water_per_m3") == pytest.approx([0.37, 0.67, 1])
 
 
 def test_a_sector_can_have_its_own_crew_or_price(economics):
     sectors = {"A": {}, "B": {"crew": "fast"}, "C": {"inspection_per_km": 90}}
     result = economics(sectors, f'[costs]\ncrew = "slow"{CREW}')
-    assert result.column("ell", "survey_cost") == approx([2000, 500, 900])
+    assert result.column("ell", "survey_cost") == pytest.approx([2000, 500, 900])
     assert result.column("crews", "crew", used=True) == ["slow", "fast"]
 
 
@@ -127,13 +126,13 @@ def test_losses_are_the_mean_of_the_last_years_usable_days(economics):
         {"days": 50, "last": date(2024, 12, 31), "leak_m3": 999},
     ]
     row = economics({"A": {"real_losses_m3": 5}}, days=days).one("ell")
-    assert (row["carl_m3"], row["carl_source"]) == (approx(36_500), "night_flows")
+    assert (row["carl_m3"], row["carl_source"]) == (pytest.approx(36_500), "night_flows")
     assert "carl_few_days" in row["cautions"]
 
 
 def test_negative_losses_are_kept_and_give_no_ili(economics):
     row = economics({"A": {}}, days=[{"days": 40, "leak_m3": -10}]).one("ell")
-    assert (row["carl_m3"], row["ili"]) == (approx(-3650), None)
+    assert (row["carl_m3"], row["ili"]) == (pytest.approx(-3650), None)
     assert "negative" in row["reason"]
 
 
@@ -146,7 +145,7 @@ def test_logged_pressure_wins_unless_the_sector_says_otherwise(economics):
 
 def test_intermittent_supply_scales_the_unavoidable_losses(economics):
     result = economics({"A": {"carl_m3": 35_770}, "B": {"carl_m3": 35_770, "supply_hours": 6}})
-    assert result.column("ell", "ili") == approx([2, 8])
+    assert result.column("ell", "ili") == pytest.approx([2, 8])
 
 
 def test_bursts_are_counted_from_events(economics):
@@ -155,8 +154,8 @@ def test_bursts_are_counted_from_events(economics):
     events += [burst(start, "Acometida", count=3) for start in starts]
     sectors = {"A": {}, "B": {}, "C": {"mains_bursts_per_year": 7}}
     result = economics(sectors, events=events)
-    assert used(result, "mains_bursts_per_year") == (approx(3, rel=0.02), "events")
-    assert used(result, "service_bursts_per_year") == (approx(9, rel=0.02), "events")
+    assert used(result, "mains_bursts_per_year") == (pytest.approx(3, rel=0.02), "events")
+    assert used(result, "service_bursts_per_year") == (pytest.approx(9, rel=0.02), "events")
     assert used(result, "mains_bursts_per_year", "B") == (0, "events")
     assert used(result, "mains_bursts_per_year", "C") == (7, "given")
 
@@ -164,7 +163,7 @@ def test_bursts_are_counted_from_events(economics):
 def test_the_user_can_say_since_when_bursts_are_logged(economics):
     events = [burst("2020-05-05", "mains"), burst("2025-05-05", "mains")]
     result = economics({"A": {}}, events=events, overrides=["bursts.logged_from=2024-01-02"])
-    assert used(result, "mains_bursts_per_year") == (approx(0.5), "events")
+    assert used(result, "mains_bursts_per_year") == (pytest.approx(0.5), "events")
     assert "no burst with the asset 'service'" in result.warnings
 
 
@@ -174,8 +173,8 @@ def test_burst_volumes_come_from_the_utilitys_own_flows_and_run_times(economics)
         for month in range(1, 6)
     ]
     result = economics({"A": {"pressure_m": 25}}, events=events)
-    assert used(result, "mains_burst_m3") == (approx(5 * 48 * 50 / 25), "events")
-    assert result.one("ell")["reported_m3"] == approx(5 * 5 * 48)
+    assert used(result, "mains_burst_m3") == (pytest.approx(5 * 48 * 50 / 25), "events")
+    assert result.one("ell")["reported_m3"] == pytest.approx(5 * 5 * 48)
 
     stated = ["bursts.mains_flow_m3h=10", "bursts.mains_run_days=1"]
     result = economics({"A": {}}, events=events, overrides=stated)

@@ -1,7 +1,6 @@
 from datetime import date
 
 import pytest
-from pytest import approx
 
 # A survey costs 2,500, or 5,000 m3, and is economic once a year. The ELL is 17,885 + 5,000.
 RISING = {"nrr_m3_year2": 10_000}
@@ -33,9 +32,14 @@ def test_sectors_are_ranked_by_money_not_by_water(economics):
     }
     result = economics(sectors)
     assert result.column("plan", "sector") == ["dear", "much", "below", "unknown"]
-    assert result.column("plan", "recoverable_money") == [approx(40_000), approx(20_000), 0, None]
+    assert result.column("plan", "recoverable_money") == [
+        pytest.approx(40_000),
+        pytest.approx(20_000),
+        0,
+        None,
+    ]
     total = result.one("utility_plan")
-    assert (total["sectors_compared"], total["recoverable_m3"]) == (3, approx(60_000))
+    assert (total["sectors_compared"], total["recoverable_m3"]) == (3, pytest.approx(60_000))
 
 
 @pytest.mark.parametrize(
@@ -102,15 +106,15 @@ def test_a_survey_that_left_leakage_high_calls_for_renewal(economics):
 def test_half_the_means_doubles_the_intervals(economics, cap):
     sectors = {"A": RISING | {"last_survey": "2025-01-01"}, "B": {"nrr_m3_year2": 40_000}}
     result = economics(sectors, overrides=[cap])
-    assert result.column("plan", "planned_interval_years") == approx([2, 1])
+    assert result.column("plan", "planned_interval_years") == pytest.approx([2, 1])
     assert result.one("plan", sector="A")["next_survey_due"] == date(2027, 1, 1)
     total = result.one("utility_plan")
-    assert (total["planned_budget"], total["planned_crew_days"]) == approx((3750, 6))
-    assert (total["survey_budget"], total["cap_cost_money"]) == approx((7500, 3750))
+    assert (total["planned_budget"], total["planned_crew_days"]) == pytest.approx((3750, 6))
+    assert (total["survey_budget"], total["cap_cost_money"]) == pytest.approx((7500, 3750))
 
 
 def test_a_tiny_budget_is_kept(economics):
     sectors = {"A": RISING | {"last_survey": "2025-01-01"}, "flat": {"nrr_m3_year2": 0}}
     result = economics(sectors, overrides=["plan.budget_per_year=0.01"])
-    assert result.one("utility_plan")["planned_budget"] == approx(0.01)
+    assert result.one("utility_plan")["planned_budget"] == pytest.approx(0.01)
     assert result.one("plan", sector="flat")["planned_interval_years"] is None

@@ -1,7 +1,6 @@
 from calendar import monthrange
 
 import pytest
-from pytest import approx
 
 
 def fit(sector, rate, low, high, status="ok", method="night_flows"):
@@ -39,7 +38,7 @@ def test_finds_by_class_over_the_time_since_the_survey_before(economics):
         survey("2025-03-01", flow_m3h=0.4),
     ]
     result = economics({"A": {}}, events=events)
-    assert rate_of(result) == (approx((0.6 + 2 + 5 + 0.4) * 8760 / 2), "survey", "ok")
+    assert rate_of(result) == (pytest.approx((0.6 + 2 + 5 + 0.4) * 8760 / 2), "survey", "ok")
     assert result.one("nrr_sources", used=True)["basis"] == "measured"
 
 
@@ -51,7 +50,7 @@ def test_a_first_survey_of_half_the_mains_with_its_finds_as_repairs(economics):
         repair | {"start": "2025-09-01"},
     ]
     result = economics({"A": {"years_before_first_survey": 3}}, events=events)
-    assert rate_of(result) == (approx(3 * 8760 / 3), "survey", "ok")
+    assert rate_of(result) == (pytest.approx(3 * 8760 / 3), "survey", "ok")
     assert result.one("nrr_sources", used=True)["basis"] == "assumed"
 
 
@@ -64,9 +63,9 @@ def test_a_survey_that_found_nothing_differs_from_one_that_lists_nothing(economi
 
 def test_the_trend_of_input_less_billing(economics):
     result = economics({"A": {}}, billing=billing(7300))
-    assert rate_of(result) == (approx(7300), "billing", "ok")
+    assert rate_of(result) == (pytest.approx(7300), "billing", "ok")
     by_balances = result.one("nrr_sources", source="balances")["nrr_m3_year2"]
-    assert by_balances == approx(7300, rel=0.02)
+    assert by_balances == pytest.approx(7300, rel=0.02)
 
 
 def test_two_balances(economics):
