@@ -13,12 +13,12 @@ from pipeline.store.schema import bring_up_to_date, views
 
 PAGE = Path(__file__).with_name("data-dictionary.md")
 OPENING = """\
-<!-- Written by `python docs/make_data_dictionary.py`. Change the comments in sql/, not this page. -->
+<!-- Made by `python docs/make_data_dictionary.py` from the comments in sql/. Change those. -->
 
 # Data dictionary
 
-The views of `nightflow.duckdb`. Query them with `nightflow query`, or open the file read-only in any
-client with DuckDB 1.1 or later. The descriptions are in the store too, in `duckdb_columns()`.
+The views of `nightflow.duckdb`. Query them with `nightflow query`, or open the file read-only in
+any client with DuckDB 1.1 or later. The descriptions are in the store too, in `duckdb_columns()`.
 
 - A unit ends a column's name: `_m3h` is m³/h, `_m3` is m³, `_m` is metres of head. Money is in the
   project's currency.
@@ -46,12 +46,13 @@ def examples() -> str:
     for path in sorted(resource("sql/examples").glob("*.sql")):
         question = path.read_text(encoding="utf-8").partition("\n")[0].removeprefix("-- ")
         rows.append([plain(question), f"[{path.name}](../sql/examples/{path.name})"])
-    return table(["Question", "Query"], rows)
+    note = "Run one with `nightflow query sql/examples/03_open_alarms.sql --project DIR`."
+    return f"{note}\n\n{table(['Question', 'Query'], rows)}"
 
 
 def columns(store: DuckDBPyConnection, view: str) -> str:
     found = store.execute(
-        """SELECT column_name, replace(data_type, 'TIMESTAMP WITH TIME ZONE', 'TIMESTAMPTZ'), comment
+        """SELECT column_name, replace(data_type, ' WITH TIME ZONE', 'TZ'), comment
         FROM duckdb_columns()
         WHERE database_name = current_database() AND schema_name = 'main' AND table_name = ?
         ORDER BY column_index""",

@@ -122,14 +122,14 @@ def api(guest):
     return call
 
 
-def runs_of(api, name, state, flow="nightflow-run"):
+def runs_of(api, name, state):
     wanted = {
-        "flows": {"name": {"any_": [flow]}},
+        "flows": {"name": {"any_": ["nightflow-run"]}},
         "flow_runs": {"state": {"name": {"any_": [state]}}},
+        "deployments": {"name": {"any_": [name]}},
         "sort": "EXPECTED_START_TIME_ASC",
     }
-    runs = api("flow_runs/filter", wanted | {"deployments": {"name": {"any_": [name]}}})
-    return runs
+    return api("flow_runs/filter", wanted)
 
 
 def request_run(api, flow, name, **body):
@@ -200,20 +200,22 @@ def test_a_missed_night_is_caught_up_and_a_held_store_is_tried_again(guest, api,
     assert runs == [("run", "ok"), ("backfill", "ok")]
     assert query(folder, "SELECT sector FROM ell_history WHERE as_of = '2024-01-31'") == [("054",)]
     assert api("deployments/name/nightflow-run/missed")["paused"]
-    assert chat.events("no_new_data") and not chat.events("failed_run")
+    assert chat.events("no_new_data")
+    assert not chat.events("failed_run")
     records = [api(f"{kind}/filter", {}) for kind in ("logs", "artifacts", "deployments")]
     assert chat.secret not in f"{serve.log} {records}"
 
 
 def test_a_scheduled_run_writes_the_reports_and_the_same_tables(host, api, plain_results):
-    first, *_ = until(lambda: runs_of(api, "host", "Completed") or "failed" in host.log)
+    until(lambda: runs_of(api, "host", "Completed") or runs_of(api, "host", "Failed"))
+    assert " failed: " not in host.log, host.log
+    first = runs_of(api, "host", "Completed")[0]
     api(f"deployments/{first['deployment_id']}/pause_deployment", {})
 
     assert first["auto_scheduled"]
     for name in ("daily.parquet", "nrr.parquet", "ell.parquet", "index.html"):
         assert (host.folder / "reports" / "latest" / name).exists()
-    tables = results(host.folder)
-    assert tables.pop("files") and tables == {n: t for n, t in plain_results.items() if n in tables}
+    assert results(host.folder) == plain_results
     assert "results as of 2024-05-29" in summary_of(api, first["id"])
 
 
