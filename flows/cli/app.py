@@ -1,26 +1,81 @@
 """The `nightflow` command."""
 
-import importlib
-import importlib.util
+import io
+import os
 import sys
+from collections.abc import Sequence
+from pkgutil import resolve_name
+from typing import Annotated
 
 import typer
 
 from flows.cli.console import err
+from pipeline import __version__
 from pipeline.errors import NightflowError
 
-NAMES = "init demo run ell status query inspect backfill serve step-test n1-test pressure-plan size-prv calibrate locate"
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.callback()(lambda: None)
-for name in NAMES.split():
-    module = name.replace("-", "_")
-    if (sys.argv[1:2] == [name] or sys.argv[1:2] not in [[n] for n in NAMES.split()]) and importlib.util.find_spec(f"flows.cli.{module}"):
-        app.command(name)(getattr(importlib.import_module(f"flows.cli.{module}"), module))
+COMMANDS = {
+    "Start": ("demo", "init", "inspect"),
+    "Every night": ("run", "status", "serve", "backfill"),
+    "Results": ("ell", "query"),
+    "In the field": ("step-test", "n1-test", "pressure-plan", "size-prv", "calibrate", "locate"),
+}
 
 
 def main() -> None:
+    _write_utf8()
     try:
-        app()
+        build_app(sys.argv[1:])(prog_name="nightflow")
     except NightflowError as error:
         err.print(f"Error: {error}")
         sys.exit(error.exit_status)
+    except BrokenPipeError:  # As after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        err.print(f"Error: {error}")
+        sys.exit(1)
+
+
+def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Only the command that the arguments name is imported, or all if they name none."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback()(_options)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    named = [name for name in arguments[:1] if name in panels]
+    for name in named or panels:
+        module = name.replace("-", "_")
+        if not named and not __import__("importlib.util").util.find_spec(
+            f"flows.cli.{module}"
+        ):  # TEMPORARY
+            continue
+        command = resolve_name(f"flows.cli.{module}:{module}")
+        app.command(name, rich_help_panel=panels[name])(command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nightflow {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """From logger exports to night flows, the rate of rise and the economic level of leakage."""
+
+
+def _write_utf8() -> None:
+    """On Windows, redirected output would be in a code page that lacks many names' letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -4,11 +4,12 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,17 +68,30 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
 
 def print_rows(
-    columns: Sequence[str], rows: Sequence[Sequence[Any]], form: Format, title: str | None = None
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Format, title: str | None = None
 ) -> None:
     """Print a result. Only the table rounds numbers and shows the title."""
     if form is Format.json:
-        records = [dict(zip(columns, map(_json_value, row), strict=True)) for row in rows]
-        print(json.dumps(records, ensure_ascii=False, indent=2, default=str))
+        _print_json(columns, rows)
     elif form is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([_csv_cell(value) for value in row] for row in [columns, *rows])
+        writer.writerows([_csv_cell(value) for value in row] for row in chain([columns], rows))
     else:
-        print_table(columns, rows, title)
+        print_table(columns, list(rows), title)
+
+
+def _print_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """An array with a record a line, written as the rows come. A repeated name gets a number."""
+    names: list[str] = []
+    for column in columns:
+        names.append(f"{column}_{len(names) + 1}" if column in names else column)
+    print("[", end="")
+    for number, row in enumerate(rows):
+        record = dict(zip(names, map(_json_value, row), strict=True))
+        print(
+            ",\n" if number else "\n", json.dumps(record, ensure_ascii=False, default=str), end=""
+        )
+    print("\n]")
 
 
 def print_table(
@@ -122,6 +136,10 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _json_value(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_json_value(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _json_value(item) for key, item in value.items()}
     if isinstance(value, Decimal):
         return float(value)
     if isinstance(value, datetime):

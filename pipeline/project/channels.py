@@ -19,13 +19,21 @@ class Channel(Record):
     role: Role = Field(description="What it measures for that sector.")
     unit: str | None = Field(description="The unit of `raw * scale + offset`.")
     file: str | None = Field(None, description="A glob under inbox/ that limits where it is read.")
-    column: str | None = Field(None, description="Its header or tag in exports, if not `channel`.")
+    column: str | None = Field(
+        None, description="Its header or tag, if not `channel`. `Old | New` names two in turn."
+    )
     kind: Kind = Field("rate", description="A rate, a totaliser, or a volume per interval.")
     scale: float = Field(1, description="Multiplies the raw value: pulses, 4-20 mA.")
     offset: float = Field(0, description="Added after the scale: a logger's height, 4-20 mA.")
     min: float | None = Field(None, description="Lower values, in `unit`, are out of range.")
     max: float | None = Field(None, description="Higher values, in `unit`, are out of range.")
     node: str | None = Field(None, description="The gauge's node in the sector's EPANET model.")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The headers or tags that it goes by."""
+        parts = self.column.split(" | ") if self.column else []
+        return tuple(dict.fromkeys([self.column or self.channel, *map(str.strip, parts)]))
 
     @property
     def known_unit(self) -> Unit | None:

@@ -85,7 +85,9 @@ CREATE TABLE internal.channels (
     gain DOUBLE NOT NULL,
     shift DOUBLE NOT NULL,
     first_ts TIMESTAMPTZ,
-    last_ts TIMESTAMPTZ
+    last_ts TIMESTAMPTZ,
+    readings_per_day DOUBLE,
+    ever_varied BOOLEAN
 );
 COMMENT ON TABLE internal.channels IS 'One row for every channel that channels.csv has ever listed.';
 COMMENT ON COLUMN internal.channels.channel_id IS 'The number of the channel in this store.';
@@ -97,6 +99,8 @@ COMMENT ON COLUMN internal.channels.gain IS 'value = raw * gain + shift.';
 COMMENT ON COLUMN internal.channels.shift IS 'value = raw * gain + shift.';
 COMMENT ON COLUMN internal.channels.first_ts IS 'The instant of its first reading.';
 COMMENT ON COLUMN internal.channels.last_ts IS 'The instant of its last reading.';
+COMMENT ON COLUMN internal.channels.readings_per_day IS 'Roughly how dense its readings are, to size batches of work.';
+COMMENT ON COLUMN internal.channels.ever_varied IS 'False if all its readings have one value.';
 
 CREATE TABLE internal.channel_roles (
     channel_id INTEGER NOT NULL,
@@ -150,7 +154,9 @@ CREATE TABLE internal.file_columns (
     shifted BOOLEAN NOT NULL,
     readings BIGINT NOT NULL,
     first_ts TIMESTAMPTZ,
-    last_ts TIMESTAMPTZ
+    last_ts TIMESTAMPTZ,
+    lowest_raw DOUBLE,
+    highest_raw DOUBLE
 );
 COMMENT ON TABLE internal.file_columns IS 'One row for each series of a file, and each channel that takes it.';
 COMMENT ON COLUMN internal.file_columns.file_id IS 'The number of this content of the file.';
@@ -161,6 +167,8 @@ COMMENT ON COLUMN internal.file_columns.shifted IS 'True if closing stamps would
 COMMENT ON COLUMN internal.file_columns.readings IS 'How many values it has.';
 COMMENT ON COLUMN internal.file_columns.first_ts IS 'The instant of the first reading.';
 COMMENT ON COLUMN internal.file_columns.last_ts IS 'The instant of the last reading.';
+COMMENT ON COLUMN internal.file_columns.lowest_raw IS 'Its lowest value.';
+COMMENT ON COLUMN internal.file_columns.highest_raw IS 'Its highest value.';
 
 -- No primary key: on millions of rows it costs ten times the time. The merge keeps rows unique.
 CREATE TABLE internal.readings (

@@ -1,12 +1,20 @@
 CREATE VIEW files AS
-WITH contents AS (
+WITH headers AS (
+    SELECT
+        k.file_id, k.header, max(k.readings) AS readings, min(k.first_ts) AS first_ts,
+        max(k.last_ts) AS last_ts, coalesce(bool_or(c.listed), false) AS is_mapped
+    FROM internal.file_columns AS k
+    LEFT JOIN internal.channels AS c USING (channel_id)
+    GROUP BY k.file_id, k.header
+),
+contents AS (
     SELECT
         file_id,
-        sum(readings) FILTER (channel_id IS NOT NULL)::BIGINT AS readings,
+        sum(if(is_mapped, readings, 0))::BIGINT AS readings,
         min(first_ts) AS first_ts,
         max(last_ts) AS last_ts,
-        list(header ORDER BY header) FILTER (channel_id IS NULL) AS unmapped_columns
-    FROM internal.file_columns
+        list_sort(list(header) FILTER (NOT is_mapped)) AS unmapped_columns
+    FROM headers
     GROUP BY file_id
 )
 SELECT

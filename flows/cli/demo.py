@@ -1,0 +1,50 @@
+"""`nightflow demo`: a simulated utility, sent through the real path."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli.console import err, out
+from flows.cli.run import NoHtmlOption
+from pipeline.errors import InputError
+
+# Marks a folder as ours to fill again. `simulated = true` would not do: a user's study may say so.
+MARK = Path(".nightflow", "demo")
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="A new or empty folder for it.")
+    ] = Path("nightflow-demo"),
+    no_html: NoHtmlOption = False,
+) -> None:
+    """Make a simulated utility with two years of exports, and run everything on it."""
+    from flows.cli.results import print_results
+    from flows.cli.running import report_rejections, run_in_terminal
+    from pipeline.demo.utility import FIELD_COMMANDS
+    from pipeline.steps.order import Job
+
+    _make(folder)
+    outcome = run_in_terminal(Job(folder, html=not no_html))
+    print_results(folder, outcome)
+    out.print(f"\nAll of this is simulated. In {folder}, try:")
+    for command in ("status", "ell --show plan", *FIELD_COMMANDS):
+        out.print(f"  nightflow {command}")
+    raise typer.Exit(report_rejections(outcome))
+
+
+def _make(folder: Path) -> None:
+    """A demo that is there already stays as it is, with whatever the user has tried in it."""
+    from pipeline.demo.utility import write_demo
+
+    mark = folder / MARK
+    if mark.exists() and (folder / "nightflow.toml").exists():
+        err.print(f"Running the simulated utility that is in {folder} already.")
+        return
+    if not mark.exists() and folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise InputError(f"{folder} is in use. Give the demo a new or empty folder.")
+    err.print(f"Writing a simulated utility into {folder}.")
+    mark.parent.mkdir(parents=True, exist_ok=True)
+    mark.touch()
+    write_demo(folder)

@@ -1,0 +1,49 @@
+"""`nightflow query`: read-only SQL on the store."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli.console import Format, FormatOption, ProjectOption, err, print_rows
+from pipeline.errors import InputError
+
+MOST_TABLE_ROWS = 2_000
+
+
+def query(
+    sql: Annotated[str, typer.Argument(help="A SELECT, or the path of a .sql file that has one.")],
+    project: ProjectOption = Path(),
+    form: FormatOption = Format.table,
+) -> None:
+    """Ask the store a question in SQL. It cannot change anything."""
+    from pipeline.project.settings_file import read_settings
+    from pipeline.store.access import open_to_read
+    from pipeline.store.asking import ask
+    from pipeline.store.lock import run_in_progress
+
+    folder = project.resolve()
+    settings = read_settings(folder)
+    if holder := run_in_progress(folder):
+        err.print(f"Waiting up to {settings.store.wait_seconds:g} s for {holder}.")
+        if run_in_progress(folder, settings.store.wait_seconds):
+            err.print("It is still running. This answer is from before it started.")
+    with closing(open_to_read(folder, settings, err.print)) as store:
+        columns, rows = ask(store, _statement(sql))
+        if form is not Format.table:
+            print_rows(columns, rows, form)
+            return
+        shown = [row for _, row in zip(range(MOST_TABLE_ROWS), rows, strict=False)]
+        print_rows(columns, shown, form)
+        if next(rows, None) is not None:
+            err.print(f"These are the first {MOST_TABLE_ROWS:,} rows. --format csv gives all.")
+
+
+def _statement(sql: str) -> str:
+    if not sql.lower().endswith(".sql"):
+        return sql
+    try:
+        return Path(sql).read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"{sql} cannot be read: {error}") from None

@@ -1,0 +1,28 @@
+"""`nightflow run`: the night's work."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli.console import ProjectOption
+
+NoHtmlOption = Annotated[
+    bool, typer.Option("--no-html", help="Write the Parquet reports alone: no pages, no workbook.")
+]
+PrefectOption = Annotated[
+    bool, typer.Option("--prefect", help="Run as a Prefect flow, even without PREFECT_API_URL.")
+]
+
+
+def run(
+    project: ProjectOption = Path(), no_html: NoHtmlOption = False, prefect: PrefectOption = False
+) -> None:
+    """Take in what is new in inbox/, and bring every result and report up to date."""
+    from flows.cli.results import print_results
+    from flows.cli.running import report_rejections, run_in_terminal
+    from pipeline.steps.order import Job
+
+    outcome = run_in_terminal(Job(project, html=not no_html), prefect=prefect)
+    print_results(project, outcome)
+    raise typer.Exit(report_rejections(outcome))

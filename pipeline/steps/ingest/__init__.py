@@ -1,0 +1,1 @@
+"""Takes the inbox's new and changed exports into the store."""

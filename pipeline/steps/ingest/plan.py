@@ -1,0 +1,123 @@
+"""Decides, without opening a file, which files must be read and which readings taken back."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipeline import __version__
+from pipeline.project.settings import Settings
+from pipeline.project.settings.exports import rule_for
+from pipeline.resources import sql
+from pipeline.steps.context import Context
+from pipeline.steps.ingest.inbox import Found
+from pipeline.steps.ingest.mapping import Matcher, taken_headers
+from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
+from pipeline.store.tables import fetch_rows
+
+Known = dict[str, Any]
+"""The latest row of a path in internal.files."""
+
+
+@dataclass
+class Plan:
+    known: dict[str, Known]
+    to_read: dict[str, Found] = field(default_factory=dict)
+    reread: set[str] = field(default_factory=set)
+    """Those to read even if their bytes prove to be the same."""
+    withdrawn: set[tuple[int, int]] = field(default_factory=set)
+    """Each a file_id and a channel_id whose readings were misread or wrongly mapped."""
+    gone: list[int] = field(default_factory=list)
+
+
+def rules_text(name: str, settings: Settings) -> str:
+    """All the settings that decide how a file is read."""
+    stated = rule_for(name, settings.exports).model_dump(exclude_defaults=True, exclude={"files"})
+    return json.dumps({"timezone": settings.timezone} | stated, sort_keys=True)
+
+
+def make_plan(
+    context: Context, found: Mapping[str, Found], match: Matcher, ids: Mapping[str, int]
+) -> Plan:
+    settings, store = context.project.settings, context.store
+    plan = Plan({row["file"]: row for row in fetch_rows(store, sql("steps/ingest/known_files"))})
+    plan.gone = [
+        row["file_id"]
+        for name, row in plan.known.items()
+        if row["is_current"] and name not in found
+    ]
+    ruled_anew = _sort_files(plan, found, settings)
+    _check_mappings(context, plan, found, ruled_anew, match, ids)
+    if plan.withdrawn:
+        file_ids, channel_ids = map(list, zip(*plan.withdrawn, strict=True))
+        overlapping = store.execute(sql("steps/ingest/overlapping_files"), [file_ids, channel_ids])
+        plan.reread |= {name for (name,) in overlapping.fetchall() if name in found}
+    plan.to_read |= {name: found[name] for name in plan.reread}
+    plan.to_read = {
+        name: file
+        for name, file in sorted(plan.to_read.items())
+        if not rule_for(name, settings.exports).ignore
+    }
+    return plan
+
+
+def _sort_files(plan: Plan, found: Mapping[str, Found], settings: Settings) -> set[int]:
+    """Notes the new and changed files, and gives the ids of those whose rules have changed."""
+    ruled_anew = set()
+    common_rules = None if settings.exports else rules_text("", settings)
+    for name, file in found.items():
+        known = plan.known.get(name)
+        if not known:
+            plan.to_read[name] = file
+            continue
+        if known["rules"] != (common_rules or rules_text(name, settings)):
+            ruled_anew.add(known["file_id"])
+            plan.reread.add(name)
+            if rule_for(name, settings.exports).ignore:
+                plan.gone.append(known["file_id"])
+        is_new_reader = known["status"] == "rejected" and known["version"] != __version__
+        if is_new_reader or known["status"] == "waiting" or not known["is_current"]:
+            plan.reread.add(name)
+        elif (known["size_bytes"], known["seen_mtime_ns"]) != (file.size_bytes, file.mtime_ns):
+            plan.to_read[name] = file
+    return ruled_anew
+
+
+def _check_mappings(
+    context: Context,
+    plan: Plan,
+    found: Mapping[str, Found],
+    ruled_anew: set[int],
+    match: Matcher,
+    ids: Mapping[str, int],
+) -> None:
+    """Sets what channels.csv would take of each file's stored headers beside what it took."""
+    store, channels = context.store, context.project.channels
+    mapping = sorted({(c.channel, c.file or "", c.columns, c.kind == "counter") for c in channels})
+    mark = {"": fingerprint(mapping)}
+    is_mapped_anew = bool(changed_sectors(store, "mapping", mark))
+    remember(store, "mapping", mark)
+    names = {
+        row["file_id"]: name
+        for name, row in plan.known.items()
+        if name in found
+        and (is_mapped_anew or row["file_id"] in ruled_anew or not row["is_current"])
+    }
+    if not names:
+        return
+    columns = defaultdict(list)
+    for row in fetch_rows(store, sql("steps/ingest/stored_headers"), [list(names)]):
+        columns[row["file_id"]].append(row)
+    counters = {channel.channel for channel in channels if channel.kind == "counter"}
+    for file_id, rows in columns.items():
+        headers = list(dict.fromkeys(row["header"] for row in rows))
+        took = {(row["channel_id"], row["header"], row["shifted"]) for row in rows if row["listed"]}
+        takes = {
+            (ids[channel], header, channel not in counters)
+            for channel, header in taken_headers(match(names[file_id], headers)).items()
+        }
+        wrong = took if file_id in ruled_anew else took - takes
+        plan.withdrawn |= {(file_id, channel_id) for channel_id, *_ in wrong}
+        if took != takes:
+            plan.reread.add(names[file_id])

@@ -1,0 +1,128 @@
+"""The step itself: plan, read, merge, and say what the user should know."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from pipeline.errors import did_you_mean
+from pipeline.project.channels import Channel
+from pipeline.readers.export import Export, Series
+from pipeline.readers.read import interval_starts
+from pipeline.resources import sql
+from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.ingest.inbox import let_settle, list_exports
+from pipeline.steps.ingest.mapping import (
+    Matcher,
+    ambiguities,
+    matcher,
+    taken_headers,
+    unit_contradictions,
+)
+from pipeline.steps.ingest.merge import Taken, pending_for, withdraw
+from pipeline.steps.ingest.plan import Plan, make_plan
+from pipeline.steps.ingest.reading import read_files
+from pipeline.steps.ingest.records import Records, note_touched, remarks
+from pipeline.steps.registers import channel_ids
+
+MOST_NAMED = 8
+
+
+def take_in_exports(context: Context, scope: Scope) -> Counts:
+    project, store = context.project, context.store
+    found = list_exports(project.inbox, context.warnings.append) if project.inbox.exists() else {}
+    match, ids = matcher(project.channels), channel_ids(store)
+    plan = make_plan(context, found, match, ids)
+    let_settle(plan.to_read.values(), project.settings.store.settle_seconds)
+    withdraw(store, plan.withdrawn)
+    counts = _take_in(context, plan, match, ids)
+    if plan.to_read or plan.withdrawn:
+        store.execute(sql("steps/ingest/channel_spans"))
+    if counts["readings_differing"]:
+        context.warnings.append(
+            f"Overlapping exports differ in {counts['readings_differing']:,} readings. The later "
+            "export is used, and the view `superseded` has the earlier values."
+        )
+    context.warnings.extend(_standing_doubts(context))
+    return {"files_found": len(found), **counts}
+
+
+def _take_in(context: Context, plan: Plan, match: Matcher, ids: Mapping[str, int]) -> Counts:
+    channels = {channel.channel: channel for channel in context.project.channels}
+    last_id = max((known["file_id"] for known in plan.known.values()), default=0)
+    records, pending = Records(context, last_id, outdated=plan.gone), pending_for(context.store)
+    statuses: Counter[str] = Counter()
+    merges, touched = [], {}
+    for delivery in read_files(context, plan):
+        name, export = delivery.file.name, delivery.export
+        statuses[delivery.status] += 1
+        if delivery.status == "same":
+            touched[plan.known[name]["file_id"]] = delivery.file.mtime_ns
+            continue
+        context.warnings.extend(remarks(delivery))
+        file_id = records.add_file(delivery, plan.known.get(name))
+        if not export:
+            continue
+        matches = match(name, [series.name for series in export.series])
+        context.warnings.extend(ambiguities(name, matches))
+        for series, channel in _uses(export, taken_headers(matches), channels):
+            channel_id = ids[channel.channel] if channel else None
+            records.add_column(
+                file_id, series, channel_id, not channel or channel.kind != "counter"
+            )
+            if channel_id:
+                pending.add(Taken(file_id, channel_id, series))
+        if pending.is_full:
+            records.flush()
+            merges.append(pending.flush())
+    records.flush()
+    merges.append(pending.flush())
+    note_touched(context, touched)
+    return {
+        **{f"files_{status}": statuses[status] for status in ("read", "rejected", "waiting")},
+        "readings_added": sum(added for added, _ in merges),
+        "readings_differing": sum(differing for _, differing in merges),
+    }
+
+
+def _uses(
+    export: Export, headers: Mapping[str, str], channels: Mapping[str, Channel]
+) -> Iterator[tuple[Series, Channel | None]]:
+    """Each series with each channel that takes it. A counter's stamp is an instant: it stays."""
+    by_header = {series.name: series for series in export.series}
+    for name, header in headers.items():
+        series, channel = by_header[header], channels[name]
+        if export.stamps_close_interval and channel.kind != "counter":
+            series = replace(series, ts_s=interval_starts(series.ts_s))
+        yield series, channel
+    for header in sorted(by_header.keys() - set(headers.values())):
+        yield by_header[header], None
+
+
+def _standing_doubts(context: Context) -> Iterator[str]:
+    """Mismatches between channels.csv and the files, said in every run until they are mended."""
+    store = context.store
+    channels = {channel.channel: channel for channel in context.project.channels}
+    yield from unit_contradictions(
+        store.execute(sql("steps/ingest/stated_units")).fetchall(), channels
+    )
+    unmapped = store.execute(sql("steps/ingest/unmapped_columns")).fetchall()
+    if any(run_id == context.run_id for *_, run_id in unmapped):
+        named = ", ".join(f"'{header}' ({file})" for header, file, _ in unmapped[:MOST_NAMED])
+        more = f" and {len(unmapped) - MOST_NAMED:,} more" if len(unmapped) > MOST_NAMED else ""
+        yield f"Unmapped columns, which channels.csv does not name, were not read: {named}{more}."
+    empty = store.execute(
+        "SELECT channel FROM internal.channels WHERE listed AND first_ts IS NULL ORDER BY channel"
+    ).fetchall()
+    for (name,) in empty[:MOST_NAMED]:
+        hint = did_you_mean(channels[name].columns[0], (header for header, *_ in unmapped))
+        yield f"No export has readings for the channel '{name}' ({channels[name].where}).{hint}"
+    if len(empty) > MOST_NAMED:
+        yield f"No export has readings for {len(empty) - MOST_NAMED:,} more channels."
+    ahead = store.execute(
+        "SELECT channel, last_ts::DATE FROM internal.channels WHERE listed AND last_ts > ? "
+        "ORDER BY last_ts DESC LIMIT 1",
+        [datetime.now(UTC) + timedelta(days=2)],
+    )
+    for name, day in ahead.fetchall():
+        yield f"'{name}' has readings up to {day}, which is yet to come. Check its clock and dates."
