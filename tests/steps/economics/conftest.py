@@ -59,7 +59,7 @@ def day_rows(sector="A", days=365, last=AS_OF, status="ok", **values):
     return [fixed | values | {"day": last - timedelta(days=age)} for age in range(days)]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def blank(context_for):
     return context_for(resource("config/guayaquil"))
 
