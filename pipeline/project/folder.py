@@ -10,6 +10,7 @@ from pipeline.errors import InputError, did_you_mean
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
 from pipeline.project.consistency import check_channels, check_sectors, check_sectors_exist
+from pipeline.project.economic_checks import check_economics
 from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
@@ -62,6 +63,7 @@ def load_project(folder: Path, overrides: Sequence[str] = ()) -> Project:
     names = {sector.sector: sector for sector in sectors}
     check_sectors_exist([*channels, *events, *billing, *pipes], names)
     check_channels(channels)
+    check_economics(settings.costs, sectors, billing)
     return Project(
         folder=folder,
         settings=settings,

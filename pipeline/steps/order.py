@@ -1,4 +1,4 @@
-"""What can be asked of a run, and the steps that it takes: the one place where their order is written."""
+"""What can be asked of a run, and its steps: the one place where their order is written."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -48,15 +48,10 @@ def steps_of(job: Job) -> dict[str, Step]:
 
 
 def _step(function: str, *arguments: object) -> Step:
-    """A step that is imported when it runs: `ell` would spend most of its time importing the rest."""
+    """A step is imported when it runs: `ell` would spend most of its time importing the rest."""
     return partial(_call, f"pipeline.steps.{function}", *arguments)
 
 
 def _call(function: str, *arguments: object) -> Counts:
-    try:  # TEMPORARY
-        found = resolve_name(function)
-    except (ModuleNotFoundError, AttributeError) as error:
-        print("SKIPPED", function, error, file=__import__("sys").stderr)
-        return {}
-    counts: Counts = found(*arguments)
+    counts: Counts = resolve_name(function)(*arguments)
     return counts

@@ -21,7 +21,7 @@ class Outcome:
     timings_s: dict[str, float]
     warnings: list[str]
     rejected: dict[str, str]
-    """Why each file of the inbox is rejected, whichever run found it so. Empty if none was looked at."""
+    """Why each file of the inbox is rejected, whichever run found it so. `ell` looks at none."""
     reports: Path
 
 

@@ -1,4 +1,4 @@
-"""Remembers what a step last worked from, so that it can skip a sector whose inputs are the same."""
+"""Remembers what a step last worked from, so that it can skip an unchanged sector."""
 
 import hashlib
 from collections.abc import Mapping

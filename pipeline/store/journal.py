@@ -20,7 +20,7 @@ class UnfinishedRun:
 
 
 def note_run(folder: Path, run: UnfinishedRun) -> None:
-    """A later note on the same run replaces the earlier. A full disk is left for the run to report."""
+    """A later note on a run replaces the earlier. A full disk is left for the run to report."""
     with suppress(OSError), _path(folder).open("a", encoding="utf-8") as journal:
         journal.write("\n" + json.dumps(asdict(run), default=datetime.isoformat))
 

@@ -135,5 +135,7 @@ def _to_columns(rows: Sequence[Any]) -> dict[str, list[Any]]:
 def _plain_values(column: Any) -> list[Any]:
     """Python's own types, with None for NaN."""
     values = column.tolist() if hasattr(column, "tolist") else column
+    if set(map(type, values)) <= {str, type(None)}:
+        return list(values)
     plain = (value.item() if hasattr(value, "item") else value for value in values)
     return [None if value != value else value for value in plain]

@@ -68,7 +68,7 @@ def working_copy(folder: Path, settings: Settings, notify: Notify) -> Iterator[W
 
 
 def _copy(original: Path, copy: Path, hold: ExitStack, settings: Settings, notify: Notify) -> None:
-    """Copy the store, and keep writers out of it until `hold` closes: the swap would lose their work."""
+    """Copy the store, and keep writers out until `hold` closes: the swap would lose their work."""
 
     def open_original() -> DuckDBPyConnection:
         if original.with_name(f"{original.name}.wal").exists():

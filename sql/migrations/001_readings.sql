@@ -149,6 +149,7 @@ COMMENT ON COLUMN internal.files.doubts IS 'What was assumed or left out in read
 CREATE TABLE internal.file_columns (
     file_id INTEGER NOT NULL,
     header VARCHAR NOT NULL,
+    aliases VARCHAR[],
     stated_unit VARCHAR,
     channel_id INTEGER,
     shifted BOOLEAN NOT NULL,
@@ -161,6 +162,7 @@ CREATE TABLE internal.file_columns (
 COMMENT ON TABLE internal.file_columns IS 'One row for each series of a file, and each channel that takes it.';
 COMMENT ON COLUMN internal.file_columns.file_id IS 'The number of this content of the file.';
 COMMENT ON COLUMN internal.file_columns.header IS 'The header or tag as written.';
+COMMENT ON COLUMN internal.file_columns.aliases IS 'Other names that it answers to, such as with its sheet in front.';
 COMMENT ON COLUMN internal.file_columns.stated_unit IS 'The unit that the file states.';
 COMMENT ON COLUMN internal.file_columns.channel_id IS 'The channel that takes it; NULL if unmapped.';
 COMMENT ON COLUMN internal.file_columns.shifted IS 'True if closing stamps would be moved to the start of their interval: all but counters.';

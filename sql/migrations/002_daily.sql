@@ -68,7 +68,7 @@ COMMENT ON COLUMN internal.daily.service_pressure_share IS 'The share of the log
 COMMENT ON COLUMN internal.daily.day_h IS 'The length of the day: 23, 24 or 25 hours.';
 COMMENT ON COLUMN internal.daily.supply_h IS 'The hours of the day with supply.';
 COMMENT ON COLUMN internal.daily.missing_minutes IS 'Time with unknown net inflow.';
-COMMENT ON COLUMN internal.daily.bridged_minutes IS 'Time in short gaps, filled with the last good reading.';
+COMMENT ON COLUMN internal.daily.bridged_minutes IS 'Time in short gaps, filled with the mean of their two sides.';
 
 CREATE TABLE internal.demand_curves (
     sector VARCHAR NOT NULL,

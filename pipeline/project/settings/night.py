@@ -56,13 +56,16 @@ class Night(Section):
 
 class Quality(Section):
     bridge_minutes: float = Field(
-        60, ge=0, le=360, description="The longest gap that is bridged with the last good reading."
+        60,
+        ge=0,
+        le=360,
+        description="The longest gap that is bridged, at the mean of its two sides.",
     )
     max_flow_m3h: PositiveFloat = Field(100_000, description="A larger flow is out of range.")
     min_pressure_m: float = Field(-10, description="A lower pressure is out of range.")
     max_pressure_m: PositiveFloat = Field(300, description="A higher pressure is out of range.")
     spike_factor: PositiveFloat = Field(
-        5, description="How many times the usual daily range a lone reading must stand out."
+        3, description="How many times the usual daily range a lone reading must stand out."
     )
     stuck_hours: float = Field(
         3, gt=0, le=24, description="The shortest run of one value that can be a stuck meter."

@@ -7,39 +7,45 @@ from math import isclose
 from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import matches_glob
 from pipeline.project.units import parse_unit
-from pipeline.tabular.names import fold, split_unit
+from pipeline.tabular.names import fold, split_unit, without_unit
 
 Matches = dict[str, list[str]]
 """The headers that each channel matches in a file. More than one is a doubt: it takes none."""
-Matcher = Callable[[str, Sequence[str]], Matches]
+Matcher = Callable[[str, Mapping[str, Sequence[str]]], Matches]
 
 
 def matcher(channels: Iterable[Channel]) -> Matcher:
-    """A function from a file's name and headers to its matches.
+    """A function from a file's name, and its headers with their aliases, to its matches.
 
-    A header matches as written, failing that whatever its case, accents and spaces, and failing
-    that without its bracketed unit. A header that one channel names exactly is not guessed to be
-    another's.
+    A header matches as written; failing that, whatever its case, accents and spaces; then without
+    its unit; then by an alias. A header that one channel names better is not another's too.
     """
     by_key: dict[str, dict[str | None, list[tuple[str, str]]]] = defaultdict(dict)
     for channel in {row.channel: row for row in channels}.values():
         for column in channel.columns:
             by_key[fold(column)].setdefault(channel.file, []).append((channel.channel, column))
 
-    def takers(name: str, key: str) -> list[tuple[str, str]]:
-        globs = by_key.get(fold(key), {})
+    def takers(name: str, spellings: Iterable[str]) -> list[tuple[str, str]]:
         return [
-            t for glob in globs if glob is None or matches_glob(name, glob) for t in globs[glob]
+            taker
+            for key in set(map(fold, spellings))
+            for glob, own in by_key.get(key, {}).items()
+            if glob is None or matches_glob(name, glob)
+            for taker in own
         ]
 
-    def match(name: str, headers: Sequence[str]) -> Matches:
+    def match(name: str, headers: Mapping[str, Sequence[str]]) -> Matches:
         ranks: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for header in headers:
-            loose = takers(name, header)
-            exact = [(channel, column) for channel, column in loose if column == header]
-            bare = [] if loose else takers(name, split_unit(header)[0])
-            rank = 0 if exact else 1 if loose else 2
-            for channel in dict.fromkeys(channel for channel, _ in exact or loose or bare):
+        for header, aliases in headers.items():
+            loose = takers(name, [header])
+            tiers = (
+                [(channel, column) for channel, column in loose if column == header],
+                loose,
+                takers(name, [without_unit(header), split_unit(header)[0]]),
+                takers(name, [*aliases, *map(without_unit, aliases)]),
+            )
+            rank = next((rank for rank, tier in enumerate(tiers) if tier), 0)
+            for channel in sorted({channel for channel, _ in tiers[rank]}):
                 ranks[channel][rank].append(header)
         return {channel: by_rank[min(by_rank)] for channel, by_rank in ranks.items()}
 

@@ -111,7 +111,7 @@ def _check_mappings(
         columns[row["file_id"]].append(row)
     counters = {channel.channel for channel in channels if channel.kind == "counter"}
     for file_id, rows in columns.items():
-        headers = list(dict.fromkeys(row["header"] for row in rows))
+        headers = {row["header"]: row["aliases"] or () for row in rows}
         took = {(row["channel_id"], row["header"], row["shifted"]) for row in rows if row["listed"]}
         takes = {
             (ids[channel], header, channel not in counters)

@@ -15,6 +15,7 @@ from pipeline.steps.ingest.plan import Plan
 
 BATCH_BYTES = 2_000_000
 BATCH_FILES = 50
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 MOST_AHEAD = timedelta(days=366)
 
@@ -88,7 +89,10 @@ def _read(parcel: Parcel) -> Delivery:
     if same.sha256 == parcel.skip_sha256:
         return same
     try:
-        export = read_export(parcel.file.name, parcel.content, parcel.timezone, parcel.rule)
+        saved_on = (EPOCH + timedelta(seconds=parcel.file.mtime_ns / 1e9)).date()
+        export = read_export(
+            parcel.file.name, parcel.content, parcel.timezone, parcel.rule, saved_on
+        )
         _check_dates(export)
     except UnreadableFileError as error:
         return replace(same, status="rejected", reason=str(error))
@@ -101,7 +105,7 @@ def _check_dates(export: Export) -> None:
     for series in export.series:
         for ts_s in (*series.ts_s[:1], *series.ts_s[-1:]):
             if not EARLIEST.timestamp() <= ts_s <= latest.timestamp():
-                day = (EARLIEST + timedelta(seconds=ts_s - EARLIEST.timestamp())).date()
+                day = (EPOCH + timedelta(seconds=int(ts_s))).date()
                 raise UnreadableFileError(
                     f"'{series.name}' has a reading dated {day}. Dates before {EARLIEST.year}, or "
                     "over a year ahead, are not believed: check the logger's clock."

@@ -66,6 +66,7 @@ class Records:
         row: Row = {
             "file_id": file_id,
             "header": series.name,
+            "aliases": list(series.aliases) or None,
             "stated_unit": series.unit,
             "channel_id": channel_id,
             "shifted": shifted,

@@ -63,7 +63,7 @@ def _take_in(context: Context, plan: Plan, match: Matcher, ids: Mapping[str, int
         file_id = records.add_file(delivery, plan.known.get(name))
         if not export:
             continue
-        matches = match(name, [series.name for series in export.series])
+        matches = match(name, {series.name: series.aliases for series in export.series})
         context.warnings.extend(ambiguities(name, matches))
         for series, channel in _uses(export, taken_headers(matches), channels):
             channel_id = ids[channel.channel] if channel else None
