@@ -1,11 +1,13 @@
 """Fixtures for every test: the outside data, and the command as a user runs it."""
 
+import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from pipeline.project.folder import load_project
 from pipeline.steps.context import Context, latest_scope
@@ -13,7 +15,8 @@ from pipeline.steps.registers import store_registers
 from pipeline.store.connection import connect
 from pipeline.store.schema import bring_up_to_date
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
 
 
 @pytest.fixture(scope="session")
@@ -71,3 +74,23 @@ def context_for():
         return made
 
     return context
+
+
+@pytest.fixture(scope="session")
+def demo_project(nightflow, tmp_path_factory):
+    """The demo after its first run, made once for all test processes. Copy it to change it."""
+    shared = tmp_path_factory.getbasetemp()
+    folder = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "demo"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "nightflow.duckdb").exists():
+            nightflow("demo", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def old_duckdb_python():
+    """A Python with DuckDB 1.1, the oldest client that must open the store."""
+    python = Path(os.environ.get("OLD_DUCKDB_PYTHON", ROOT / ".venv/old-duckdb/bin/python"))
+    if not python.exists():
+        pytest.skip("there is no DuckDB 1.1 to try; `make test` installs one")
+    return python
