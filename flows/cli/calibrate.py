@@ -122,6 +122,11 @@ def calibrate(
     if readings:
         modelled_m = modelled_pressures_m(result.model, readings, result.after).tolist()
         fit = fit_to_gauges([reading.pressure_m for reading in readings], modelled_m, limit_m)
+        if result.after.is_mean and not all(r.at for r in readings):
+            warnings.append(
+                "Readings with no time are set against the model's mean pressure. If they were "
+                "taken at one time of day, give it in a column time."
+            )
     with writing(output):
         output.parent.mkdir(parents=True, exist_ok=True)
         output.write_bytes(result.model.to_bytes())

@@ -111,8 +111,7 @@ def locate(
     if source.simulated:
         sentences.append("The readings are simulated.")
 
-    rows = list(location.ranking.values())[: top or (TABLE_ROWS if form is Format.table else None)]
-    print_rows(list(rows[0]), [list(row.values()) for row in rows], form)
+    _print_ranking(location, form, top)
     console = out if form is Format.table else err
     console.print("\n" * (form is Format.table) + "\n".join(sentences))
     for warning in warnings:
@@ -150,6 +149,17 @@ def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None)
         at = at or project.settings.night.fixed_hour
         observed = alarm_observations(project, store, sector, at)
     return _Source(model, observed, project.settings.simulated)
+
+
+def _print_ranking(location: "Location", form: Format, top: int | None) -> None:
+    """A table leaves out what the sentences under it say."""
+    rows = list(location.ranking.values())
+    columns = list(rows[0])
+    if form is Format.table:
+        top = top or TABLE_ROWS
+        said = {"area_km", "confidence"} | ({"leak"} if len(location.leaks) == 1 else set())
+        columns = [column for column in columns if column not in said]
+    print_rows(columns, [[row[column] for column in columns] for row in rows[:top]], form)
 
 
 def _findings(location: "Location") -> Iterator[str]:

@@ -31,6 +31,7 @@ class Outcome:
     leak_m3h: float
     pressures_m: Floats
     lowest_m: Floats
+    is_mean: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +157,7 @@ def _outcome(engine: Engine, at: time | None) -> Outcome:
         mean_leak, mean_pressures = mean_leak + share * leak, mean_pressures + share * pressures
         leak, pressures, earlier = float(engine.leakage_m3h().sum()), engine.pressures_m(), now
         lowest = np.minimum(lowest, pressures)
-    return Outcome(mean_leak, mean_pressures, lowest)
+    return Outcome(mean_leak, mean_pressures, lowest, is_mean=True)
 
 
 def _next_scale(history: Sequence[tuple[float, float]], target_m3h: float) -> float:

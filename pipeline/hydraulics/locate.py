@@ -1,9 +1,11 @@
 """From a model and gauge readings to the pipes to search first."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import time
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from pipeline.errors import InputError
 from pipeline.hydraulics.disturbances import match_switches
@@ -18,6 +20,7 @@ from pipeline.methods.leak_search.network import Indices, Network
 from pipeline.methods.leak_search.ranking import NEAR_M, Leak, matched_to_first, rank_pipes
 
 GAUGES_PER_LEAK = 2
+LEAST_WITH_BASELINE = 0.2
 FLOW_MISMATCH = 1.6
 
 
@@ -32,12 +35,13 @@ def locate_leaks(
     limit_m: float = USUAL_LIMIT_M,
 ) -> Location:
     """Rank the pipes for each of `leaks` leaks, which together lose `leak_m3h` if that is known."""
-    readings, warnings = _with_or_without_baseline(readings)
+    readings, warnings = _with_or_without_baseline(readings, leaks)
     has_baseline = readings[0].baseline_m is not None
     pressures_m = np.array([reading.pressure_m for reading in readings])
     before_m = np.array([r.baseline_m for r in readings]) if has_baseline else pressures_m
 
-    with open_engine(model) as engine:
+    # The matrices are small, and several threads take four times as long over them as one.
+    with open_engine(model) as engine, threadpool_limits(1):
         network = engine.network
         gauges = _gauge_nodes(network, model.name, readings, leaks)
         snapshot = Snapshot(engine, at)
@@ -84,15 +88,18 @@ def locate_leaks(
     )
 
 
-def _with_or_without_baseline(readings: Sequence[Reading]) -> tuple[Sequence[Reading], list[str]]:
-    """A gauge with no baseline adds next to nothing to gauges that have one."""
+def _with_or_without_baseline(
+    readings: Sequence[Reading], leaks: int
+) -> tuple[Sequence[Reading], list[str]]:
+    """A gauge with no baseline adds next to nothing to gauges that have one, if enough do."""
     if not readings:
         raise InputError("There are no pressures to work from.")
     lacking = ", ".join(f"'{r.node}'" for r in readings if r.baseline_m is None)
     complete = [reading for reading in readings if reading.baseline_m is not None]
-    if not complete:
-        return readings, [
-            "There is no baseline, so the answer rests on the model's and the gauges' errors, "
+    if len(complete) < max(GAUGES_PER_LEAK * leaks, len(readings) * LEAST_WITH_BASELINE):
+        cause = "Too few gauges have a baseline to use it" if complete else "There is no baseline"
+        return [replace(reading, baseline_m=None) for reading in readings], [
+            f"{cause}, so the answer rests on the model's and the gauges' errors, "
             "which are usually larger than a leak's effect. On simulated leaks the first pipe is "
             "then right about half as often. Add baseline_m: the same hour before the leak."
         ]

@@ -14,6 +14,7 @@ R = TypeVar("R", bound=Record)
 
 NODE = AliasChoices("node", "nodo", "nudo", "junction")
 PRESSURE = AliasChoices("pressure_m", "observed_m", "presion_m")
+BASELINE = AliasChoices("baseline_m", "before_m", "antes_m")
 # Beyond any main's rating: such a value is in another unit, or a logger's code for no reading.
 LEAST_M, MOST_M = -10, 1000
 
@@ -21,7 +22,7 @@ LEAST_M, MOST_M = -10, 1000
 class PressureRow(Record):
     node: str = Field(validation_alias=NODE)
     pressure_m: float | None = Field(validation_alias=PRESSURE, ge=LEAST_M, le=MOST_M)
-    baseline_m: float | None = Field(None, ge=LEAST_M, le=MOST_M)
+    baseline_m: float | None = Field(None, validation_alias=BASELINE, ge=LEAST_M, le=MOST_M)
     at: time | None = Field(None, validation_alias=AliasChoices("time", "at", "hora"))
 
 

@@ -21,8 +21,6 @@ class GaugeFit:
     bias_m: float
     """Positive where the model reads higher than the gauges."""
     largest_m: float
-    worst: int
-    """The reading with the largest error."""
     limit_m: float
     verdict: Verdict
 
@@ -65,7 +63,6 @@ def fit_to_gauges(
         mean_relative_percent=100 * float(relative.mean()) if relative.size else None,
         bias_m=float(errors.mean()),
         largest_m=float(sizes.max()),
-        worst=int(sizes.argmax()),
         limit_m=limit_m,
         verdict="poor" if root_mean_square > limit_m else verdict,
     )

@@ -74,5 +74,8 @@ class Location:
                     "flow_m3h": None if np.isnan(flow_m3h) else round(flow_m3h, 2),
                     "probability": round(float(leak.probability[pipe]), 4),
                     "in_area": bool(in_area[pipe]),
-                } | ({"leak": number + 1} if len(self.leaks) > 1 else {})
+                    "leak": number + 1,
+                    "area_km": round(leak.area_km, 3),
+                    "confidence": leak.confidence,
+                }
         return rows
