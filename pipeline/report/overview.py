@@ -5,6 +5,7 @@ from typing import Any
 from pipeline.report.content import Content, Row, known_columns
 from pipeline.report.language import Language
 from pipeline.report.safe import chart_label
+from pipeline.report.sector_page import BURST_COUNTS, rests_on_assumed_night_use
 
 ROWS_AT_A_TIME = 50
 RANKED_SECTORS = 12
@@ -40,6 +41,7 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "troubles": tables["troubles"],
         "open_alarms": [alarm for alarm in tables["alarms"] if alarm["cleared_on"] is None],
         "to_survey": [sector for sector in sectors if sector["action"] == "survey"],
+        "assumed_night_uses": sum(map(rests_on_assumed_night_use, sectors)),
         "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
         "figure_columns": known_columns(sectors, FIGURE_COLUMNS),
         "rows_at_a_time": ROWS_AT_A_TIME,
@@ -56,7 +58,7 @@ def _tags(sector: Row, troubled: set[str]) -> list[str]:
         "alarm": sector["alarm_kind"],
         "above": sector["recoverable_m3"],
         "logger": sector["sector"] in troubled,
-        "incomplete": sector["missing"],
+        "incomplete": set(sector["missing"]).difference(BURST_COUNTS),
         sector["action"]: sector["action"],
     }
     return [tag for tag, does in applies.items() if does]

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline import __version__
 from pipeline.report.assets import STATIC, chart_library, templates
-from pipeline.report.content import Content, Tables, known_columns
+from pipeline.report.content import Content, Row, Tables, known_columns
 from pipeline.report.language import Language
 from pipeline.report.overview import overview_values
 from pipeline.report.safe import chart_label, file_stems, script_json
@@ -47,8 +47,10 @@ class Pages:
     def write_overview(self) -> None:
         self._write("index.html", "overview.html", overview_values(self._content, self._words))
 
-    def write_sector(self, sector: str, tables: Tables, environmental_per_m3: float) -> None:
-        values = sector_values(tables, environmental_per_m3, self._words)
+    def write_sector(
+        self, sector: str, tables: Tables, week: Row | None, environmental_per_m3: float
+    ) -> None:
+        values = sector_values(tables, week, environmental_per_m3, self._words)
         self._write(self._links[sector], "sector.html", values)
 
     def _write(self, link: str, template: str, values: dict[str, Any]) -> None:

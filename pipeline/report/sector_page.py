@@ -6,6 +6,8 @@ from pipeline.report.content import Row, Tables, pick
 from pipeline.report.language import Language
 from pipeline.report.safe import chart_label
 
+# A sector has a result without these, by UARL.
+BURST_COUNTS = ("mains_bursts_per_year", "service_bursts_per_year")
 CHARTED_FIGURES = (
     "carl_m3",
     "ell_m3",
@@ -19,13 +21,16 @@ CHARTED_FIGURES = (
 )
 
 
-def sector_values(tables: Tables, environmental_per_m3: float, words: Language) -> dict[str, Any]:
+def sector_values(
+    tables: Tables, week: Row | None, environmental_per_m3: float, words: Language
+) -> dict[str, Any]:
     """The values of the template sector.html, from the sector's own rows."""
     sector = tables["sectors"][0]
     now = {**pick(sector, "n1", "pressure_m"), "environmental_per_m3": environmental_per_m3}
     charts = {
         "days": _only(tables["chart_days"]),
-        "week": _only(tables["chart_week"]),
+        "week": week,
+        "night_hours": [row["start"] for row in tables["chart_night_hours"]],
         "costs": _only(tables["chart_costs"]),
         "stretches": tables["chart_stretches"],
         "ell": pick(sector, *CHARTED_FIGURES),
@@ -47,10 +52,16 @@ def sector_values(tables: Tables, environmental_per_m3: float, words: Language) 
     return {
         **tables,
         "sector": sector,
+        "assumes_night_use": rests_on_assumed_night_use(sector),
+        "missing": [name for name in sector["missing"] if name not in BURST_COUNTS],
         "fit": _only(tables["fits"]),
         "balance": _only(tables["balance"]),
         "charts": charts,
     }
+
+
+def rests_on_assumed_night_use(sector: Row) -> bool:
+    return bool(sector["carl_source"] == "night_flows" and sector["is_night_use_assumed"])
 
 
 def _only(rows: list[Row]) -> Row | None:

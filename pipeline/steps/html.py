@@ -8,13 +8,15 @@ from pipeline.project.costs import environmental_per_m3
 from pipeline.report.content import Content, Tables, by_sector
 from pipeline.report.language import Language
 from pipeline.report.pages import WORKBOOK, Pages
+from pipeline.report.week import Week
 from pipeline.report.workbook import write_workbook
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.sector_series import load_many
 from pipeline.store.tables import fetch_rows
 
 # The long series of the charts are loaded for so many sectors at a time, to bound the memory.
-BATCH_SECTORS = 200
+BATCH_SECTORS = 100
 
 
 def _from_files(*names: str) -> dict[str, str]:
@@ -37,7 +39,9 @@ SECTOR_QUERIES = {
     "leaks_by_year": "FROM leaks_by_year ORDER BY sector, year",
     "uncertainty": "SELECT *, share AS variance_share FROM uncertainty ORDER BY sector, share DESC",
 }
-CHART_QUERIES = _from_files("chart_days", "chart_stretches", "chart_demand", "chart_costs")
+CHART_QUERIES = _from_files(
+    "chart_days", "chart_stretches", "chart_night_hours", "chart_demand", "chart_costs"
+)
 
 
 def write_html(context: Context, scope: Scope) -> Counts:
@@ -54,16 +58,18 @@ def write_html(context: Context, scope: Scope) -> Counts:
     pages.write_assets()
     pages.write_overview()
 
+    week = Week(scope.as_of, settings.timezone)
     sectors = list(project.sectors)
     own_tables = by_sector(tables, sectors)
     with context.progress("Writing the report", len(sectors)) as advance:
         for start in range(0, len(sectors), BATCH_SECTORS):
             batch = sectors[start : start + BATCH_SECTORS]
             charts = _load(context, CHART_QUERIES, {**values, "sectors": batch})
-            charts = {**charts, "chart_week": []}
+            series = load_many(context.store, project, batch, week.start, week.end)
             for sector, own_charts in by_sector(charts, batch).items():
                 environmental = environmental_per_m3(settings.costs, project.sectors[sector])
-                pages.write_sector(sector, {**own_tables[sector], **own_charts}, environmental)
+                own = {**own_tables[sector], **own_charts}
+                pages.write_sector(sector, own, week.chart(series[sector]), environmental)
             advance(len(batch))
     write_workbook(context.report_folder / WORKBOOK, content, words)
     return {"pages": len(sectors) + 1}

@@ -50,6 +50,10 @@ const span = (name, x0, x1, fillcolor, showlegend) => ({
   showlegend,
 });
 
+addEventListener("beforeprint", () =>
+  document.querySelectorAll("details").forEach((details) => (details.open = true)),
+);
+
 Plotly.register(locale);
 addEventListener("DOMContentLoaded", () => {
   for (const element of document.querySelectorAll("[data-chart]")) {

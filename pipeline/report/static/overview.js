@@ -15,9 +15,26 @@ figures.trend = () => {
     color: colour.green,
     dash: "dash",
   });
+  const hasLevel = level.y[0] !== null;
+  const label = {
+    text: words.economic_level,
+    xref: "paper",
+    x: 1,
+    y: level.y[0],
+    yanchor: level.y[0] > 0.3 * Math.max(...leakage.y) ? "top" : "bottom",
+    showarrow: false,
+    font: { color: colour.green },
+  };
   return {
-    data: level.y[0] === null ? [leakage] : [leakage, level],
-    layout: { hovermode: "x unified", xaxis: dayAxis(), yaxis: quantityAxis(unit) },
+    data: hasLevel ? [leakage, level] : [leakage],
+    layout: {
+      hovermode: "x unified",
+      showlegend: false,
+      margin: { t: 6, r: 4, b: 0 },
+      xaxis: dayAxis({ nticks: 6 }),
+      yaxis: quantityAxis(unit, { nticks: 5 }),
+      annotations: hasLevel ? [label] : [],
+    },
   };
 };
 

@@ -2,7 +2,7 @@
 "use strict";
 
 const colour = Object.fromEntries(
-  ["ink", "muted", "rule", "blue", "pale-blue", "green", "amber", "red", "grey"].map((name) => [
+  ["ink", "muted", "rule", "blue", "pale-blue", "green", "pale-green", "amber", "red", "grey"].map((name) => [
     name.replace(/-(.)/, (_, letter) => letter.toUpperCase()),
     getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
   ]),

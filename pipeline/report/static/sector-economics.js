@@ -5,7 +5,7 @@ const PARTS = {
   background_m3: { name: words.background, color: colour.paleBlue },
   reported_m3: { name: words.reported, color: colour.blue },
   uarl_m3: { name: words.uarl, color: colour.grey },
-  unreported_m3: { name: words.unreported, color: colour.green },
+  unreported_m3: { name: words.unreported, color: colour.paleGreen },
 };
 const PARTS_BY_METHOD = {
   components: ["background_m3", "reported_m3", "unreported_m3"],

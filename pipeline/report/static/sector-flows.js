@@ -126,27 +126,36 @@ figures.leakage = () => {
 };
 
 figures.week = () => {
-  const { first_day, minutes, inflow_m3h, pressure_m, night_minutes } = data.week;
-  const at = (minute) => clockTime(first_day, minute * 60_000);
-  const times = minutes.map(at);
-  const traces = [line(words.inflow, times, inflow_m3h, units.mnf_m3h, { color: colour.blue })];
+  const { first_day, inflow_m3h, pressure_m } = data.week;
+  const curve = (name, { step_minutes, values }, unit, color, yaxis) => {
+    const times = values.map((_, step) => clockTime(first_day, step * step_minutes * 60_000));
+    return line(name, times, values, unit, { color, shape: step_minutes < 60 ? "linear" : "hv" }, { yaxis });
+  };
+  const traces = [
+    inflow_m3h && curve(words.inflow, inflow_m3h, units.mnf_m3h, colour.blue, "y"),
+    pressure_m && curve(words.pressure, pressure_m, "m", colour.amber, inflow_m3h ? "y2" : "y"),
+  ].filter(Boolean);
   const layout = {
     hovermode: "x unified",
+    hoversubplots: "axis",
     showlegend: true,
-    xaxis: dayAxis({ showgrid: true, hoverformat: `%a ${locale.format.dayMonth}, %H:%M`, tickformatstops: [
-      { dtickrange: [null, DAY_MS - 1], value: "%H:%M" },
-      { dtickrange: [DAY_MS, null], value: "%a %-d" },
-    ] }),
-    yaxis: quantityAxis(units.mnf_m3h),
-    shapes: night_minutes.map((start, i) =>
-      span(words.night_hour, at(start), at(start + 60), `${colour.green}55`, i === 0),
+    xaxis: dayAxis({
+      range: [first_day, clockTime(first_day, 7 * DAY_MS)],
+      showgrid: true,
+      hoverformat: `%a ${locale.format.dayMonth}, %H:%M`,
+      tickformatstops: [
+        { dtickrange: [null, DAY_MS - 1], value: "%H:%M" },
+        { dtickrange: [DAY_MS, null], value: "%a %-d" },
+      ],
+    }),
+    yaxis: quantityAxis(inflow_m3h ? units.mnf_m3h : "m"),
+    shapes: data.night_hours.map((start, i) =>
+      span(words.night_hour, start, clockTime(`${start}Z`, DAY_MS / 24), `${colour.green}55`, i === 0),
     ),
   };
-  if (pressure_m) {
-    traces.push(line(words.pressure, times, pressure_m, "m", { color: colour.amber }, { yaxis: "y2" }));
+  if (traces.length === 2) {
     layout.yaxis.domain = [0, 0.62];
     layout.yaxis2 = quantityAxis("m", { domain: [0.7, 1], rangemode: "normal", nticks: 4 });
-    layout.hoversubplots = "axis";
   }
   return { data: traces, layout };
 };

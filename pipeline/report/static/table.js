@@ -16,7 +16,7 @@
 
   function matches(row) {
     return (
-      plain(row.cells[0].textContent).includes(plain(search.value)) &&
+      plain(row.querySelector("a").textContent).includes(plain(search.value)) &&
       (!choice.value || row.dataset.tags.split(" ").includes(choice.value))
     );
   }
@@ -52,17 +52,20 @@
 
   function drawSparkline(element) {
     watcher.unobserve(element);
+    const y = JSON.parse(element.dataset.values);
+    const last = y.findLastIndex((percent) => percent !== null);
     const trace = {
-      y: JSON.parse(element.dataset.values),
-      mode: "lines",
+      y,
+      mode: "lines+markers",
       line: { width: 1.3 },
-      fill: "tozeroy",
-      fillcolor: `${colour.paleBlue}55`,
+      marker: { size: y.map((_, week) => (week === last ? 5 : 0)), opacity: 1, line: { width: 0 } },
     };
+    // The scale spans at least half of the highest week, so that a steady sector looks steady.
+    const lowest = Math.min(50, ...y.filter((percent) => percent !== null));
     const layout = {
       margin: { l: 0, r: 0, t: 2, b: 2 },
-      xaxis: { visible: false, range: [0, trace.y.length - 1] },
-      yaxis: { visible: false },
+      xaxis: { visible: false, range: [-1, y.length + 1] },
+      yaxis: { visible: false, range: [lowest - 6, 106] },
     };
     plot(element, { data: [trace], layout }, { staticPlot: true, responsive: false });
   }

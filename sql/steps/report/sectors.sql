@@ -1,6 +1,10 @@
 -- One row a sector, with every single figure that the report gives of it. Most to recover first.
 WITH last_nights AS (
-    SELECT sector, max(day) AS last_usable_day, arg_max(mnf_m3h, day) AS last_mnf_m3h
+    SELECT
+        sector,
+        max(day) AS last_usable_day,
+        arg_max(mnf_m3h, day) FILTER (day > $as_of - 7) AS last_mnf_m3h,
+        arg_max(night_use_source, day) NOT IN ('given', 'statistical') AS is_night_use_assumed
     FROM daily
     WHERE status = 'ok'
     GROUP BY sector
@@ -26,11 +30,13 @@ SELECT
     n.nrr_low, n.nrr_high, n.fitted_m3_year2, n.method AS nrr_method, n.status AS nrr_status,
     i.* EXCLUDE (sector, carl_m3, uarl_m3, ili, status, reason),
     i.status AS indicators_status, r.rank AS renewal_rank, r.status AS renewal_status,
-    l.last_usable_day, l.last_mnf_m3h, d.day_status, a.alarm_kind
+    f.base_since, f.above_base_m3,
+    l.* EXCLUDE (sector), d.day_status, a.alarm_kind
 FROM sectors AS s
 LEFT JOIN ell AS e USING (sector)
 LEFT JOIN plan AS p USING (sector)
 LEFT JOIN nrr AS n USING (sector)
+LEFT JOIN (FROM nrr_fits WHERE method = 'night_flows') AS f USING (sector)
 LEFT JOIN indicators AS i USING (sector)
 LEFT JOIN renewal AS r USING (sector)
 LEFT JOIN last_nights AS l USING (sector)
