@@ -33,6 +33,7 @@ LOGGERS = {
     "5 min": (Logger(300), 20),
     "5 min samples": (Logger(300, averages=False), 20),
     "15 min": (Logger(900), 45),
+    "15 min, hurried": (Logger(900), 30),
 }
 
 

@@ -59,8 +59,8 @@ COMMENT ON COLUMN internal.step_tests.closed_at IS 'When the flow fell; NULL if 
 COMMENT ON COLUMN internal.step_tests.mains_km IS 'Length of mains in the section.';
 COMMENT ON COLUMN internal.step_tests.pressure_m IS 'Pressure just before closing: as noted, or else that of the sector.';
 COMMENT ON COLUMN internal.step_tests.pressure_after_m IS 'Pressure inside the shut section, if noted.';
-COMMENT ON COLUMN internal.step_tests.before_m3h IS 'Steady net inflow before the closure.';
-COMMENT ON COLUMN internal.step_tests.after_m3h IS 'Steady net inflow after the closure.';
+COMMENT ON COLUMN internal.step_tests.before_m3h IS 'Steady net inflow before the closure, less logged large users and use above that of the quietest hour.';
+COMMENT ON COLUMN internal.step_tests.after_m3h IS 'The same after the closure.';
 COMMENT ON COLUMN internal.step_tests.flow_m3h IS 'Night flow of the section: the drop between the two.';
 COMMENT ON COLUMN internal.step_tests.flow_low_m3h IS 'The lower end of its 90 % interval.';
 COMMENT ON COLUMN internal.step_tests.flow_high_m3h IS 'The upper end of its 90 % interval.';
@@ -69,7 +69,7 @@ COMMENT ON COLUMN internal.step_tests.limit_ls_km IS 'Above this a section merit
 COMMENT ON COLUMN internal.step_tests.index_ls_km_bar IS 'That flow in l/s per km of mains and bar of pressure.';
 COMMENT ON COLUMN internal.step_tests.rank IS 'The place by that index, 1 for the worst; NULL unless the status is ok.';
 COMMENT ON COLUMN internal.step_tests.merits_search IS 'True above the limit; NULL if the test cannot tell.';
-COMMENT ON COLUMN internal.step_tests.zero_pressure IS 'tight, not_tight, passing_valve, unrecorded_feed or not_shut; NULL if not tested.';
+COMMENT ON COLUMN internal.step_tests.zero_pressure IS 'tight, passing_valve or unrecorded_feed; NULL if not tested.';
 COMMENT ON COLUMN internal.step_tests.status IS 'ok, lost_in_noise, flow_rose or no_steady_flow.';
 COMMENT ON COLUMN internal.step_tests.reason IS 'The status in words, where it is not ok.';
 COMMENT ON COLUMN internal.step_tests.run_id IS 'The run that kept the test.';

@@ -74,10 +74,11 @@ def fit_night_steps(held: Sequence[Held], use_m3h: float, use_error: float) -> N
     return N1Fit(n1, noise_reach, _use_reach(lever, levels, use_error))
 
 
-def ordinary_nights(levels: Levels, after: Mask) -> Mask:
-    """The nights whose leakage is near that of their side of a change: no burst, no odd draw."""
-    usual = np.ones(len(after), dtype=bool)
-    for side in (after, ~after):
+def ordinary_nights(levels: Levels) -> Mask:
+    """The nights whose leakage is near that of others at their pressure: no burst, no odd draw."""
+    high = levels.pressure_m > (levels.pressure_m.min() + levels.pressure_m.max()) / 2
+    usual = np.ones(len(high), dtype=bool)
+    for side in filter(np.any, (high, ~high)):
         apart = np.abs(levels.leak_m3h[side] - median(levels.leak_m3h[side]))
         noise = max(MAD_TO_SD * median(apart), 10 * RESOLUTION * median(levels.flow_m3h[side]))
         usual[side] = apart <= OUTLIER_SD * noise

@@ -93,6 +93,18 @@ def manage(today: Today, control: Control, least_m: float, held_share: float) ->
     return Managed(outlet, cut_m, flow_m3h, leak_m3h, pressure_m, uncut_critical_m - cut_m)
 
 
+def filled_in(gauge_m: Floats, pressure_m: Floats, flow_m3h: Floats) -> Floats:
+    """A gauge's pressure, also where it is NaN: a logger is often lent for a week or two.
+
+    While it logged, it differed from the average pressure by a height and a head loss.
+    """
+    known, load = ~np.isnan(gauge_m), _load(flow_m3h)
+    apart_m = (gauge_m - pressure_m)[known]
+    loss = _resistance(load[known], apart_m) - _resistance(load[known], -apart_m)
+    height_m = float((apart_m - loss * load[known]).mean())
+    return np.where(known, gauge_m, pressure_m + height_m + loss * load)
+
+
 def burst_fall(highest_m: float, new_highest_m: float, factor: float) -> float:
     """The share by which bursts fall: `factor` times that by which the highest pressure does."""
     return min(max(factor * (1 - new_highest_m / highest_m), 0), 1)

@@ -104,7 +104,7 @@ def held_levels(
     held = []
     for spell, gauge in zip(spells, gauges, strict=True):
         if len(spell) and len(gauge):
-            during = gauge[(gauge.end_s > spell.start_s[0]) & (gauge.start_s < spell.end_s[-1])]
+            during = gauge.overlapping(spell.start_s[0], spell.end_s[-1])
             pressure_m = float((during if len(during) else gauge).values.mean())
             variance = spread.variance_of_mean(spell) + extra.error_m3h(spell) ** 2
             held.append(Held(pressure_m, spell, variance, spread.freedom))

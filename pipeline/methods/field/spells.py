@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import ndtri
 
 from pipeline.methods.field.trace import MOSTLY, Floats, Trace
 from pipeline.methods.nights import MAD_TO_SD, median
@@ -16,6 +17,7 @@ OUTLIER_SD = 4
 UNSETTLED_SD = 2.5
 SETTLED_SD = 0.25
 EMPTY_SPELL_COST = 3
+LEAST_SHARE = 0.66
 RESOLUTION = 0.001
 """No instrument is trusted to better than this share of its reading."""
 TRIMMED_RMS = 0.79
@@ -110,9 +112,35 @@ def split_at(trace: Trace, moves_s: Sequence[float], settle_s: float) -> list[Tr
     for start_s, end_s in pairwise([*moves_s, np.inf]):
         settled = trace[(trace.start_s > start_s) & (trace.end_s <= end_s)]
         settled = settled.within(start_s + settle_s, end_s)
-        # A long reading dilutes the transient in it, and is better than none.
-        spells.append(settled if len(settled) else trace.within(start_s, end_s)[-1:])
+        spells.append(settled if len(settled) else _best_reading(trace, start_s, end_s))
     return spells
+
+
+def _best_reading(trace: Trace, start_s: float, end_s: float) -> Trace:
+    """The last that lies most in a period. A long one dilutes its transient, and beats none."""
+    shares = trace.shares_within(start_s, end_s).round(6)
+    return trace[shares >= shares.max(initial=LEAST_SHARE)][-1:]
+
+
+def blend_variances(
+    spells: Sequence[Trace], moves_s: Sequence[float], tolerance_s: float
+) -> Floats:
+    """What each spell's mean may hold of its neighbours' levels, as a variance.
+
+    That is a risk where readings are too long to show when a valve was really moved.
+    """
+    errors_s = ndtri(np.linspace(0.05, 0.95, 10)) * tolerance_s / 2
+    variances = np.zeros(len(spells))
+    for move, (before, after) in enumerate(pairwise(spells)):
+        if len(before) and len(after) and after.step_s > tolerance_s:
+            drop = before.values.mean() - after.values.mean()
+            for true_s in moves_s[move] + errors_s:
+                blends = (
+                    before.shares_within(true_s, np.inf).mean(),
+                    after.shares_within(-np.inf, true_s).mean(),
+                )
+                variances[move : move + 2] += np.square(drop * np.array(blends)) / len(errors_s)
+    return variances
 
 
 def steady_parts(spells: Sequence[Trace], least_noise: float) -> list[Trace]:

@@ -12,6 +12,7 @@ from pipeline.methods.field.spells import (
     LEAD_S,
     OUTLIER_SD,
     Scatter,
+    blend_variances,
     locate_moves,
     noise_sd,
     scatter,
@@ -85,6 +86,7 @@ def measure_drops(
     spells[0] = spells[0][spells[0].end_s > start_s]
     spells = steady_parts(spells, noise)
     spread = scatter(spells, noise)
+    blends = blend_variances(spells, moves_s, timing.tolerance_s)
 
     def drop(move: int) -> Drop:
         before, after = spells[move : move + 2]
@@ -93,7 +95,8 @@ def measure_drops(
         before, after = before.last(timing.steady_s), after.first(timing.steady_s)
         ebb_error_m3h = extra.error_m3h(before, open_shares[move])
         ebb_error_m3h -= extra.error_m3h(after, open_shares[move + 1])
-        return _judged(moves_s[move], before, after, spread, ebb_error_m3h, least_deviations)
+        doubt = ebb_error_m3h**2 + float(blends[move : move + 2].sum())
+        return _judged(moves_s[move], before, after, spread, doubt, least_deviations)
 
     return [drop(noted_s.index(moment_s)) for moment_s in closed_s]
 
@@ -114,12 +117,13 @@ def _until_reopened(flow: Trace, noted_s: Sequence[float], timing: Timing) -> Tr
 
 
 def _judged(
-    closed_s: float, before: Trace, after: Trace, spread: Scatter, ebb_m3h: float, least: float
+    closed_s: float, before: Trace, after: Trace, spread: Scatter, doubt: float, least: float
 ) -> Drop:
+    """`doubt` is the variance that the readings' own scatter does not show."""
     flow_m3h = float(before.values.mean() - after.values.mean())
     drift_m3h = spread.drift_per_s * float(after.middle_s.mean() - before.middle_s.mean())
     variance = spread.variance_of_mean(before) + spread.variance_of_mean(after)
-    error_m3h = (variance + drift_m3h**2 + ebb_m3h**2) ** 0.5
+    error_m3h = (variance + drift_m3h**2 + doubt) ** 0.5
     reach_m3h = float(stdtrit(spread.freedom, 0.95)) * error_m3h
     status: Status = "ok" if flow_m3h > 0 else "flow_rose"
     if abs(flow_m3h) <= max(least * error_m3h, reach_m3h):

@@ -34,9 +34,18 @@ class Trace:
     def middle_s(self) -> Floats:
         return (self.start_s + self.end_s) / 2
 
-    def within(self, start_s: float, end_s: float) -> "Trace":
+    def shares_within(self, start_s: float, end_s: float) -> Floats:
         inside_s = np.minimum(self.end_s, end_s) - np.maximum(self.start_s, start_s)
-        return self[inside_s >= MOSTLY * (self.end_s - self.start_s)]
+        return np.maximum(inside_s, 0) / (self.end_s - self.start_s)
+
+    def within(self, start_s: float, end_s: float) -> "Trace":
+        return self[self.shares_within(start_s, end_s) >= MOSTLY]
+
+    def overlapping(self, start_s: float, end_s: float) -> "Trace":
+        return self[(self.end_s > start_s) & (self.start_s < end_s)]
+
+    def known_s(self, start_s: float, end_s: float) -> float:
+        return float(self.shares_within(start_s, end_s) @ (self.end_s - self.start_s))
 
     def first(self, seconds: float) -> "Trace":
         """The readings that start in the first `seconds`."""

@@ -12,6 +12,7 @@ from pipeline.methods.nights import median, row_medians
 BIN_S = 900
 BINS_AN_HOUR = 4
 LEAST_NIGHTS = 3
+LEAST_KNOWN = 0.75
 USUAL_DOUBT = 0.15
 OWN_DOUBT = 0.5
 LEAST_EVIDENCE = 2
@@ -56,8 +57,10 @@ def usual_night(
     for shift_s in shifts_s:
         night = flow.within(start_s + shift_s - 3600, end_s + shift_s + 3600)
         means = night.means(edges_s[:-1] + shift_s, edges_s[1:] + shift_s)
-        if np.isnan(means).any():
+        known = ~np.isnan(means)
+        if known.mean() < LEAST_KNOWN:
             continue
+        means = np.interp(middles_s, middles_s[known], means[known])
         if night.step_s > BIN_S:  # Or each long reading would bring a step of its own.
             means = np.interp(middles_s + shift_s, night.middle_s, night.values)
         shapes.append(means - median(means))

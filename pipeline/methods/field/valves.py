@@ -8,6 +8,8 @@ Cavitation = Literal["ok", "noisy", "damaging"]
 GPM_PER_LS = 60 / 3.785411784
 PSI_PER_M = 9.80665 / 6.894757293
 MM_PER_INCH = 25.4
+KV_PER_CV = 3.6 / GPM_PER_LS * (100 / 6.894757293) ** 0.5
+"""Kv is the flow in m3/h at a drop of one bar."""
 ATMOSPHERE_M = 10
 NOMINAL_MM = (25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600)
 

@@ -1,0 +1,122 @@
+"""What the field tools share: options, printing, and the page of charts."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from flows.cli.console import Format, err, out, print_rows
+from flows.cli.economic_tables import Shown
+from flows.cli.hydraulics import writing
+
+if TYPE_CHECKING:
+    from pipeline.project.folder import Project
+    from pipeline.report.standalone import Figure
+    from pipeline.steps.field.kept import Kind
+
+Row = Mapping[str, Any]
+
+
+def _day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if not 1971 <= day.year <= 2999:
+        raise typer.BadParameter(f"'{text}' is not a date. Write it as in 2025-03-31.")
+    return day
+
+
+def not_negative(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < math.inf:
+        raise typer.BadParameter("It must be a number, zero or more.")
+    return value
+
+
+SectorOption = Annotated[str, typer.Option("--sector", metavar="ID", help="The tested sector.")]
+NightOption = Annotated[
+    date | None,
+    typer.Option(parser=_day, metavar="DATE", help="The day on which the test's night ended."),
+]
+SaveOption = Annotated[
+    bool, typer.Option("--save/--no-save", help="Keep the test, and bring results up to date.")
+]
+ForgetOption = Annotated[
+    bool, typer.Option("--forget", help="Remove the kept test of that sector and night.")
+]
+
+
+def fixed(value: Any, places: int) -> Any:
+    """A number for a table, with so many decimals."""
+    if not isinstance(value, float):
+        return value
+    shown = Shown(value)
+    shown.text = f"{value:z,.{places}f}"
+    return shown
+
+
+def print_records(columns: Sequence[str], rows: Iterable[Row], form: Format) -> None:
+    print_rows(columns, [[row.get(column) for column in columns] for row in rows], form)
+
+
+def say(sentences: Iterable[str], form: Format) -> None:
+    """Sentences are part of a table's result, and stay out of the way of CSV and JSON."""
+    console = out if form is Format.table else err
+    for sentence in sentences:
+        console.print(textwrap.fill(sentence, min(console.width, 100), break_on_hyphens=False))
+
+
+def heading(project: "Project", text: str) -> str:
+    return f"{text} (simulated data)" if project.settings.simulated else text
+
+
+def write_charts(
+    project: "Project",
+    name: tuple[str, str | None, date | None],
+    title: str,
+    sentences: Sequence[str],
+    figures: Sequence["Figure"],
+) -> Path:
+    """`name` is the command, and the sector and day if there are any."""
+    from pipeline.report.safe import file_stems
+    from pipeline.report.standalone import write_chart_page
+
+    command, sector, day = name
+    parts = command, sector and file_stems(project.sectors)[sector], day and day.isoformat()
+    path = project.folder / "reports" / "field" / f"{'-'.join(filter(None, parts))}.html"
+    with writing(path):
+        write_chart_page(path, title, sentences, figures, simulated=project.settings.simulated)
+    return path
+
+
+def tell_chart(path: Path) -> None:
+    err.print(f"Chart: {path}")
+
+
+def keep(
+    project: "Project", kind: "Kind", sector: str, day: date, rows: Sequence[Row], spoils: bool
+) -> None:
+    from flows.cli.running import run_in_terminal
+    from pipeline.steps.field.kept import keep_test
+    from pipeline.steps.order import Job
+
+    save = partial(keep_test, kind=kind, sector=sector, day=day, rows=rows, spoils_night=spoils)
+    run_in_terminal(Job(project.folder, kind.replace("_", "-")), first=save)
+
+
+def forget(project: "Project", kind: "Kind", sector: str, day: date | None) -> None:
+    from flows.cli.running import run_in_terminal
+    from pipeline.steps.field.kept import check_kept, forget_test
+    from pipeline.steps.order import Job
+    from pipeline.store.access import read_store
+
+    with read_store(project) as store:
+        day = check_kept(store, kind, sector, day)
+    remove = partial(forget_test, kind=kind, sector=sector, day=day)
+    run_in_terminal(Job(project.folder, kind.replace("_", "-")), first=remove)
+    err.print(f"The test of {sector} on {day} is removed, and results are up to date.")

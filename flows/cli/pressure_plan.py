@@ -1,0 +1,246 @@
+"""`nightflow pressure-plan`: what lowering the pressure would save."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from flows.cli import field
+from flows.cli.console import (
+    Format,
+    FormatOption,
+    ProjectOption,
+    out,
+    print_table,
+    progress_bar,
+    warn,
+)
+from flows.cli.field import Row, fixed, not_negative
+from flows.cli.hydraulics import above_zero
+from pipeline.errors import NightflowError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+    from pipeline.project.folder import Project
+    from pipeline.steps.field.pressure_plan import Terms
+    from pipeline.steps.field.today import Basis
+
+# fmt: off
+COLUMNS = (
+    "sector", "control", "saved_m3", "saved_low_m3", "saved_high_m3", "saved_share", "saved_money",
+    "investment", "payback_years", "status", "reason", "outlet_high_m", "outlet_low_m", "low_hours",
+    "least_cut_m", "most_cut_m", "pressure_now_m", "pressure_m", "max_pressure_now_m",
+    "max_pressure_m", "critical_now_m", "critical_m", "min_pressure_m", "critical_source",
+    "leak_now_m3", "leak_m3", "burst_fall_share", "bursts_saved", "bursts_saved_low",
+    "bursts_saved_high", "nrr_now_m3_year2", "nrr_m3_year2", "survey_interval_now_years",
+    "survey_interval_years", "surveys_saved", "ell_now_m3", "ell_m3", "water_money", "repair_money",
+    "survey_money", "n1", "n1_source", "days",
+)
+# fmt: on
+# A line of one sector's table: its label, the column of today, that of a control, and decimals.
+LINES = (
+    ("Outlet, highest, m", None, "outlet_high_m", 1),
+    ("Outlet, lowest, m", None, "outlet_low_m", 1),
+    ("Low setting", None, "low_hours", 0),
+    ("Taken off, least, m", None, "least_cut_m", 1),
+    ("Taken off, most, m", None, "most_cut_m", 1),
+    ("Mean pressure, m", "pressure_now_m", "pressure_m", 1),
+    ("Highest pressure, m", "max_pressure_now_m", "max_pressure_m", 1),
+    ("Critical point, lowest, m", "critical_now_m", "critical_m", 1),
+    ("Leakage, m3/year", "leak_now_m3", "leak_m3", 0),
+    ("Water saved, m3/year", None, "saved_m3", 0),
+    ("Bursts saved a year", None, "bursts_saved", 1),
+    ("Years between surveys", "survey_interval_now_years", "survey_interval_years", 2),
+    ("ELL, m3/year", "ell_now_m3", "ell_m3", 0),
+    ("Water saved, {}/year", None, "water_money", 0),
+    ("Repairs saved, {}/year", None, "repair_money", 0),
+    ("Surveys saved, {}/year", None, "survey_money", 0),
+    ("All saved, {}/year", None, "saved_money", 0),
+    ("Investment, {}", None, "investment", 0),
+    ("Payback, years", None, "payback_years", 1),
+)
+MOST_NAMES = 8
+SEASONS_DAYS = 300
+
+
+def pressure_plan(
+    sector: Annotated[
+        str | None, typer.Option(metavar="ID", help="Without it, all sectors are ranked.")
+    ] = None,
+    min_pressure_m: Annotated[
+        float | None, typer.Option(callback=above_zero, help="What the critical point must keep.")
+    ] = None,
+    critical_below_m: Annotated[
+        float | None,
+        typer.Option(
+            callback=not_negative, help="How far an unlogged critical point is below the average."
+        ),
+    ] = None,
+    investment: Annotated[
+        float | None, typer.Option(callback=above_zero, help="What the valve costs, installed.")
+    ] = None,
+    days: Annotated[
+        int | None, typer.Option(min=1, max=3660, help="How many days of readings to go by.")
+    ] = None,
+    project: ProjectOption = Path(),
+    form: FormatOption = Format.table,
+) -> None:
+    """Compare fixed, timed and flow-modulated valves: savings, payback and the new ELL."""
+    from pipeline.project.folder import load_project
+    from pipeline.steps.field.pressure_plan import Terms
+    from pipeline.store.access import read_store
+
+    loaded = load_project(project)
+    terms = Terms(min_pressure_m, critical_below_m, investment, days)
+    with read_store(loaded) as store:
+        if sector is None:
+            _rank_all(loaded, store, terms, form)
+        else:
+            _plan_one(loaded, store, loaded.sector(sector).sector, terms, form)
+
+
+def _plan_one(
+    project: "Project", store: "DuckDBPyConnection", sector: str, terms: "Terms", form: Format
+) -> None:
+    from pipeline.report.field.pressure_plan import NAMES, plan_figures
+    from pipeline.steps.field.pressure_plan import plan_sectors
+
+    (plan,) = plan_sectors(project, store, [sector], terms)
+    rows, basis, settings = plan.rows, plan.basis, project.settings
+    if basis is None:
+        raise NightflowError(f"No plan can be made for sector '{sector}'. {rows[0]['reason']}")
+    title = f"Pressure plan for {sector}"
+    findings = [*_savings(rows, settings.currency), *_grounds(rows[0], basis)]
+    held_share = settings.pressure_plan.held_share
+    figures = plan_figures(basis.today, plan.managed, rows[0]["min_pressure_m"], held_share)
+    chart = field.write_charts(project, ("pressure-plan", sector, None), title, findings, figures)
+    for warning in basis.warnings:
+        warn(warning)
+    if form is Format.table:
+        lines = [
+            [label.format(settings.currency), fixed(rows[0][now], places) if now else ""]
+            + [fixed(row[column], places) for row in rows]
+            for label, now, column, places in LINES
+            if any(row[column] is not None for row in rows)
+        ]
+        print_table(["", "Today", *NAMES.values()], lines, field.heading(project, title))
+        out.print()
+    else:
+        field.print_records(COLUMNS, rows, form)
+    field.say([*findings, *_lacks(rows[0])], form)
+    field.tell_chart(chart)
+
+
+def _savings(rows: Sequence[Row], currency: str) -> Iterator[str]:
+    best = max(rows, key=lambda row: row["saved_m3"])
+    if best["status"] != "ok":
+        yield f"There is no pressure to spare. {best['reason']}"
+        return
+    yield (
+        f"A {_name(best)} outlet saves most: {best['saved_m3']:,.0f} m3 a year, or "
+        f"{100 * best['saved_share']:.0f} % of the leakage ({best['saved_low_m3']:,.0f} to "
+        f"{best['saved_high_m3']:,.0f} over the range of N1)."
+    )
+    if quickest := _quickest(rows):
+        yield (
+            f"A {_name(quickest)} outlet pays back soonest: {quickest['investment']:,.0f} "
+            f"{currency} in {quickest['payback_years']:.1f} years."
+        )
+
+
+def _grounds(row: Row, basis: "Basis") -> Iterator[str]:
+    since = ", since the pressure last changed" if basis.after_change else ""
+    yield (
+        f"This rests on {row['days']} days from {basis.days[0]} to {basis.days[-1]}{since}, an N1 "
+        f"of {row['n1']:.2f} ({row['n1_source']}), and {row['min_pressure_m']:g} m kept at the "
+        "critical point."
+    )
+    if (basis.days[-1] - basis.days[0]).days < SEASONS_DAYS:
+        yield "That is not a whole year: the peak of another season may need a higher outlet."
+    if basis.assumed_below_m is not None:
+        yield (
+            f"The critical point is not logged, and is assumed to have {basis.assumed_below_m:g} m "
+            "less than the average. Log it (critical_point in sectors.csv) before a valve is set."
+        )
+
+
+def _lacks(row: Row) -> Iterator[str]:
+    if row["water_money"] is None:
+        yield "For money and payback, set water_per_m3 under [costs]."
+        return
+    if row["repair_money"] is None:
+        yield (
+            "Repairs are not counted. They need burst counts, and mains_repair_cost and "
+            "service_repair_cost under [pressure_plan]."
+        )
+    if row["investment"] is None:
+        yield "For the payback, give --investment."
+
+
+def _rank_all(
+    project: "Project", store: "DuckDBPyConnection", terms: "Terms", form: Format
+) -> None:
+    from pipeline.report.field.pressure_plan import ranking_figure
+    from pipeline.steps.field.pressure_plan import plan_sectors, ranked
+
+    plans = {}
+    with progress_bar("Planning", len(project.sectors)) as advance:
+        for plan in plan_sectors(project, store, list(project.sectors), terms):
+            plans[plan.sector] = plan.rows
+            for warning in plan.basis.warnings if plan.basis else ():
+                warn(warning)
+            advance(1)
+    rows = ranked(list(plans.values()))
+    ranks = {row["sector"]: row["rank"] for row in rows if row["rank"]}
+    title, findings = "Sectors by what less pressure would save", list(_overview(plans, ranks))
+    if form is not Format.table:
+        field.print_records(("rank", *COLUMNS), rows, form)
+    elif ranks:
+        header = ["rank", "sector", "mean\nm", "fixed\nm3/year", "timed\nm3/year"]
+        header += ["modulated\nm3/year", "payback\nyears", "critical\npoint"]
+        lines = [[rank, name, *_cells(plans[name])] for name, rank in ranks.items()]
+        print_table(header, lines, field.heading(project, title))
+        out.print()
+    field.say(findings, form)
+    if ranks:
+        name = "pressure-plan", None, None
+        field.tell_chart(field.write_charts(project, name, title, findings, [ranking_figure(rows)]))
+
+
+def _cells(rows: Sequence[Row]) -> list[Any]:
+    quickest = _quickest(rows)
+    return [
+        fixed(rows[0]["pressure_now_m"], 1),
+        *(fixed(row["saved_m3"], 0) for row in rows),
+        fixed(quickest["payback_years"] if quickest else None, 1),
+        rows[0]["critical_source"],
+    ]
+
+
+def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> Iterator[str]:
+    if any(_quickest(rows) for rows in plans.values()):
+        yield "The payback is that of the control that pays back soonest."
+    if any(plans[name][0]["critical_source"] == "assumed" for name in ranks):
+        yield (
+            "An assumed critical point gives only a first guess. Give critical_below_m or a "
+            "logged critical_point in sectors.csv."
+        )
+    left_out: dict[str, list[str]] = {}
+    for name in (name for name in plans if name not in ranks):
+        row = plans[name][0]
+        reason = "It has no pressure to spare." if "control" in row else row["reason"]
+        left_out.setdefault(reason, []).append(name)
+    for reason, names in left_out.items():
+        more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+        yield f"Not ranked: {', '.join(names[:MOST_NAMES])}{more}. {reason}"
+
+
+def _quickest(rows: Sequence[Row]) -> Row | None:
+    paying = [row for row in rows if row.get("payback_years")]
+    return min(paying, key=lambda row: row["payback_years"], default=None)
+
+
+def _name(row: Row) -> str:
+    return str(row["control"]).replace("_", "-")

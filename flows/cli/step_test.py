@@ -1,0 +1,144 @@
+"""`nightflow step-test`: which section of a sector takes the night flow."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from flows.cli import field
+from flows.cli.console import Format, FormatOption, ProjectOption, out, print_table, warn
+from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption
+from pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    from pipeline.steps.field.step_test import StepTestResult
+
+# fmt: off
+COLUMNS = (
+    "section", "flow_m3h", "flow_low_m3h", "flow_high_m3h", "index_ls_km_bar", "rank",
+    "merits_search", "zero_pressure", "status", "reason", "flow_ls_km", "limit_ls_km", "mains_km",
+    "pressure_m", "pressure_after_m", "noted_at", "closed_at", "before_m3h", "after_m3h",
+    "earlier_day", "earlier_flow_m3h", "change_m3h", "change_is_clear", "sector", "day",
+)
+# fmt: on
+NOT_TIGHT = {
+    "passing_valve": "a boundary valve is probably passing",
+    "unrecorded_feed": "it probably has a feed that is not on the map",
+}
+SheetArgument = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="FILE",
+        help="The crew's sheet: section, closed_at, mains_km, and if noted pressure_m, "
+        "pressure_after_m, opened_at.",
+    ),
+]
+
+
+def step_test(
+    sector: SectorOption,
+    file: SheetArgument = None,
+    night: NightOption = None,
+    save: SaveOption = True,
+    forget: ForgetOption = False,
+    project: ProjectOption = Path(),
+    form: FormatOption = Format.table,
+) -> None:
+    """Find the night flow of each section shut in a step test, and which merit a search."""
+    from pipeline.project.folder import load_project
+    from pipeline.report.field.step_test import step_test_figures
+    from pipeline.steps.field.kept import earlier_step_test
+    from pipeline.steps.field.step_test import work_out_step_test
+    from pipeline.store.access import read_store
+
+    loaded = load_project(project)
+    if forget:
+        field.forget(loaded, "step_test", sector, night)
+        return
+    if file is None:
+        raise InputError("Give the crew's sheet: nightflow step-test FILE --sector ID.")
+    sheet = file if file.exists() or not (project / file).exists() else project / file
+    with read_store(loaded) as store:
+        result = work_out_step_test(loaded, store, sector, sheet, night)
+    day, findings = result.clock.day, list(_findings(result))
+    title = f"Step test of {sector}, night of {day}"
+    figures = step_test_figures(result.flow, result.drops, result.rows)
+    sentences = [*findings, *result.warnings]
+    chart = field.write_charts(loaded, ("step-test", sector, day), title, sentences, figures)
+
+    rows = [row | {"sector": sector, "day": day} for row in result.rows]
+    if save:
+        field.keep(loaded, "step_test", sector, day, result.rows, spoils=True)
+        with read_store(loaded) as store:
+            earlier = earlier_step_test(store, sector, day)
+        rows = [row | earlier[row["section"]] for row in rows]
+    for warning in result.warnings:
+        warn(warning)
+    if form is Format.table:
+        _print(rows, field.heading(loaded, title))
+    else:
+        field.print_records(COLUMNS, rows, form)
+    kept = f"The test is kept, and {day} is left out of the daily results."
+    field.say([*findings, *_changes(rows), kept if save else "Nothing is saved."], form)
+    field.tell_chart(chart)
+
+
+def _print(rows: Sequence[Row], title: str) -> None:
+    header = ["section", "flow\nm3/h", "90 % range\nm3/h", "l/s/km", "l/s/km\n/bar", "rank"]
+    has_zero = any(row["zero_pressure"] for row in rows)
+    header += ["search", *["zero\npressure"] * has_zero]
+    print_table(header, [_cells(row)[: len(header)] for row in rows], title)
+    out.print()
+
+
+def _cells(row: Row) -> list[Any]:
+    seen = row["status"] == "ok"
+    return [
+        row["section"],
+        field.fixed(row["flow_m3h"], 1),
+        row["flow_m3h"] and f"{row['flow_low_m3h']:z.1f} to {row['flow_high_m3h']:z.1f}",
+        field.fixed(row["flow_ls_km"] if seen else None, 2),
+        field.fixed(row["index_ls_km_bar"] if seen else None, 3),
+        row["rank"],
+        {True: "yes", False: "no", None: "?"}[row["merits_search"]],
+        row["zero_pressure"] and row["zero_pressure"].replace("_", " "),
+    ]
+
+
+def _findings(result: "StepTestResult") -> Iterator[str]:
+    rows, whole = result.rows, result.whole
+    limit = f"the limit of {rows[0]['limit_ls_km']:.2f} l/s/km"
+    worst = sorted((row for row in rows if row["merits_search"]), key=lambda row: row["rank"])
+    if worst:
+        names = ", then ".join(row["section"] for row in worst)
+        yield f"Search {names}: above {limit}. The whole takes {whole.ls_km:.2f}."
+    else:
+        yield f"No section is clearly above {limit}. The whole takes {whole.ls_km:.2f}."
+    for row in rows:
+        if row["reason"]:
+            yield f"{row['section']}: {row['reason'][0].lower()}{row['reason'][1:]}"
+        if row["zero_pressure"] in NOT_TIGHT:
+            yield (
+                f"{row['section']} kept {row['pressure_after_m']:g} of {row['pressure_m']:.3g} m "
+                f"when shut: {NOT_TIGHT[row['zero_pressure']]}, and its flow may be higher."
+            )
+    if rest := result.rest:
+        above = ", above the limit too" if rest.ls_km > rows[0]["limit_ls_km"] else ""
+        yield (
+            f"The {rest.mains_km:.1f} km that were not shut take {rest.flow_m3h:z.1f} of "
+            f"{whole.flow_m3h:.1f} m3/h: {rest.ls_km:z.2f} l/s/km{above}."
+        )
+
+
+def _changes(rows: Sequence[Row]) -> Iterator[str]:
+    compared = [row for row in rows if row.get("change_m3h") is not None]
+    for row in compared:
+        if row["change_is_clear"]:
+            yield (
+                f"{row['section']} {'rose' if row['change_m3h'] > 0 else 'fell'} from "
+                f"{row['earlier_flow_m3h']:z.1f} to {row['flow_m3h']:z.1f} m3/h since the test of "
+                f"{row['earlier_day']}."
+            )
+    if compared and not any(row["change_is_clear"] for row in compared):
+        yield f"No section has clearly changed since the test of {compared[0]['earlier_day']}."
