@@ -8,10 +8,13 @@ from flows.cli.economic_layouts import CAUTIONS
 
 Row = Mapping[str, Any]
 MOST_NAMED = 5
+ROUGH_MARK = "~"
 
 
 def notes(rows: Sequence[Row]) -> Iterator[str]:
     """Each sentence once, with the sectors that it is about."""
+    if any("rough" in row for row in rows):
+        yield f"{ROUGH_MARK} A borrowed or loose rate of rise: `nightflow ell --show nrr` says why."
     about: dict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
         for sentence in _sentences(row):
@@ -45,8 +48,6 @@ def utility_totals(plan: Row, sectors: int, currency: str) -> Iterator[str]:
 
 
 def _sentences(row: Row) -> Iterator[str]:
-    if row.get("rate_is_borrowed"):
-        yield "The rate of rise is borrowed from the other sectors."
     reason = row.get("reason")
     is_plain_from_table = row.get("status") in ("not_due", "survey_due")
     if reason and not is_plain_from_table:

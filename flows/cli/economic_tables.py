@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from flows.cli.console import Format, out, print_rows, print_table
 from flows.cli.economic_layouts import LAYOUTS, SUMMARY, WHEN_EMPTY, WITH_UTILITY, Layout, View
-from flows.cli.economic_notes import notes, utility_totals
+from flows.cli.economic_notes import ROUGH_MARK, notes, utility_totals
 from pipeline.resources import sql
 
 if TYPE_CHECKING:
@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 # Up to so many sectors a table has all; beyond, only the first of the plan.
 MOST_SECTORS, FIRST_SECTORS = 50, 25
+ROUGH_RATES = """
+    SELECT sector FROM nrr WHERE nrr_m3_year2 IS NOT NULL
+        AND (method = 'peers' OR status = 'too_loose')
+"""
 
 
 class Shown(float):
@@ -31,7 +35,7 @@ class Shown(float):
 
 def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
     """The result of a run: a line a sector, and the utility's totals."""
-    rows = _fetch(store, sql("steps/sector_summary"))
+    rows = _with_rates_marked(store, _fetch(store, sql("steps/sector_summary")))
     if rows:
         shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
         _print_layout(SUMMARY, shown, settings)
@@ -64,6 +68,7 @@ def print_view(
         out.print(WHEN_EMPTY[view] if ranked else "sectors.csv lists no sectors yet.")
         return
     rows = [row | _derived(view, row, ell_before_m3 or {}) for row in rows]
+    rows = _with_rates_marked(store, rows) if view is View.ell else rows
     is_whole = not sectors and len(ranked) > 1
     utility = _fetch(store, f"FROM utility_{view.value}") if view in WITH_UTILITY else []
     total_rows = [row | {"sector": "Utility"} for row in utility if is_whole]
@@ -83,6 +88,11 @@ def _fetch(store: "DuckDBPyConnection", query: str) -> list[Row]:
     from pipeline.store.tables import fetch_rows
 
     return fetch_rows(store, query)
+
+
+def _with_rates_marked(store: "DuckDBPyConnection", rows: Sequence[Row]) -> list[Row]:
+    rough = {row["sector"] for row in _fetch(store, ROUGH_RATES)}
+    return [row | {"rough": "nrr_m3_year2"} if row["sector"] in rough else row for row in rows]
 
 
 def _derived(view: View, row: Row, ell_before_m3: Mapping[str, float]) -> Row:
@@ -117,20 +127,22 @@ def _print_layout(
     print_table(
         ["Sector", *headings],
         [
-            [row["sector"], *(_cell(row.get(name), c.spec) for name, c in columns.items())]
+            [row["sector"], *(_cell(row, name, c.spec) for name, c in columns.items())]
             for row in rows
         ],
         layout.title.format(currency=money) + (" (simulated data)" if settings.simulated else ""),
     )
 
 
-def _cell(value: Any, spec: str) -> Any:
+def _cell(row: Row, name: str, spec: str) -> Any:
+    value = row.get(name)
     if isinstance(value, bool):
         return "yes" if value else ""
     if not isinstance(value, int | float):
         return value
     shown = Shown(value)
-    shown.text = format(value, spec or (",.0f" if abs(value) >= 100 else ".4g"))
+    mark = ROUGH_MARK if row.get("rough") == name else ""
+    shown.text = mark + format(value, spec or (",.0f" if abs(value) >= 100 else ".4g"))
     return shown
 
 

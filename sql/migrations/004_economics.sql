@@ -32,7 +32,7 @@ COMMENT ON COLUMN internal.input_sources.value IS 'The value by this source, in 
 COMMENT ON COLUMN internal.input_sources.low IS 'The lower end of its 90 % range.';
 COMMENT ON COLUMN internal.input_sources.high IS 'The upper end of its 90 % range.';
 COMMENT ON COLUMN internal.input_sources.used IS 'True for the row that the results rest on.';
-COMMENT ON COLUMN internal.input_sources.status IS 'ok or missing; for a rate of rise also flat, too_loose, falling or too_few_days.';
+COMMENT ON COLUMN internal.input_sources.status IS 'ok or missing; for a rate of rise also flat, too_loose, falling, too_few_days or failed.';
 COMMENT ON COLUMN internal.input_sources.reason IS 'How the value came about, or why there is none.';
 
 CREATE TABLE internal.nrr_history (

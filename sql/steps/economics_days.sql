@@ -12,6 +12,7 @@ WITH days AS (
 )
 SELECT
     sector,
+    count(*) FILTER (is_current) AS logged_days,
     count(leak_m3) FILTER (is_current AND status = 'ok') AS usable_days,
     avg(leak_m3) FILTER (is_current AND status = 'ok') AS leak_m3_day,
     avg(pressure_m) FILTER (is_current AND has_pressure) AS pressure_m,

@@ -1,8 +1,6 @@
 -- The headline figures of each sector, for the terminal.
-SELECT
-    e.*, i.mnf_m3h, n.method = 'peers' AS rate_is_borrowed, p.recoverable_money, p.action
+SELECT e.*, i.mnf_m3h, p.recoverable_money, p.action
 FROM ell AS e
-JOIN nrr AS n USING (sector)
 JOIN indicators AS i USING (sector)
 JOIN plan AS p USING (sector)
 ORDER BY p.rank

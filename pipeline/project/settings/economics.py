@@ -195,9 +195,6 @@ class Balance(Section):
     )
     trend_months: int = Field(36, ge=6, le=240, description="The last months that give the trend.")
     least_trend_months: int = Field(6, ge=4, description="With fewer there is no trend.")
-    flat_m3_year2_per_connection: PositiveFloat = Field(
-        1, description="A trend whose whole interval is this near zero is flat."
-    )
 
 
 class Indicators(Section):
@@ -232,8 +229,8 @@ class Plan(Section):
     renew_level_factor: PositiveFloat = Field(
         4, description="A survey that leaves so many times the ELL calls for renewal too."
     )
-    rest_days: int = Field(
-        90, ge=0, le=3650, description="The wait after a repair that may have been a survey."
+    surveyed_level_factor: PositiveFloat = Field(
+        2, description="A repair that leaves at most so many times the ELL counts as a survey."
     )
     logger_days: int = Field(
         7, ge=1, le=90, description="So many days with no sound flow call for mending the logger."

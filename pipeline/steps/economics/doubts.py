@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from math import isfinite
 from statistics import median
 from typing import get_args
 
@@ -213,9 +214,7 @@ def _wish_not_met(project: Project, inputs: SectorInputs) -> str | None:
     }
     for name, (own, utility) in wishes.items():
         wish, used = own or utility, inputs.source(name)
-        at_hand = {
-            source.source for source in inputs.sources[name] if source.status != "too_few_days"
-        }
+        at_hand = {source.source for source in inputs.sources[name] if isfinite(source.value)}
         if wish != "auto" and wish not in at_hand and (own or used != "given"):
             instead = f"comes from '{used}'" if used else "is unknown"
             return f"there is nothing to give {name} by '{wish}', so it {instead}."

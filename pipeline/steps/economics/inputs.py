@@ -25,6 +25,10 @@ NO_BURSTS = (
     "For the ELL by components, give mains_bursts_per_year and service_bursts_per_year in "
     "sectors.csv, or list bursts in events.csv."
 )
+NO_USABLE_DAY = (
+    "No recent day gives a leak volume, as daily.status explains. For CARL and ILI, mend that, or "
+    "give billing.csv or carl_m3."
+)
 # An input's status when it is unknown, and the remedy, in the order in which lacks are reported.
 LACKS = {
     "connections": ("no_connections", "Give connections in sectors.csv."),
@@ -80,6 +84,8 @@ class SectorInputs:
         return [name for name in LACKS if name not in self.used]
 
     def remedy(self, name: str) -> str:
+        if name == "carl_m3" and self.days.logged_days:
+            return NO_USABLE_DAY
         return (name == "nrr_m3_year2" and self.rate.reason) or LACKS[name][1]
 
 

@@ -39,6 +39,7 @@ PEER_FIT_AGE = timedelta(days=62)
 class Days:
     """Means over a sector's days; NaN where there are none."""
 
+    logged_days: int = 0
     usable_days: int = 0
     leak_m3_day: float = nan
     pressure_m: float = nan

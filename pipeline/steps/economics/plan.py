@@ -134,18 +134,24 @@ def _due_dates(case: Case, settings: Settings, as_of: date) -> Iterator[Due]:
         excess = (fit["current_m3_day"] - fit["base_m3_day"]) * DAYS_PER_YEAR
         years = years_to_lose(threshold_m3, fit["above_base_m3"], years_since, excess, rate)
         yield Due(_after(fit["last_day"], min(years, longest)), "night_flows")
+    is_watched = fit is not None and _starts_at_a_survey(fit, case, settings)
     if last:
-        is_watched = fit and fit["base_source"] != "first_day"
         yield Due(_after(last, longest if is_watched else interval), "calendar")
         return
     level_m3 = fit["current_m3_day"] * DAYS_PER_YEAR if fit else case.row["carl_m3"]
-    if isfinite(excess := level_m3 - case.floor_m3):
-        day = _after(as_of, years_to_peak(threshold_m3, interval, excess, rate))
-        if fit and fit["base_source"] != "first_day":  # That drop may have been an unlogged survey.
-            day = max(day, fit["base_since"] + timedelta(days=settings.plan.rest_days))
-        yield Due(day, "leak_level")
+    if not is_watched and isfinite(excess := level_m3 - case.floor_m3):
+        yield Due(_after(as_of, years_to_peak(threshold_m3, interval, excess, rate)), "leak_level")
     elif not fit:
         yield Due(as_of, "never_surveyed")
+
+
+def _starts_at_a_survey(fit: Mapping[str, Any], case: Case, settings: Settings) -> bool:
+    """Any other drop does as well as a survey if it left leakage near the ELL."""
+    limit_m3 = settings.plan.surveyed_level_factor * case.row["ell_m3"]
+    is_far_above = fit["base_m3_day"] * DAYS_PER_YEAR > limit_m3
+    return fit["base_source"] == "survey" or (
+        fit["base_source"] != "first_day" and not is_far_above
+    )
 
 
 def _after(day: date, years: float) -> date:

@@ -20,10 +20,10 @@ from pipeline.steps.economics.billed import Billed, balance_of
 from pipeline.steps.economics.leak_log import LeakLog, flow_m3h
 from pipeline.steps.economics.logged import Logged
 
-NO_SOURCE = (
-    "Nothing gives a rate of rise: log night flows, or give nrr_m3_year2, a survey's finds, "
-    "billing or two balances."
-)
+NO_SOURCE = "Nothing gives it a rate of rise."
+NO_FIT = "Its night flows give no rate of rise yet."
+OTHER_SOURCES = "Give nrr_m3_year2 in sectors.csv, a survey's finds, billing or two balances."
+LEAST_LOOSE_PEERS = 3
 FINDINGS = {
     "flat": "is tightly around zero",
     "too_loose": "is too loose to tell from zero",
@@ -97,11 +97,11 @@ def _settle(
         )
         sources = [*sources, peers]
     if own is None:
+        unfitted = any(source.source == "night_flows" for source in sources)
+        lack = NO_FIT if unfitted else NO_SOURCE
         if peers is None:
-            return Rate(sources, None, "no_source", NO_SOURCE)
-        return Rate(
-            sources, peers, "no_own_source", "It has no rate of its own, and takes its peers'."
-        )
+            return Rate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
+        return Rate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.")
     if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
         return Rate(sources, peers, "ok", None)
     if own.status == "ok":
@@ -126,18 +126,22 @@ def _not_negative(rate: Estimate) -> Estimate:
 
 
 def _peers_per_connection(project: Project, own: Mapping[str, Estimate | None]) -> Estimate | None:
-    pool = [
-        _not_negative(rate).value / sector.connections
-        for name, sector in project.sectors.items()
-        if (rate := own[name])
-        and rate.status in ("ok", "flat")
-        and sector.connections
-        and sector.nrr_method != "peers"
-    ]
+    """Where most rates are too loose, the few clear ones are only the steepest: then all count."""
+    clear, loose = [], []
+    for name, sector in project.sectors.items():
+        rate = own[name]
+        if rate and sector.connections and sector.nrr_method != "peers":
+            each = max(_not_negative(rate).value, 0) / sector.connections
+            if rate.status in ("ok", "flat"):
+                clear.append(each)
+            elif rate.status == "too_loose":
+                loose.append(each)
+    pool = clear + loose if len(loose) > max(len(clear), LEAST_LOOSE_PEERS - 1) else clear
     if not pool:
         return None
     value, low, high = rates.peers_rate(np.array(pool), project.settings.uncertainty.nrr)
-    reason = f"{value:,.3g} m3/year per year a connection: the median of {len(pool)} sector(s)."
+    whose = f"the median of {len(pool):,} sectors" if len(pool) > 1 else "that of one sector"
+    reason = f"{value:,.1f} m3/year per year a connection: {whose}."
     return Estimate("peers", "assumed", value, low, high, reason=reason)
 
 
@@ -191,9 +195,8 @@ def _from_billing(sector: Sector, bills: Billed, settings: Settings) -> Estimate
         return None
     losses = [(month.input_m3 - month.billed_m3) / month.days for month in months]
     value, low, high = rates.rate_from_months([month.number for month in months], losses)
-    status = rates.verdict(
-        low, high, rules.flat_m3_year2_per_connection * (sector.connections or 0)
-    )
+    flat_m3_day = settings.nrr.flat_l_connection_day * (sector.connections or 0) / 1000
+    status = rates.verdict(low, high, flat_m3_day * DAYS_PER_YEAR)
     reason = f"The trend of {len(months)} months' input less billing. It includes apparent losses."
     return Estimate("billing", "measured", value, low, high, status, reason)
 

@@ -1,5 +1,6 @@
 """The economics under other settings, in a store that lives in memory. No file is written."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from pipeline.project.economic_checks import check_economics
 from pipeline.project.folder import Project, load_project
 from pipeline.project.sector_overrides import PREFIX, with_sector_cell
 from pipeline.project.settings_file import read_settings
+from pipeline.resources import sql
 from pipeline.steps.context import Context, Scope, latest_scope
 from pipeline.steps.economics.inputs import resolve_inputs
 from pipeline.steps.economics.levels import work_out_levels
@@ -18,7 +20,7 @@ from pipeline.steps.economics.step import compute, save
 from pipeline.steps.registers import store_registers
 from pipeline.store.access import read_store, store_path
 from pipeline.store.connection import connect
-from pipeline.store.schema import bring_up_to_date
+from pipeline.store.schema import migrations, views
 
 # The starts of the keys that act on readings, which a what-if does not go back to.
 OF_READINGS = (
@@ -59,8 +61,7 @@ def what_if(folder: Path, overrides: Sequence[str], sectors: Sequence[str] = ())
         if override.startswith(PREFIX):
             project = with_sector_cell(project, override, sectors)
 
-    memory = Context(project, connect(None, project.settings.timezone))
-    bring_up_to_date(memory.store)
+    memory = Context(project, _store_in_memory(project.settings.timezone))
     scope, logged, logged_before = latest_scope(memory), Logged(), Logged()
     if store_path(project.folder).exists():
         with read_store(project) as store:
@@ -73,6 +74,13 @@ def what_if(folder: Path, overrides: Sequence[str], sectors: Sequence[str] = ())
     save(project, memory.store, results, scope)
     warnings = [*results.warnings, *_limits(project, overrides, logged)]
     return WhatIf(project, memory.store, _ell_m3(as_it_is, logged_before, scope), warnings)
+
+
+def _store_in_memory(timezone: str) -> DuckDBPyConnection:
+    """An empty store without its comments, which would take longer than the what-if itself."""
+    tables = [path.read_text(encoding="utf-8") for path in migrations().values()]
+    script = "\n".join([sql("format"), *tables, *views().values()])
+    return connect(None, timezone).execute(re.sub(r"(?m)^COMMENT ON .*;$", "", script))
 
 
 def _ell_m3(project: Project, logged: Logged, scope: Scope) -> dict[str, float]:

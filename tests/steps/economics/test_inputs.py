@@ -130,6 +130,11 @@ def test_losses_are_the_mean_of_the_last_years_usable_days(economics):
     assert "carl_few_days" in row["cautions"]
 
 
+def test_a_logged_sector_with_no_usable_day_is_not_told_to_log_its_flows(economics):
+    row = economics({"A": WHOLE}, days=[{"days": 9, "status": "intermittent_supply"}]).one("ell")
+    assert row["reason"].startswith("No recent day gives a leak volume")
+
+
 def test_negative_losses_are_kept_and_give_no_ili(economics):
     row = economics({"A": {}}, days=[{"days": 40, "leak_m3": -10}]).one("ell")
     assert (row["carl_m3"], row["ili"]) == (pytest.approx(-3650), None)

@@ -70,6 +70,17 @@ def test_with_no_survey_on_record_the_level_decides(economics):
     assert result.column("plan", "days_overdue") == [0, -0.8 * 365]
 
 
+@pytest.mark.parametrize(("left_m3_day", "action"), [(100, "nothing"), (600, "survey")])
+@pytest.mark.parametrize("last_survey", [None, "2024-01-01"])
+def test_a_drop_counts_as_a_survey_only_if_it_left_leakage_near_the_ell(
+    economics, last_survey, left_m3_day, action
+):
+    fit = watched(date(2025, 12, 1), left_m3_day, left_m3_day, above_base_m3=0)
+    fits = [fit | {"base_source": "unlogged_repair"}]
+    result = economics({"A": RISING | {"last_survey": last_survey}}, fits=fits)
+    assert result.one("plan")["action"] == action
+
+
 def test_the_other_actions(economics):
     done = RISING | {"last_survey": "2025-10-01", "mains_bursts_per_year": 8}
     sectors = {"high": done | {"pressure_m": 80}, "brittle": done, "silent": done}

@@ -116,6 +116,18 @@ def test_no_source_is_tried_merely_because_the_best_does_not_rise(economics, own
         assert result.one("ell", sector="A")["survey_interval_years"] == 5
 
 
+def test_where_most_fits_are_loose_the_one_steep_sector_does_not_set_the_peers_rate(economics):
+    rates = dict(zip("ABCD", (-3000, 4000, 6000, 7000), strict=True))
+    fits = [fit(name, rate, -9000, 20_000, "too_loose") for name, rate in rates.items()]
+    result = economics({name: {} for name in "ABCDE"}, fits=[*fits, fit("E", 9e4, 1e4, 2e5)])
+    assert rate_of(result) == (6000, "peers", "too_loose")
+
+
+def test_a_lone_loose_fit_is_used_with_its_interval(economics):
+    row = economics({"A": {}}, fits=[fit("A", 4000, -900, 9000, "too_loose")]).one("nrr")
+    assert (row["nrr_m3_year2"], row["nrr_low"], row["status"]) == (4000, 0, "too_loose")
+
+
 def test_a_falling_fit_with_no_peers_gives_a_reason_and_no_rate(economics):
     result = economics({"A": {}}, fits=[fit("A", -5000, -7000, -3000, "falling")])
     assert rate_of(result) == (None, None, "falling")
