@@ -60,7 +60,7 @@ SUMMARY = Layout(
         "nrr_m3_year2": Column("Yearly|rise"),
         "survey_interval_years": Column("Survey|years", ".2f"),
         "recoverable_money": Column("Recover|{currency}"),
-        "action": Column("Action"),
+        "to_do": Column("Action"),
     },
 )
 LAYOUTS = {
@@ -84,7 +84,7 @@ LAYOUTS = {
         Layout(
             "Plan, by the money to be recovered; m3 and {currency} a year",
             {
-                "action": Column("Action"),
+                "to_do": Column("Action"),
                 "recoverable_m3": Column("Recover|m3"),
                 "recoverable_money": Column("Recover|{currency}"),
                 "survey_interval_years": INTERVAL,
@@ -235,6 +235,13 @@ WHEN_EMPTY = {
     View.leaks_by_year: "events.csv has no surveys, repairs or bursts.",
     View.cost_curve: "No sector has both an ELL and a rise to curb.",
     View.uncertainty: "No sector has an ELL. `nightflow ell` says what is missing.",
+}
+ACTIONS = {
+    "survey": "survey",
+    "lower_pressure": "lower pressure",
+    "renew": "renew mains",
+    "mend_logger": "mend logger",
+    "nothing": "no survey due",
 }
 CAUTIONS = {
     "uarl_small_sector": "UARL and ILI are doubtful with so few connections.",

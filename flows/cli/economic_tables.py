@@ -6,7 +6,15 @@ from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from flows.cli.console import Format, out, print_rows, print_table
-from flows.cli.economic_layouts import LAYOUTS, SUMMARY, WHEN_EMPTY, WITH_UTILITY, Layout, View
+from flows.cli.economic_layouts import (
+    ACTIONS,
+    LAYOUTS,
+    SUMMARY,
+    WHEN_EMPTY,
+    WITH_UTILITY,
+    Layout,
+    View,
+)
 from flows.cli.economic_notes import ROUGH_MARK, notes, utility_totals
 from pipeline.resources import sql
 
@@ -36,6 +44,7 @@ class Shown(float):
 def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
     """The result of a run: a line a sector, and the utility's totals."""
     rows = _with_rates_marked(store, _fetch(store, sql("steps/sector_summary")))
+    rows = [row | {"to_do": _to_do(row, settings)} for row in rows]
     if rows:
         shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
         _print_layout(SUMMARY, shown, settings)
@@ -67,7 +76,7 @@ def print_view(
     if not rows:
         out.print(WHEN_EMPTY[view] if ranked else "sectors.csv lists no sectors yet.")
         return
-    rows = [row | _derived(view, row, ell_before_m3 or {}) for row in rows]
+    rows = [row | _derived(view, row, settings, ell_before_m3 or {}) for row in rows]
     rows = _with_rates_marked(store, rows) if view is View.ell else rows
     is_whole = not sectors and len(ranked) > 1
     utility = _fetch(store, f"FROM utility_{view.value}") if view in WITH_UTILITY else []
@@ -95,10 +104,11 @@ def _with_rates_marked(store: "DuckDBPyConnection", rows: Sequence[Row]) -> list
     return [row | {"rough": "nrr_m3_year2"} if row["sector"] in rough else row for row in rows]
 
 
-def _derived(view: View, row: Row, ell_before_m3: Mapping[str, float]) -> Row:
+def _derived(view: View, row: Row, settings: "Settings", ell_before_m3: Mapping[str, float]) -> Row:
     """The columns that only a table has."""
-    if view is View.plan and row["cap_cost_money"]:
-        return {"capped_interval_years": row["planned_interval_years"]}
+    if view is View.plan:
+        capped = row["planned_interval_years"] if row["cap_cost_money"] else None
+        return {"to_do": _to_do(row, settings), "capped_interval_years": capped}
     if view is not View.ell or row["ell_m3"] is None:
         return {}
     before = ell_before_m3.get(row["sector"], 0)
@@ -107,6 +117,13 @@ def _derived(view: View, row: Row, ell_before_m3: Mapping[str, float]) -> Row:
         "ell_range": f"{low}-{high}",
         "ell_change": row["ell_m3"] / before - 1 if before and isfinite(before) else None,
     }
+
+
+def _to_do(row: Row, settings: "Settings") -> str | None:
+    """The action in words, with a survey that is due beside it."""
+    is_due = row["days_overdue"] is not None and -row["days_overdue"] <= settings.plan.horizon_days
+    also = ", survey" if is_due and row["action"] != "survey" else ""
+    return ACTIONS[row["action"]] + also if row["action"] else None
 
 
 def _print_layout(

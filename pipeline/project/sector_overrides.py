@@ -12,7 +12,7 @@ from pipeline.project.sectors import Sector
 
 PREFIX = "sectors."
 # So that the value which is tried is the one that is used, these cells change with it.
-ALSO_SET = {
+ALSO_SET: dict[str, dict[str, str | None]] = {
     "pressure_m": {"pressure_method": "given"},
     "n1": {"n1_method": None},
     "nrr_m3_year2": {"nrr_method": None},

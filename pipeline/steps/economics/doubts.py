@@ -15,6 +15,7 @@ from pipeline.steps.economics.leak_log import asset_of
 from pipeline.steps.n1 import kind_of, material_lengths
 
 Check = Callable[[Project, SectorInputs], str | None]
+SectorCheck = Callable[[SectorInputs], str | None]
 
 MOST_SHOWN = 3
 # Beyond these an input is rarely real, and often in the wrong unit.
@@ -37,8 +38,8 @@ def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
     if costs.inspection_per_km and costs.crew:
         yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
     yield from _assets_never_logged(sectors)
-    own_checks = [partial(check, project) for check in CHECKS]
-    for check in (*own_checks, *_checks_against_others(sectors)):
+    checks: list[SectorCheck] = [partial(check, project) for check in CHECKS]
+    for check in (*checks, *_checks_against_others(sectors)):
         found = [f"Sector {one.sector.sector}: {doubt}" for one in sectors if (doubt := check(one))]
         if len(found) > MOST_SHOWN + 1:
             rest = f" The like holds for {len(found) - MOST_SHOWN} more sectors."
@@ -46,9 +47,7 @@ def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
         yield from found
 
 
-def _checks_against_others(
-    sectors: Sequence[SectorInputs],
-) -> Iterator[Callable[[SectorInputs], str | None]]:
+def _checks_against_others(sectors: Sequence[SectorInputs]) -> Iterator[SectorCheck]:
     """Money has no usual range in every currency, so a cost is held against the median."""
     for name in ("water_per_m3", "inspection_per_km"):
         if costs := [inputs.value(name) for inputs in sectors if name in inputs.used]:

@@ -67,7 +67,7 @@ class BurstPeriod:
 def leak_log(events: Sequence[Event], rules: Surveys, as_of: date) -> LeakLog:
     """A sector's events as they stood on `as_of`: a burst that still ran then has no end."""
     surveys: list[Survey] = []
-    other_repairs = []
+    other_repairs: list[Event] = []
     works = [e for e in events if e.kind in ("survey", "repair") and e.first_day <= as_of]
     for event in sorted(works, key=lambda event: (event.first_day, event.kind != "survey")):
         days_after = (event.first_day - surveys[-1].last_day).days if surveys else None

@@ -52,7 +52,9 @@ class Levels:
 
 def work_out_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Levels:
     model = leak_model(settings)
-    value, low, high = np.moveaxis([[_range(s, name) for name in INPUTS] for s in sectors], 2, 0)
+    value, low, high = np.array([[_range(s, n) for n in INPUTS] for s in sectors]).transpose(
+        2, 0, 1
+    )
     inputs = EllInputs(*value.T)
     level = economic_level(inputs, model)
     wish = settings.ell.method

@@ -50,5 +50,5 @@ def test_each_view_prints_within_a_terminal_and_names_only_its_own_columns(many,
     print_view(*many, view, Format.table, ["[b]S07"])
     assert 0 < max(map(len, capsys.readouterr().out.splitlines())) <= 100
     laid_out = {name for layout in LAYOUTS[view] for name in layout.columns}
-    derived = {"ell_change", "ell_range", "capped_interval_years"}
+    derived = {"ell_change", "ell_range", "capped_interval_years", "to_do"}
     assert laid_out - derived <= set(many[0].view(view.value).columns)
