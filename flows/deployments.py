@@ -21,8 +21,6 @@ from pipeline import __version__
 from pipeline.errors import InputError
 from pipeline.project.settings import Settings
 
-POLL_SECONDS = 5
-
 
 def run_deployments(folder: Path, settings: Settings, server: Server | None) -> None:
     """Returns when a signal stops it. `server` is None where somebody else runs the server."""
@@ -31,7 +29,7 @@ def run_deployments(folder: Path, settings: Settings, server: Server | None) -> 
     name = re.sub(r"[/%&<>]", "-", schedule.name or folder.name) or "nightflow"
     if server is None:
         _refuse_a_name_in_use(name, folder)
-    runner = Runner(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
+    runner = Runner(name=name, limit=1, prefetch_seconds=0)
 
     def deploy(flow: Flow[..., Any], cron: str = "") -> UUID:
         deployment = runner.add_flow(

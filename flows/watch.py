@@ -35,6 +35,7 @@ async def _run(runner: Runner, server: Server | None) -> None:
         signal.signal(number, lambda number, frame: signals.append(number))
     log("Ready. Ctrl-C stops it.")
 
+    patience_seconds = PATIENCE_SECONDS + 2 * runner.query_seconds
     # Counted in ticks, since a clock would also count the time that the machine slept.
     last_polled, unanswered_seconds = runner.last_polled, 0.0
     while not signals and not running.done():
@@ -42,7 +43,7 @@ async def _run(runner: Runner, server: Server | None) -> None:
         unanswered_seconds += TICK_SECONDS
         if runner.last_polled != last_polled:
             last_polled, unanswered_seconds = runner.last_polled, 0.0
-        if unanswered_seconds > PATIENCE_SECONDS or (server and not server.process.is_alive()):
+        if unanswered_seconds > patience_seconds or (server and not server.process.is_alive()):
             runner.pause_on_shutdown = False
             _kill_runs(server)
             where = f" Its log is {server.log}." if server else ""

@@ -19,6 +19,7 @@ water_per_m3 = 0.4
 inspection_per_km = 250
 [store]
 wait_seconds = 0
+settle_seconds = 0
 """
 
 

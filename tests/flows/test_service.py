@@ -87,7 +87,8 @@ def free_port():
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
-    return {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
+    folder = tmp_path_factory.mktemp("prefect")
+    return {"PREFECT_HOME": str(folder), "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """The analysts' queries, on planted rows whose answers are worked out by hand."""
 
+import subprocess
 from datetime import date, datetime
 
 import pytest
@@ -24,7 +25,8 @@ CASES = {
     ),
     "02_night_flow_this_week": (
         {
-            "daily": f"""SELECT sector, day, if(ago < 7 AND sector = 'cut', 'stuck', 'ok') AS status,
+            "daily": f"""SELECT sector, day,
+                if(ago < 7 AND sector = 'cut', 'stuck', 'ok') AS status,
                 CASE WHEN ago = 2 OR ago > 34 THEN 99 WHEN ago < 7 THEN 13 ELSE 10 END AS mnf_m3h
                 FROM {EVERY_DAY}, (VALUES ('A'), ('cut')) AS t(sector)"""
         },
@@ -165,3 +167,25 @@ def test_an_example_gives_the_answer_to_its_question(store, name):
         assert store.sql(EXAMPLES[name].read_text(encoding="utf-8")).fetchall() == answer
     finally:
         store.rollback()
+
+
+@pytest.fixture(scope="module")
+def demo_row_counts(demo_project):
+    with connect(demo_project / "nightflow.duckdb", read_only=True) as demo:
+        return [len(demo.sql(path.read_text("utf-8")).fetchall()) for path in EXAMPLES.values()]
+
+
+def test_every_example_finds_something_in_the_demo(demo_row_counts):
+    assert [name for name, rows in zip(EXAMPLES, demo_row_counts, strict=True) if not rows] == []
+
+
+def test_the_examples_run_in_duckdb_1_1(demo_project, demo_row_counts, old_duckdb_python):
+    script = """
+import sys, duckdb
+store = duckdb.connect(sys.argv[1], read_only=True)
+for path in sys.argv[2:]:
+    print(len(store.sql(open(path, encoding="utf-8").read()).fetchall()))
+"""
+    arguments = [demo_project / "nightflow.duckdb", *EXAMPLES.values()]
+    printed = subprocess.check_output([old_duckdb_python, "-c", script, *arguments], text=True)
+    assert list(map(int, printed.split())) == demo_row_counts
