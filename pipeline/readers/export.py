@@ -55,3 +55,13 @@ class Export:
                 for key in set(map(fold, names)):
                     rank[key] = None if key in rank else series
         return ranks[2] | ranks[1] | ranks[0]
+
+
+def interval_starts(ts_s: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Stamps that close their interval, moved to its start. After a gap that is one usual step."""
+    if len(ts_s) < 2:
+        return ts_s
+    steps_s = np.diff(ts_s)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(steps_s, 3, mode="reflect"), 7)
+    lengths_s = np.minimum(steps_s, np.sort(around, axis=1)[:, 3])
+    return ts_s - np.r_[lengths_s[0], lengths_s]

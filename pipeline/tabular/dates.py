@@ -101,15 +101,13 @@ def full_year(year: int) -> int:
 
 @lru_cache(maxsize=16_384)
 def parse_stamp(text: str, date_format: str | None = None) -> Stamp | None:
-    """A date, a time of day or both. `date_format` is tried on what no usual form fits."""
+    """A date, a time of day or both. `date_format` is tried before the usual forms."""
     if len(text) > _LONGEST_STAMP or (not date_format and _NO_STAMP.fullmatch(text)):
         return None
     if found := _PLAIN_CLOCK.fullmatch(text):
         return Stamp(None, int(found[1]) * 3600 + int(found[2]) * 60 + int(float(found[3]) + 0.5))
-    stamp = _usual_stamp(plain(text).strip(" \t'"))
-    if date_format and not (stamp and stamp.date):
-        return _formatted_stamp(text.strip(), date_format) or stamp
-    return stamp
+    stamp = _formatted_stamp(text.strip(), date_format) if date_format else None
+    return stamp or _usual_stamp(plain(text).strip(" \t'"))
 
 
 def _usual_stamp(text: str) -> Stamp | None:

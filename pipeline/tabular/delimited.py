@@ -10,7 +10,7 @@ from pipeline.tabular.numbers import is_number
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _COMMENT = re.compile(r"#(?![\w/]+[!?]?$)|//|```|--+ |\\\w|[-=_*]{4,}$")
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_MOST_LINES_IN_A_CELL = 20
+MOST_LINES_IN_A_CELL = 20
 
 Row = list[str]
 
@@ -33,7 +33,7 @@ def split_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
     while (line := waiting.pop(0) if waiting else next(lines, None)) is not None:
         cells, used = _quoted_cells(line, separator), 1
         if cells is None:
-            waiting += islice(lines, _MOST_LINES_IN_A_CELL - len(waiting))
+            waiting += islice(lines, MOST_LINES_IN_A_CELL - len(waiting))
             cells, used = _row_over_lines([line, *waiting], separator)
             del waiting[: used - 1]
         yield number, [cell.strip() for cell in cells]

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from pipeline.errors import UnreadableFileError
 
 
-class NoTableError(UnreadableFileError):
-    """No readings at all: a fault in a file, but normal in one sheet or member among others."""
-
-
 class UnsettledError(UnreadableFileError):
     """A doubt that a setting ends. `settings` are the lines to put under [[exports]]."""
 
     def __init__(self, cause: str, *settings: str) -> None:
         super().__init__(cause)
         self.settings = settings
+
+
+class NoTableError(UnsettledError):
+    """No readings at all: a fault in a file, but normal in one sheet or member among others."""
 
 
 @contextmanager

@@ -1,0 +1,121 @@
+"""The stages of reading, in order: grids, stamps, tables, tracks, instants, series."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from pipeline.errors import UnreadableFileError
+from pipeline.readers.export import Export, Series, interval_starts
+from pipeline.readers.job import Job
+from pipeline.readers.layouts import tracks_of
+from pipeline.readers.merge import Part, merged, parts_of
+from pipeline.readers.sources import timed_grids
+from pipeline.readers.tables import find_tables
+from pipeline.readers.times.clock import instants
+from pipeline.readers.times.columns import Timed
+from pipeline.readers.times.days import day_numbers
+from pipeline.readers.times.stamps import read_stamps
+from pipeline.readers.track import Track
+from pipeline.tabular.archives import unpack
+from pipeline.tabular.faults import NoTableError
+from pipeline.tabular.limits import MAX_SERIES, MAX_SPAN_YEARS, check_limit
+from pipeline.tabular.names import shown
+
+_MOST_LISTED = 8
+_MOST_LINES = 20
+
+
+def assemble(content: bytes, job: Job) -> Export:
+    tracks = _tracks(_grids(content, job), job)
+    check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
+    closes = all(track.closes for track in tracks)
+    parts = []
+    for track, ts_s in zip(tracks, instants(tracks, job), strict=True):
+        for label, series in parts_of(track, ts_s, job):
+            if track.closes and not closes:
+                series = replace(series, ts_s=interval_starts(series.ts_s))
+            parts.append(Part(label, series))
+    found = merged(parts, job)
+    _check_span(found, job)
+    job.found("stamps", "close their interval" if closes else "open their interval")
+    doubts = job.doubts[:_MOST_LISTED]
+    if len(job.doubts) > len(doubts):
+        doubts.append(f"There are {len(job.doubts) - len(doubts):,} more such doubts.")
+    return Export(
+        series=tuple(found),
+        stamps_close_interval=closes,
+        description={topic: _listed(each) for topic, each in job.findings.items() if each},
+        unreadable_rows=len(job.unreadable),
+        unreadable_lines=tuple(line for _, line in sorted(job.unreadable)[:_MOST_LINES]),
+        doubts=tuple(doubts),
+    )
+
+
+@contextmanager
+def _inside(label: str) -> Iterator[None]:
+    """Names the sheet or member in a refusal."""
+    try:
+        yield
+    except UnreadableFileError as error:
+        if label:
+            error.args = (f"In {shown(label)}: {error}",)
+        raise
+
+
+def _grids(content: bytes, job: Job) -> list[Timed]:
+    found: list[Timed] = []
+    faults = []
+    for member, packed in unpack(content):
+        try:
+            with _inside(member):
+                found += timed_grids(member, packed, job)
+        except NoTableError as fault:
+            faults.append((member, fault))
+    if not found:
+        raise faults[0][1] if faults else NoTableError("The archive is empty.")
+    for member, _ in faults:
+        job.doubt(f"{shown(member)} in the archive has no readings with dates, and is left out.")
+    return found
+
+
+def _tracks(grids: list[Timed], job: Job) -> list[Track]:
+    stamps = [read_stamps(timed, job.rule.date_format) for timed in grids]
+    dates = list({written for each in stamps for written in each.dates})
+    tracks: list[Track] = []
+    fault = NoTableError("It has dates, but no values beside them.")
+    for timed, own in zip(grids, stamps, strict=True):
+        try:
+            with _inside(timed.grid.label):
+                days = day_numbers(own, timed.grid, dates, job)
+                for table in find_tables(timed, own, days, job):
+                    tracks += tracks_of(table, job)
+        except NoTableError as error:
+            fault = error
+            job.found("no readings in", shown(timed.grid.label))
+    if not tracks:
+        raise fault
+    return tracks
+
+
+def _check_span(series: list[Series], job: Job) -> None:
+    if not series:
+        raise NoTableError("It has no value at a time that exists on its clock.")
+    first, last = (
+        np.datetime64(int(instant_s), "s").item().date()
+        for instant_s in (min(s.ts_s[0] for s in series), max(s.ts_s[-1] for s in series))
+    )
+    if (last - first).days > MAX_SPAN_YEARS * 366:
+        raise UnreadableFileError(
+            f"Its readings run from {first} to {last}, beyond the limit of {MAX_SPAN_YEARS} "
+            "years. Mend the dates that are wrong, or export it as several files."
+        )
+    if (last - date.today()).days > 1:
+        job.doubt(f"Its readings run into the future, to {last}. Check the logger's clock.")
+
+
+def _listed(findings: list[str]) -> str:
+    more = len(findings) - _MOST_LISTED
+    return "; ".join(findings[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")

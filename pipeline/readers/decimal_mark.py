@@ -1,0 +1,119 @@
+"""Which mark is the decimal one. 1.234 alone cannot tell, so all else in the table is asked."""
+
+import re
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+import polars as pl
+
+from pipeline.project.units import parse_unit
+from pipeline.readers.header_words import is_continental
+from pipeline.readers.headings import Header
+from pipeline.readers.job import Job
+from pipeline.readers.tables import Table
+from pipeline.tabular.faults import UnsettledError
+from pipeline.tabular.names import shown
+from pipeline.tabular.numbers import (
+    EITHER_WAY,
+    MARKS,
+    OTHER_MARK,
+    PROVES_MARK,
+    Mark,
+    proven_mark,
+    reads_either_way,
+)
+
+_BEYOND_BELIEF = {"m": 1000, "m3/h": 15_000}
+"""No sector has such a pressure or flow."""
+_ENOUGH_VALUES = 12
+
+
+class Sampled(NamedTuple):
+    header: Header
+    cells: pl.Series
+    sample: list[str]
+    """Filled cells from all over the column, in order."""
+
+
+def decimal_mark(columns: Sequence[Sampled], table: Table, job: Job) -> Mark:
+    if given := job.rule.decimal or table.grid.mark:
+        return given
+    proofs = [mark for column in columns for mark in map(proven_mark, column.sample) if mark]
+    if proofs:
+        return max(MARKS, key=proofs.count)
+    usual: Mark | None = {",": ".", ";": ","}.get(table.grid.separator or "")  # type: ignore[assignment]
+    sampled = [cell for column in columns for cell in column.sample]
+    if usual and sampled and all(usual in cell for cell in sampled):
+        return usual
+    for mark in MARKS:
+        if any(proves(column.cells, mark) for column in columns):
+            return mark
+    for column in columns:
+        texts = column.cells.str.strip_chars()
+        if len(open_cells := texts.filter(texts.str.contains(EITHER_WAY))):
+            return _by_circumstance(columns, column, open_cells[0], usual, table, job)
+    return usual or "."
+
+
+def proves(cells: pl.Series, mark: Mark) -> bool:
+    return bool(cells.str.strip_chars().str.contains(PROVES_MARK[mark]).any())
+
+
+def cannot_be_thousands(column: Sampled, mark: Mark) -> bool:
+    """Whether the column's unit makes nonsense of reading `mark` as that of thousands."""
+    unit = parse_unit(column.header.unit or "")
+    sizes = [
+        abs(int(c.replace(mark, "").replace("−", "-")))
+        for c in column.sample
+        if mark in c and reads_either_way(c)
+    ]
+    if not unit or not sizes or unit.stored not in _BEYOND_BELIEF:
+        return False
+    return median(sizes) * unit.factor > _BEYOND_BELIEF[unit.stored]
+
+
+def _by_circumstance(
+    columns: Sequence[Sampled],
+    column: Sampled,
+    example: str,
+    usual: Mark | None,
+    table: Table,
+    job: Job,
+) -> Mark:
+    """Every number that has a mark has three digits after it."""
+    mark: Mark = "." if "." in example else ","
+    if table.grid.separator == "," == OTHER_MARK[mark]:
+        return mark
+    if any(cannot_be_thousands(each, mark) for each in columns):
+        return mark
+    texts = column.cells.drop_nulls().str.strip_chars()
+    marked = (
+        texts.filter(texts.str.contains(EITHER_WAY))
+        .str.replace(",", ".")
+        .cast(pl.Float64, strict=False)
+    )
+    whole = texts.filter(texts.str.contains(r"^[1-9][0-9]{0,2}$")).cast(pl.Float64)
+    is_foreign = is_continental(table.time_header)
+    if len(whole):
+        # Among 987 and 1.023 the mark is for thousands, and among 12 and 12.345 for decimals.
+        low, highest = min(marked.drop_nulls().abs(), default=0), max(whole)
+        if highest > 100 * low and len(whole) + len(marked) >= _ENOUGH_VALUES:
+            return _assumed(OTHER_MARK[mark], example, job)
+    elif usual == mark:
+        return mark
+    elif len(marked) >= _ENOUGH_VALUES and is_foreign == (mark == ",") and not marked.is_sorted():
+        return _assumed(mark, example, job)
+    raise UnsettledError(
+        f"The value {example} under {shown(column.header.name)} may have decimals, or may be "
+        f"{re.sub('[.,]', '', example)}, and no other number in the file tells which.",
+        f'decimal = "{mark}"  # or "{OTHER_MARK[mark]}" if it is {re.sub("[.,]", "", example)}',
+    )
+
+
+def _assumed(mark: Mark, example: str, job: Job) -> Mark:
+    meaning = "to have decimals" if mark in example else f"for {re.sub('[.,]', '', example)}"
+    job.doubt(
+        f"No number proves the decimal mark: {example} is taken {meaning}.", f'decimal = "{mark}"'
+    )
+    return mark

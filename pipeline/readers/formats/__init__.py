@@ -1,0 +1,21 @@
+"""Text formats that are not plain tables. A new one is a module here, added to FORMATS."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from pipeline.readers.formats import markup, sli, toa5
+from pipeline.readers.grid import Grid
+from pipeline.readers.job import Job
+
+
+class Format(Protocol):
+    NAME: str
+
+    def matches(self, head: str) -> bool:
+        """Whether a file that starts so is in this format."""
+
+    def grids(self, text: str, job: Job) -> Iterator[Grid]:
+        """Its content as plain tables."""
+
+
+FORMATS: tuple[Format, ...] = (sli, toa5, markup)

@@ -1,0 +1,103 @@
+"""What headers mean, in English, Spanish, Portuguese, Italian, French and German."""
+
+import re
+
+from pipeline.tabular.names import key_of, without_unit, words
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+HOUR = _set("time hour hours hr hhmm hora horas horario ora orario heure uhrzeit zeit stunde")
+TIME = HOUR | _set(
+    "date datetime timestamp stamp ts dt day epoch unix unixtime period interval fecha fechahora"
+    " dia tiempo instante periodo data datahora dataora tempo giorno horodatage horodate temps"
+    " jour datum zeitstempel zeitpunkt datumzeit"
+)
+START = _set("start from begin beginning inicio desde inizio dal debut von beginn anfang")
+END = _set("end ending to until fin final hasta fim ate fine bis ende")
+INCIDENTAL = _set(
+    "max min tmx tmn maximum minimum peak received created updated modified exported inserted"
+    " upload uploaded installed last recepcion recibido envio creacion instalacion empfangen"
+)
+"""Mark a time that is not the reading's own."""
+_BESIDE_TIME = _set(
+    "and y e et und of de del da di la local locale lokal utc gmt cet cest mez bst iso s ms"
+    " reading read sample log logged record event measurement lectura medida medicion registro"
+    " marca leitura lettura mesure messung"
+)
+VALUE = _set(
+    "value values val valuey v reading result measurement data rawvalue datavalue numericvalue"
+    " valor valores lectura dato leitura valore lettura valeur wert messwert"
+)
+_QUALITY = _set(
+    "quality qual qc qf flag flags status state validity valid validation calidad estado validez"
+    " valido qualidade qualita stato qualite etat statut validite qualitat qualitaet gute guete"
+)
+_UNIT = _set("unit units uom engunits engineeringunits unidad unidades unidade unita unite einheit")
+_TAGS = (
+    "tag id name item point series signal channel variable parameter measure quantity metric"
+    " sensor meter logger device site station location dma zone sector district asset serial"
+    " etiqueta nombre punto senal canal parametro magnitud medida medidor contador equipo sitio"
+    " estacion zona codigo identificador nome ponto sinal estacao setor grandeza punti segnale"
+    " canale variabile sensore contatore stazione distretto grandezza codice nom voie capteur"
+    " compteur parametre grandeur secteur identifiant messstelle kanal datenpunkt zahler"
+    " standort bezeichnung messgrosse code"
+)
+_TAG_PARTS = "|".join([*_TAGS.split(), "no", "nr", "number", "ref", "path", "de", "del", "data"])
+_TAG = re.compile(f"(?:{_TAG_PARTS}){{1,3}}")
+_ROW_NUMBER = _set("record rec recno row n no nr num seq unnamed0 fila registro lfdnr")
+_SUMMARY = _set(
+    "total totals totales totale sum suma soma somma somme summe gesamt subtotal min minimum"
+    " minimo max maximum maximo massimo mean average avg media promedio moyenne mittelwert count"
+)
+
+
+def names_time(header: str) -> bool:
+    """True of `Date/Time (UTC)` and `Fecha y hora`, but not of `Time zone` or `Run time`."""
+    found = {word for word in words(re.sub(r"[(\[].*", "", header)) if not word.isdigit()}
+    allowed = TIME | START | END | _BESIDE_TIME
+    spelled = {word for word in found if re.fullmatch(r"([dmyhsajt])\1+", word)}
+    return bool(found & TIME) and found - spelled <= allowed
+
+
+def has_word(header: str, meaning: frozenset[str]) -> bool:
+    return not meaning.isdisjoint(words(header))
+
+
+def names_value(header: str) -> bool:
+    """Whether a header says no more than `Value`."""
+    return key_of(without_unit(header)) in VALUE
+
+
+def names_tag(header: str) -> bool:
+    return bool(_TAG.fullmatch(key_of(header)[:60])) and not names_row_number(header)
+
+
+def names_unit(header: str) -> bool:
+    return key_of(header) in _UNIT
+
+
+def names_row_number(header: str) -> bool:
+    return header == "#" or key_of(header) in _ROW_NUMBER
+
+
+def names_summary(cell: str) -> bool:
+    """Whether a row that starts so holds totals or extremes."""
+    return not _SUMMARY.isdisjoint(words(cell)[:2])
+
+
+def quality_subject(header: str) -> str | None:
+    """What a column gives the quality of: `flow` for `Flow QC`, and no name for `Quality`."""
+    found = words(without_unit(header))
+    if _QUALITY.isdisjoint(found):
+        return None
+    beside = _QUALITY | {"code", "codigo", "data", "opc", "de", "del", "value"}
+    return "".join(word for word in found if word not in beside)
+
+
+def is_continental(header: str) -> bool:
+    """Whether a time's header is in a language that writes decimal commas."""
+    english = _set("time hour hours hr date datetime timestamp stamp ts dt day epoch unix period")
+    return has_word(header, TIME) and not has_word(header, english | {"unixtime", "interval"})

@@ -1,0 +1,49 @@
+"""The reading of one file: what is known beforehand, and what is noted on the way."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from pipeline.project.settings.exports import ExportRule
+
+_DATE_IN_NAME = re.compile(r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_T]?\d{4,6})?|\d\d[-_.]\d\d[-_.]\d{4}")
+
+
+@dataclass
+class Job:
+    name: str
+    """The file's path under inbox/."""
+    timezone: str
+    """The utility's clock."""
+    rule: ExportRule
+    saved_on: date | None = None
+    findings: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    doubts: list[str] = field(default_factory=list)
+    unreadable: set[tuple[str, int]] = field(default_factory=set)
+    """The sheet or member, and the line, of each unreadable row."""
+
+    def found(self, topic: str, finding: str) -> None:
+        if finding not in self.findings[topic]:
+            self.findings[topic].append(finding)
+
+    def doubt(self, sentence: str, setting: str | None = None) -> None:
+        """`setting` is the line of [[exports]] that ends the doubt."""
+        if setting:
+            sentence += f" To settle it, put {setting} under [[exports]]."
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)
+
+    def cannot_read(self, label: str, lines: Iterable[int]) -> None:
+        self.unreadable.update((label, int(line)) for line in lines)
+
+    def rule_text(self, settings: Iterable[str]) -> str:
+        """Lines for nightflow.toml. A date in the name is left open, for tomorrow's file."""
+        glob = self.name if "[" in self.name else _DATE_IN_NAME.sub("*", self.name)
+        return "\n".join(["[[exports]]", f"files = {toml(glob)}", *settings])
+
+
+def toml(value: str | list[str]) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,178 @@
+"""What each column of a table is for: values, their quality, their unit, or a series' tag."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from pipeline.errors import UnreadableFileError, did_you_mean
+from pipeline.readers import header_words
+from pipeline.readers.decimal_mark import Sampled
+from pipeline.readers.grid import spread
+from pipeline.readers.job import Job
+from pipeline.readers.quality import is_quality_word
+from pipeline.readers.tables import Table
+from pipeline.readers.values import apart_from_unit
+from pipeline.tabular.names import fold, is_unit, shown, without_unit, words
+from pipeline.tabular.numbers import is_number, means_no_reading
+
+_SAMPLE_CELLS = 16
+
+
+@dataclass
+class Roles:
+    """Positions in `columns`."""
+
+    columns: list[Sampled]
+    values: list[int] = field(default_factory=list)
+    tags: list[int] = field(default_factory=list)
+    """The fewest columns that tell the series apart."""
+    labels: list[int] = field(default_factory=list)
+    """All columns that name the series, for its aliases."""
+    quality: dict[int, int] = field(default_factory=dict)
+    """For a column of values, that of its quality."""
+    units: dict[int, int] = field(default_factory=dict)
+
+
+def find_roles(table: Table, job: Job) -> Roles:
+    columns = [
+        Sampled(h, cells, _sample(cells))
+        for h, cells in zip(table.headers, table.cells, strict=True)
+    ]
+    roles = Roles(columns)
+    names = [column.header.name for column in columns]
+    live = [
+        n for n, c in enumerate(columns) if c.sample and not header_words.names_row_number(names[n])
+    ]
+    units = [n for n in live if _holds_units(columns[n])]
+    qualities = [n for n in live if _holds_quality(columns[n], names)]
+    rest = [n for n in live if n not in units and n not in qualities]
+    numeric = [n for n in rest if _holds_numbers(columns[n])]
+    if job.rule.tag_columns:
+        roles.tags = roles.labels = [_position(name, names) for name in job.rule.tag_columns]
+    elif not table.grid.is_wide:
+        roles.tags, roles.labels = _find_tags(table, columns, rest, numeric, units)
+    roles.values = [n for n in numeric if n not in roles.labels]
+    plain = [n for n in roles.values if header_words.names_value(names[n])]
+    if len(plain) == 1 and (roles.tags or table.has_fixed_hours):
+        roles.values = plain  # the others are ids, coordinates or extremes
+    roles.quality = _owners(qualities, roles.values, names)
+    roles.units = _owners(units, roles.values, names)
+    for n in set(live) - {*roles.values, *roles.labels, *units, *qualities}:
+        job.found("not read", shown(names[n]))
+    return roles
+
+
+def _sample(cells: pl.Series) -> list[str]:
+    filled = cells.drop_nulls()
+    sample = [cell.strip() for cell in filled.gather(spread(len(filled), _SAMPLE_CELLS))]
+    if not any(cell[-1:].isdigit() and is_number(cell) for cell in sample):
+        # A logger that was mostly silent still has its few values.
+        rare = filled.filter(filled.str.contains(r"^\s*[-+]?\d[\d.,]*\s*$"))
+        if len(rare) and len({cell for cell in sample if not means_no_reading(cell)}) < 2:
+            sample += [cell.strip() for cell in rare.gather(spread(len(rare), _SAMPLE_CELLS))]
+    return [cell for cell in sample if cell]
+
+
+def _holds_numbers(column: Sampled) -> bool:
+    texts = [cell for cell in column.sample if not is_number(apart_from_unit(cell)[0])]
+    junk = {cell for cell in texts if not means_no_reading(cell)}
+    numbers = len(column.sample) - len(texts)
+    return not junk or numbers >= len(junk)
+
+
+def _holds_units(column: Sampled) -> bool:
+    return header_words.names_unit(column.header.name) or all(map(is_unit, column.sample))
+
+
+def _holds_quality(column: Sampled, names: list[str]) -> bool:
+    """`Flow status` does beside `Flow`, but `Pump status` is a series of its own."""
+    subject = header_words.quality_subject(column.header.name)
+    if subject is None:
+        return all(map(is_quality_word, column.sample)) and not all(
+            map(means_no_reading, column.sample)
+        )
+    if any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", cell) for cell in column.sample):
+        return False
+    is_known = not subject or subject.isdecimal() or subject in map(_subject, names)
+    return is_known or any(map(is_quality_word, column.sample))
+
+
+def _subject(name: str) -> str:
+    return "".join(word for word in words(without_unit(name)) if word != "value")
+
+
+def _owners(marks: list[int], values: list[int], names: list[str]) -> dict[int, int]:
+    """A column of marks serves the values that it names, those before it, or else all."""
+    owners = {}
+    for mark in marks:
+        subject = header_words.quality_subject(names[mark])
+        named = [n for n in values if subject and _subject(names[n]) == subject]
+        before = [n for n in values if n < mark][-1:]
+        is_for_all = len(marks) == 1 and (not before or before == values[-1:])
+        for n in named or (values if is_for_all else before or values[:1]):
+            owners.setdefault(n, mark)
+    return owners
+
+
+def _position(name: str, names: list[str]) -> int:
+    if fold(name) not in map(fold, names):
+        raise UnreadableFileError(f"It has no tag column '{name}'.{did_you_mean(name, names)}")
+    return list(map(fold, names)).index(fold(name))
+
+
+def _find_tags(
+    table: Table, columns: list[Sampled], rest: list[int], numeric: list[int], units: list[int]
+) -> tuple[list[int], list[int]]:
+    """The columns that tell the series apart, and those that name them."""
+    names = [column.header.name for column in columns]
+    texts = [n for n in rest if n not in numeric and _is_full(columns[n].cells)]
+    ids = [n for n in numeric if header_words.names_tag(names[n]) and _holds_ids(columns[n])]
+    ids = ids[: len(numeric) - 1]
+    if not texts and not ids:
+        return [], []
+    named = [n for n in sorted(texts + ids) if header_words.names_tag(names[n])]
+    named.sort(key=lambda n: not {"tag", "tagname"} & set(words(names[n])))
+    tags = _telling_apart(table, columns, [*named, *(n for n in texts if n not in named), *units])
+    has_plain_value = any(header_words.names_value(names[n]) for n in numeric)
+    if not tags:  # one series, or several whose times never meet
+        tags = (
+            (named or texts)
+            if has_plain_value
+            else [n for n in named if n in texts or _is_id(names[n])]
+        )[:1]
+    labels = [n for n in sorted({*tags, *named}) if n not in units] if tags else []
+    return tags, labels
+
+
+def _is_id(name: str) -> bool:
+    """`Meter` over whole numbers may be a totaliser, but `Meter ID` and `DMA` are not."""
+    return not {"id", "tag", "code", "codigo", "dma", "sector", "site"}.isdisjoint(words(name))
+
+
+def _is_full(cells: pl.Series) -> bool:
+    return cells.null_count() <= len(cells) / 10
+
+
+def _holds_ids(column: Sampled) -> bool:
+    """Whole numbers that repeat, unlike the number of a row or a totaliser's reading."""
+    if any(re.fullmatch(r"[-+]?\d+[.,]\d*[1-9]\d*", cell) for cell in column.sample):
+        return False
+    return column.cells.n_unique() <= max(1, len(column.cells) / 2)
+
+
+def _telling_apart(table: Table, columns: list[Sampled], candidates: list[int]) -> list[int]:
+    """The columns that make more rows unique. Unless its header is a tag's, one must do much."""
+    keys = table.wall_s.astype(np.uint64)
+    tags: list[int] = []
+    distinct = pl.Series(keys).n_unique()
+    for n in candidates:
+        if distinct == len(keys):
+            break
+        combined = keys * np.uint64(31) + columns[n].cells.hash().to_numpy()
+        more = pl.Series(combined).n_unique()
+        if more > distinct * (1 if header_words.names_tag(columns[n].header.name) else 1.1):
+            keys, distinct = combined, more
+            tags.append(n)
+    return tags

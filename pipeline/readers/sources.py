@@ -1,0 +1,152 @@
+"""A file's bytes to grids: one for each sheet, member or text in it."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from pathlib import PurePosixPath
+
+import polars as pl
+
+from pipeline.readers.cut_off import without_cut_ending
+from pipeline.readers.formats import FORMATS
+from pipeline.readers.grid import Grid, cells_of_text
+from pipeline.readers.job import Job, toml
+from pipeline.readers.times.columns import Timed, find_times
+from pipeline.tabular.archives import kind_of
+from pipeline.tabular.delimited import SEPARATORS, likely_separators, lines_of
+from pipeline.tabular.encoding import decode
+from pipeline.tabular.faults import NoTableError, refusing_damaged
+from pipeline.tabular.limits import check_table_size
+from pipeline.tabular.names import shown
+
+_CLOCK_AFTER_DATE = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
+_HEAD_CHARACTERS = 4096
+
+
+def timed_grids(member: str, content: bytes, job: Job) -> list[Timed]:
+    """The tables with times in one file, which is named `member` if it came out of an archive."""
+    name = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", str(PurePosixPath(member))) if member else ""
+    kind = kind_of(content)
+    if kind == "workbook":
+        found = _in_workbook(content, job)
+    elif kind == "parquet":
+        job.found("format", "Parquet")
+        found = find_times(_parquet(content), job)
+    else:
+        text, encoding, is_guess = decode(content, job.rule.encoding)
+        found = _in_text(text, job)
+        job.found("encoding", encoding)
+        if is_guess:
+            job.doubt(f"Its encoding is a guess, {encoding}.", f"encoding = {toml(encoding)}")
+    return [timed.labelled(f"{name} {timed.grid.label}".strip()) for timed in found]
+
+
+def _in_workbook(content: bytes, job: Job) -> list[Timed]:
+    from pipeline.tabular.workbook import read_sheets
+
+    job.found("format", "workbook")
+    grids = (
+        Grid(sheet.cells, sheet.name, mark=None if sheet.has_commas else ".")
+        for sheet in read_sheets(content, job.rule.sheet)
+    )
+    return _in_any(grids, job)
+
+
+def _in_any(grids: Iterator[Grid], job: Job) -> list[Timed]:
+    """Notes and summaries are normal beside a sheet of readings."""
+    found: list[Timed] = []
+    faults = []
+    for grid in grids:
+        try:
+            if grid.cells.width == 1:  # a CSV file that Excel opened with the wrong separator
+                text = "\n".join(grid.column(0).fill_null("").to_list()) + "\n"
+                found += [timed.labelled(grid.label) for timed in _in_delimited(text, job)]
+            else:
+                found += find_times(grid, job)
+        except NoTableError as fault:
+            faults.append((grid.cells.height, fault))
+            job.found("no readings in", shown(grid.label))
+    if not found:
+        raise max(faults, key=lambda f: f[0])[1] if faults else NoTableError("It has no cells.")
+    return found
+
+
+def _parquet(content: bytes) -> Grid:
+    with refusing_damaged("Parquet file"):
+        scan = pl.scan_parquet(io.BytesIO(content))
+        schema = scan.collect_schema()
+        check_table_size(scan.select(pl.len()).collect().item(), len(schema))
+        flat = [n for n, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
+        frame = scan.collect()
+        cells = pl.DataFrame(
+            {str(n): pl.Series([name]).append(_as_text(frame[name])) for n, name in enumerate(flat)}
+        )
+    is_typed = any(kind.is_float() or kind.is_decimal() for kind in schema.values())
+    return Grid(cells, mark="." if is_typed else None, first_line=0)
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if isinstance(column.dtype, pl.Datetime):
+        whole = column.dt.convert_time_zone("UTC") if column.dtype.time_zone else column
+        return whole.dt.round("1s").dt.to_string("%F %T" + ("Z" if column.dtype.time_zone else ""))
+    return column.dt.to_string("iso") if column.dtype.is_temporal() else column.cast(pl.String)
+
+
+def _in_text(text: str, job: Job) -> list[Timed]:
+    if not text or text.isspace():
+        raise NoTableError("It is empty.")
+    for special in FORMATS:
+        if special.matches(text[:_HEAD_CHARACTERS]):
+            job.found("format", special.NAME)
+            return _in_any(special.grids(text, job), job)
+    return _in_delimited(text, job)
+
+
+def _in_delimited(text: str, job: Job) -> list[Timed]:
+    """The right separator is the one that leaves a column of times."""
+    faults = []
+    for kind, separator, rewritten in _splittings(text, job.rule.separator):
+        trial = replace(job, doubts=[])
+        cells = cells_of_text(without_cut_ending(rewritten, separator, trial), separator)
+        try:
+            found = find_times(Grid(cells, separator=separator), trial)
+        except NoTableError as fault:
+            faults.append(fault)
+            continue
+        job.found("format", f"text, separated by {kind}")
+        job.doubts += trial.doubts
+        return found
+    raise faults[0]
+
+
+def _splittings(text: str, given: str | None) -> Iterator[tuple[str, str, str]]:
+    """The ways to split the text: each one's name, its separator, and the text to apply it to."""
+    if given != " ":
+        for separator in [given] if given else likely_separators(text):
+            yield SEPARATORS.get(separator, shown(separator)), separator, text
+    if given not in (None, " "):
+        return
+    lines = list(islice(lines_of(text), 1000))
+    if sum(bool(re.fullmatch(r'"(?:[^"]|"")*"[,;]*', line)) for line in lines) > len(lines) / 2:
+        # Excel puts quotes around lines that it opened with the wrong separator.
+        inner = re.sub(r'(?m)^"(.*)"[,;]*$', r"\1", text).replace('""', '"')
+        with suppress(IndexError):
+            separator = likely_separators(inner)[0]
+            yield SEPARATORS.get(separator, shown(separator)), separator, inner
+    yield "spaces", "\t", _spaces_to_tabs(text, lines)
+
+
+def _spaces_to_tabs(text: str, lines: list[str]) -> str:
+    """Wide gaps separate columns if there are any. A time stays with its date if the header's do."""
+    text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text)
+    if sum(bool(re.search(r"\S  +\S", line)) for line in lines) > len(lines) / 2:
+        return re.sub(r"[ \t]{2,}|\t", "\t", text)
+    text = re.sub(r'("[^"\n]*")|[ \t]+', lambda found: found[1] or "\t", text)
+    rows = [line for line in islice(lines_of(text), 1000) if line]
+    first = next((n for n, row in enumerate(rows) if re.search(_CLOCK_AFTER_DATE, row)), 0)
+    if first and rows[first - 1].count("\t") == rows[first].count("\t") - 1:
+        return re.sub(_CLOCK_AFTER_DATE, r"\1 \2", text)
+    return text

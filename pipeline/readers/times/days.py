@@ -1,0 +1,195 @@
+"""Which day each written date is: all the honest evidence on day and month, or a refusal."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from pipeline.errors import UnreadableFileError
+from pipeline.readers.grid import Grid, Indices
+from pipeline.readers.job import Job
+from pipeline.readers.times.stamps import NONE, Stamps
+from pipeline.tabular.date_order import (
+    ORDERS,
+    Readings,
+    all_readings,
+    in_words,
+    is_dotted,
+    keep_best,
+    order_spelled_in,
+)
+from pipeline.tabular.dates import MONTHS, Order, WrittenDate, order_of_format, parse_stamp
+from pipeline.tabular.faults import UnsettledError
+from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
+from pipeline.tabular.names import shown, words
+
+Clue = tuple[str, Callable[[list[date], Order], float]]
+"""What it is, and its score for the days that an order gives."""
+
+ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "ydm": "year, day"}
+_EPOCH = date(1970, 1, 1).toordinal()
+_NEAR_DAYS = 3
+_DATES_IN_TEXT = re.compile(
+    r"(?<!\d)(?:(\d{4})[-_./]?(\d\d)[-_./]?(\d\d)|(\d\d?[-_./]\d\d?[-_./]\d{4})(?!\d))"
+)
+
+
+def day_numbers(stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job) -> Indices:
+    """Each row's days since 1970, or NONE. `others` are the dates in the rest of the file."""
+    if job.rule.date_format:
+        order, why = order_of_format(job.rule.date_format), "as set"
+        _check_format(stamps, order)
+    else:
+        order, why = _order(stamps, grid, others, job)
+    days = _unswapped(stamps.dates, order, job)
+    job.found(
+        "times", ", ".join(filter(None, [f"as in {stamps.example}", ORDER_NAMES[order], why]))
+    )
+    numbers = [
+        day.toordinal() - _EPOCH if day and FIRST_YEAR <= day.year <= LAST_YEAR else NONE
+        for day in days
+    ]
+    return np.array([*numbers, NONE])[np.maximum(stamps.date_index, -1)]
+
+
+def _check_format(stamps: Stamps, order: Order) -> None:
+    """A wrong format would otherwise keep twelve days of each month, in the wrong months."""
+    valid = {o: sum(w.resolve(o) is not None for w in stamps.dates) for o in (order, *ORDERS)}
+    best = max(valid, key=lambda o: valid[o])
+    if valid[best] - valid[order] > len(stamps.dates) / 20:
+        misfit = next(w for w in stamps.dates if w.resolve(best) and not w.resolve(order))
+        raise UnsettledError(
+            f"Its date {'/'.join(map(str, misfit.numbers))} does not fit the date_format set "
+            f"for it: the file is {ORDER_NAMES[best]}.",
+            f'date_format = "{_format(best, misfit)}"',
+        )
+
+
+def _order(
+    stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job
+) -> tuple[Order, str]:
+    readings = all_readings(stamps.dates)
+    _check_one_order(readings)
+    why = ""
+    for clue, score in _clues(stamps, grid, others, job):
+        if len(readings) == 1:
+            break
+        days = {order: [day for day in found if day] for order, found in readings.items()}
+        scores = {order: score(found, order) if found else -1 for order, found in days.items()}
+        readings, why = keep_best(readings, scores.__getitem__), clue
+    if len(readings) > 1:
+        raise _ambiguous(stamps, readings)
+    order = next(iter(readings))
+    if why.endswith("saved"):
+        job.doubt(
+            f"Its dates are taken as {ORDER_NAMES[order]}, {why}.",
+            f'date_format = "{_format(order, stamps.dates[0])}"',
+        )
+    return order, why
+
+
+def _clues(stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job) -> Iterator[Clue]:
+    """The surest first. Most files need only the first."""
+    yield "", lambda days, _: sum(FIRST_YEAR <= day.year <= LAST_YEAR for day in days)
+    titles = " ".join(" ".join(row) for row in grid.head[: int(np.argmax(stamps.date_index >= 0))])
+    spelled = order_spelled_in(titles)
+    yield "as the header says", lambda _, order: order == spelled
+    every = list({*stamps.dates, *others})
+    yield "as elsewhere in the file", lambda _, o: sum(bool(w.resolve(o)) for w in every)
+    has_clock = stamps.clock_s.max() > 0 or grid.cells.width > 20
+    yield "by its step", lambda _, o: _runs([w.resolve(o) for w in every], has_clock)
+    texts = f"{job.name} {grid.label} {titles}"
+    anchors = _dates_in(texts)
+    yield "by the date in its name or title", lambda days, o: _is_near(days, anchors, o)
+    months = _months_in(texts)
+    yield "by the month in its name or title", lambda days, _: any(d.month in months for d in days)
+    yield "as its dots show", lambda _, order: order == "dmy" and is_dotted(stamps.dates)
+    latest = max(job.saved_on or date.today(), date.today())
+    yield "by its years", lambda days, _: max(days).year <= latest.year
+    yield "by its years", lambda days, _: max(days).year - min(days).year <= len(set(days)) / 6 + 1
+    if saved := job.saved_on:
+        yield (
+            "because they then end when the file was saved",
+            lambda days, _: -1 <= (saved - max(days)).days <= _NEAR_DAYS,
+        )
+
+
+def _check_one_order(readings: Readings) -> None:
+    if "dmy" in readings and "mdy" in readings and "ymd" not in readings:
+        pairs = list(zip(readings["dmy"], readings["mdy"], strict=True))
+        only_dmy = [dmy for dmy, mdy in pairs if dmy and not mdy]
+        only_mdy = [mdy for dmy, mdy in pairs if mdy and not dmy]
+        if min(len(only_dmy), len(only_mdy)) > max(len(only_dmy), len(only_mdy)) / 10:
+            raise UnreadableFileError(
+                f"It mixes dates with the day first ({only_dmy[0]:%d/%m/%Y}) and with the month "
+                f"first ({only_mdy[0]:%m/%d/%Y}). Export it again with one form."
+            )
+
+
+def _runs(days: Sequence[date | None], has_clock: bool) -> int:
+    """How many days follow another. Bare dates on the 1st of each month may be just that."""
+    known = sorted({day for day in days if day})
+    if not has_clock and len(known) > 1 and all(day.day == 1 for day in known):
+        return len(known) - 1
+    return sum((later - day).days == 1 for day, later in pairwise(known))
+
+
+def _dates_in(text: str) -> list[WrittenDate]:
+    written = [
+        f"{year}-{month}-{day}" if year else other.replace("_", "-")
+        for year, month, day, other in _DATES_IN_TEXT.findall(text)
+    ]
+    return [stamp.date for stamp in map(parse_stamp, written) if stamp and stamp.date]
+
+
+def _is_near(days: list[date], anchors: list[WrittenDate], order: Order) -> int:
+    """An anchor counts if it can be read in one way only. Near is better than merely possible."""
+    score = 0
+    for anchor in anchors:
+        possible = {day for day in map(anchor.resolve, ORDERS) if day}
+        if len(possible) == 1:
+            day = possible.pop()
+            is_near = min(abs((day - edge).days) for edge in (min(days), max(days))) <= _NEAR_DAYS
+            score += 2 * is_near + (anchor.year == "last" and anchor.resolve(order) is not None)
+    return score
+
+
+def _months_in(text: str) -> set[int]:
+    """A name counts beside a number only: `San Marco` and `Mayo Road` are places."""
+    pairs = list(pairwise(words(text)))
+    named = {MONTHS[a] for a, b in pairs if a in MONTHS and re.fullmatch(r"(19|20)\d\d", b)}
+    return named | {int(m) for m in re.findall(r"(?<!\d)20\d\d[-_]([01]\d)(?![-_]?\d)", text)}
+
+
+def _format(order: Order, written: WrittenDate) -> str:
+    year = "%y" if written.year == "unknown" else "%Y"
+    return "/".join({"d": "%d", "m": "%m", "y": year}[part] for part in order)
+
+
+def _ambiguous(stamps: Stamps, readings: Readings) -> UnreadableFileError:
+    rows = list(zip(stamps.dates, *readings.values(), strict=True))
+    differing = [row for row in rows if len(set(row[1:])) > 1 and all(row)]
+    if not differing:
+        return UnreadableFileError(f"Its dates, such as {shown(stamps.example)}, do not exist.")
+    written, *days = differing[0]
+    first, *rest = (f'"{_format(order, written)}"' for order in readings)
+    return UnsettledError(
+        f"The date {'/'.join(f'{n:02}' for n in written.numbers)} may be "
+        f"{' or '.join(map(in_words, days))}, and nothing in the file or its name tells which.",
+        f"date_format = {first}  # or {' or '.join(rest)}",
+    )
+
+
+def _unswapped(written: Sequence[WrittenDate], order: Order, job: Job) -> list[date | None]:
+    """Excel on another locale swaps day and month up to the 12th, and leaves the rest as text."""
+    days = [each.resolve(order) for each in written]
+    converted = [each.numbers[2] for each in written if each.year == "first"]
+    if not converted or len(converted) == len(written) or max(converted) > 12:
+        return days
+    swapped = [each.resolve("ydm" if each.year == "first" else order) for each in written]
+    if _runs(swapped, True) <= _runs(days, True):
+        return days
+    job.doubt("Excel had swapped day and month in the dates up to the 12th. They are put back.")
+    return swapped

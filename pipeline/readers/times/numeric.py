@@ -1,0 +1,147 @@
+"""Times written as numbers, rewritten as text: serials, epochs, 20250331, a column for each part."""
+
+import numpy as np
+import polars as pl
+
+from pipeline.readers.grid import Grid
+from pipeline.readers.header_words import HOUR, has_word, names_time
+from pipeline.readers.job import Job
+from pipeline.tabular.dates import DAY_S, EXCEL_DAYS_TO_1970, EXCEL_SERIALS
+from pipeline.tabular.delimited import Row
+from pipeline.tabular.names import fold, key_of
+from pipeline.tabular.numbers import is_number
+
+_PARTS = {
+    "year": "year yr yyyy ano anno annee jahr",
+    "month": "month mes mese mois monat",
+    "day": "day dd dia giorno jour tag",
+    "hour": "hour hh hr hora ora heure stunde",
+    "minute": "minute min minuto minutos",
+    "second": "second sec segundo secondo seconde sekunde",
+}
+_EPOCHS_S = tuple((serial - EXCEL_DAYS_TO_1970) * DAY_S for serial in EXCEL_SERIALS)
+_COMPACT_FORMS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
+
+def with_times_as_text(grid: Grid, job: Job) -> Grid:
+    """Only under a header that names a time: a counter may well pass through 45,000."""
+    named = set(map(fold, job.rule.time_columns))
+    for index, row in enumerate(grid.head):
+        parts = {
+            p: n for n, c in enumerate(row) for p, k in _PARTS.items() if key_of(c) in k.split()
+        }
+        if {"year", "month", "day"} <= set(parts):
+            return _parts_joined(grid, index, parts, job)
+        times = [n for n, c in enumerate(row) if fold(c) in named or names_time(c) or c == "t"]
+        for position in times:
+            if _has_numbers_below(grid.head, index, position):
+                grid = _column_rewritten(grid, position, row[position], job)
+        if any(_has_numbers_below(grid.head, index, position) for position in times):
+            break
+    return grid
+
+
+def _has_numbers_below(head: list[Row], index: int, position: int) -> bool:
+    cells = [row[position] for row in head[index + 1 : index + 12] if row[position]]
+    return sum(map(is_number, cells)) > len(cells) / 2
+
+
+def _numbers(column: pl.Series) -> pl.Series:
+    return column.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+
+
+def _column_rewritten(grid: Grid, position: int, header: str, job: Job) -> Grid:
+    column = grid.column(position)
+    numbers = _numbers(column).fill_nan(None)
+    if numbers.null_count() == len(numbers):
+        return grid
+    usual = float(np.median(numbers.drop_nulls().to_numpy()))
+    if EXCEL_SERIALS[0] <= usual < EXCEL_SERIALS[1]:
+        form, texts = "Excel's serial numbers", _instants(_serial_s(numbers), "")
+    elif (compact := _compact(column, usual)) is not None:
+        form, texts = "digits with no separators", compact
+    elif scales := [10**n for n in (0, 3, 6, 9) if _EPOCHS_S[0] <= usual / 10**n < _EPOCHS_S[1]]:
+        form, texts = "time since 1970 UTC", _instants(numbers / scales[0], "Z")
+    elif has_word(header, HOUR) and (clocks := _clocks(numbers)) is not None:
+        form, texts = "the hour as a number", clocks
+    else:
+        return grid
+    job.found("times", form)
+    return grid.with_column(position, texts.fill_null(column))
+
+
+def _serial_s(serials: pl.Series) -> pl.Series:
+    """Serials printed with few decimals miss their minute by some seconds."""
+    seconds = (serials - EXCEL_DAYS_TO_1970) * DAY_S
+    minutes = (seconds / 60).round() * 60
+    error_s = 44 if (serials == serials.round(3)).all() else 4.4
+    is_coarse = ((seconds - minutes).abs() <= error_s).all() and (serials == serials.round(5)).all()
+    return minutes if is_coarse else seconds
+
+
+def _instants(seconds: pl.Series, zone: str) -> pl.Series:
+    whole = seconds.clip(-(10**10), 10**11).round().cast(pl.Int64)
+    return (whole * 1000).cast(pl.Datetime("ms")).dt.to_string(f"%F %T{zone}")
+
+
+def _compact(column: pl.Series, usual: float) -> pl.Series | None:
+    """2025033100 is also a second of the year 2034, which is the less likely reading."""
+    digits = f"{usual:.0f}"
+    form = _COMPACT_FORMS.get(len(digits))
+    if form is None or not "1990" <= digits[:4] < "2069":
+        return None
+    text = column.str.strip_chars()
+    cells = pl.select(pl.when(text.str.contains(rf"^\d{{{len(digits)}}}$")).then(text)).to_series()
+    padded = cells.str.pad_end(14, "0")
+    return padded.str.replace(r"^(....)(..)(..)(..)(..)(..)$", "${1}-${2}-${3} ${4}:${5}:${6}")
+
+
+def _clocks(numbers: pl.Series) -> pl.Series | None:
+    """A fraction of a day, an hour from 0 to 24, 1315, 131500, or 13.15 for a quarter past."""
+    values = numbers.drop_nulls().to_numpy()
+    highest, is_whole = np.quantile(values, 0.99), (values % 1 == 0).all()
+    if values.min() < 0 or highest > 240_000:
+        return None
+    if is_whole and highest > 25:
+        digits = numbers * (100 if highest <= 2400 else 1)
+        seconds = digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100
+        if (digits // 100 % 100 > 59).any():
+            return None
+    elif is_whole or ((values % 1 > 0.6).any() and highest > 1):
+        seconds = numbers * 3600
+    elif highest <= 1:
+        seconds = (numbers * 1440).round() * 60
+    elif set(np.round(values % 1, 2)) == {0, 0.5}:
+        seconds = numbers * 3600
+    else:
+        seconds = numbers.floor() * 3600 + (numbers % 1 * 100).round() * 60
+    whole = seconds.round().cast(pl.Int64, strict=False)
+    return _joined([whole // 3600, whole // 60 % 60, whole % 60], ":")
+
+
+def _joined(parts: list[pl.Series], mark: str) -> pl.Series:
+    texts = [pl.lit(part.cast(pl.String).str.zfill(2)) for part in parts]
+    return pl.select(pl.concat_str(texts, separator=mark)).to_series()
+
+
+def _parts_joined(grid: Grid, index: int, parts: dict[str, int], job: Job) -> Grid:
+    """The year's column takes the date, the month's the time, and the others are emptied."""
+    whole = {p: _numbers(grid.column(n)).cast(pl.Int64, strict=False) for p, n in parts.items()}
+    clock = [part for part in ("hour", "minute", "second") if part in parts]
+    clock = (
+        [p for p in clock if _has_numbers_below(grid.head, index, parts["hour"])]
+        if "hour" in parts
+        else []
+    )
+    nothing = grid.column(0).clear(grid.cells.height)
+    year = whole["year"] + 2000 * (whole["year"] < 100).cast(pl.Int64)
+    dates = _joined([year, whole["month"], whole["day"]], "-")
+    texts = dict.fromkeys(["month", "day", *clock], nothing)
+    texts["year"] = dates.scatter(index, "Date")
+    if clock:
+        hms = [whole[p] if p in clock else whole["hour"] * 0 for p in ("hour", "minute", "second")]
+        texts["month"] = _joined(hms, ":").scatter(index, "Time")
+    for part, column in texts.items():
+        grid = grid.with_column(parts[part], column)
+    job.found("times", "a column for each part")
+    return grid

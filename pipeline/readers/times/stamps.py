@@ -1,0 +1,109 @@
+"""Every row's date and time of day. Each distinct date and each distinct time is parsed once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from pipeline.readers.grid import Indices, spread
+from pipeline.readers.times.columns import Timed
+from pipeline.tabular.dates import Stamp, WrittenDate, parse_stamp
+
+NONE = -(2**40)
+"""In place of a date's index, a time or an offset that a row lacks."""
+_MOST_OFFSETS = 3
+_BEFORE_AND_FROM_CLOCK = r"^(.*?)(\b\d\d?:\d\d.*)?$"
+_NOTHING = Stamp()
+
+
+@dataclass(frozen=True)
+class Stamps:
+    dates: list[WrittenDate]
+    date_index: Indices
+    clock_s: NDArray[np.int64]
+    offset_s: NDArray[np.int64]
+    example: str
+
+
+def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
+    grid = timed.grid
+    texts = {position: grid.column(position) for position in timed.used}
+    for position in timed.suffixes:
+        texts[timed.used[-1]] += " " + grid.column(position).fill_null("")
+    dates: dict[WrittenDate, int] = {}
+    table, example = _parse_column(texts[timed.dated], dates, date_format)
+    index, clock_s, offset_s = table
+    if timed.clock is None:
+        clock_s = np.maximum(clock_s, 0)  # midnight is often written as the bare date
+    else:
+        (_, clock_s, offset_s), clock = _parse_column(texts[timed.clock], {}, date_format)
+        example += f" {clock}"
+        index = _filled_down(index, texts[timed.dated], clock_s)
+        index[clock_s == NONE] = NONE
+    if offset_s.max() != NONE and len(np.unique(offset_s[offset_s != NONE])) > _MOST_OFFSETS:
+        offset_s = np.full_like(offset_s, NONE)  # 01:00-02:00 is an interval, not an offset
+    return Stamps(list(dates), index, clock_s, offset_s, example)
+
+
+def _parse_column(
+    texts: pl.Series, dates: dict[WrittenDate, int], date_format: str | None
+) -> tuple[list[Indices], str]:
+    """The date's index, the clock and the offset of each row, and a cell for an example."""
+    filled = texts.drop_nulls()
+    sample = filled.gather(spread(len(filled), 5)).to_list()
+    stamps = [(parse_stamp(cell.strip(), date_format), cell) for cell in sample]
+    both = [cell for stamp, cell in stamps if stamp and stamp.date and stamp.clock_s is not None]
+    example = next(iter(both or [cell for stamp, cell in stamps if stamp]), "")
+    if not both:
+        return _parse_distinct(texts, dates, date_format), example.strip()
+    days, clocks = _split(texts.str.strip_chars() if example[0] == " " else texts, example.strip())
+    index, misplaced, _ = _parse_distinct(days, dates, None)
+    second_date, clock_s, offset_s = _parse_distinct(clocks, {}, None)
+    odd = np.flatnonzero((index == NONE) | (clock_s == NONE) | (misplaced > 0) | (second_date >= 0))
+    if len(odd):
+        index[odd], clock_s[odd], offset_s[odd] = _parse_distinct(texts[odd], dates, date_format)
+    return [index, clock_s, offset_s], example.strip()
+
+
+def _split(texts: pl.Series, example: str) -> list[pl.Series]:
+    for mark in " T":
+        day, clock = (parse_stamp(part) for part in example.partition(mark)[::2])
+        if day and day.date and clock and not clock.date:
+            return texts.str.splitn(mark, 2).struct.unnest().get_columns()
+    days, clocks = texts.str.extract_groups(_BEFORE_AND_FROM_CLOCK).struct.unnest()
+    return [days.str.strip_chars(" ,-"), clocks]
+
+
+def _parse_distinct(
+    texts: pl.Series, dates: dict[WrittenDate, int], date_format: str | None
+) -> list[Indices]:
+    distinct, codes = coded(texts)
+    stamps = [parse_stamp(text.strip(), date_format) or _NOTHING for text in distinct]
+    columns = (
+        [dates.setdefault(s.date, len(dates)) if s.date else NONE for s in stamps],
+        [NONE if s.clock_s is None else s.clock_s for s in stamps],
+        [NONE if s.offset_s is None else s.offset_s for s in stamps],
+    )
+    return [np.array(column, dtype=np.int64)[codes] for column in columns]
+
+
+def coded(texts: pl.Series) -> tuple[list[str], Indices]:
+    """The distinct texts in order of appearance, and each row's place among them."""
+    texts = texts.fill_null("")
+    distinct = texts.unique(maintain_order=True)
+    codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    return distinct.to_list(), codes.astype(np.int64)
+
+
+def _filled_down(index: Indices, dates: pl.Series, clock_s: Indices) -> Indices:
+    """Reports write a date once, beside its first time. It holds while the times go one way."""
+    if dates.null_count() < len(dates) / 3:
+        return index
+    is_blank = dates.is_null().to_numpy()
+    source = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(index))))
+    timed = np.flatnonzero(clock_s != NONE)
+    jumps = np.zeros(len(index), dtype=np.int64)
+    jumps[timed[1:]] = np.abs(np.diff(clock_s[timed])) > 12 * 3600
+    passed = np.cumsum(jumps * is_blank)
+    return np.where(passed == passed[source], index[source], NONE)

@@ -1,0 +1,133 @@
+"""A column of text to numbers, with marks and sentinels for no value taken out."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
+from pipeline.readers.job import Job
+from pipeline.readers.times.stamps import coded
+from pipeline.tabular.faults import UnsettledError
+from pipeline.tabular.names import fold, is_unit, shown
+from pipeline.tabular.numbers import (
+    OTHER_MARK,
+    Mark,
+    is_number,
+    means_no_reading,
+    parse_number,
+    proven_mark,
+    reads_either_way,
+)
+
+Floats = NDArray[np.float64]
+_NINES = [10.0**digits - last for digits in range(3, 11) for last in (1, 0.1, 0.01, 0.001)]
+SENTINELS = np.array(
+    [*_NINES, *(-n for n in _NINES), -99, -99.9, -99.99, -999.25, -6999, -7999, -8888, -32_767]
+    + [-32_768, 32_767, 65_535, 2**31 - 1, -(2**31), 2**32 - 1]
+).round(3)
+_LARGEST = 1e15
+_WITH_UNIT = re.compile(r"(.{0,30}?\d) ?([^\d\s.,].{0,9})")
+
+
+class Values(NamedTuple):
+    raw: Floats
+    """NaN where there is no value."""
+    unreadable: NDArray[np.bool_]
+    unit: str | None
+    """A unit written after the numbers."""
+
+
+def apart_from_unit(cell: str) -> tuple[str, str | None]:
+    """`12.5 l/s` is 12.5 in l/s."""
+    found = _WITH_UNIT.fullmatch(cell)
+    if found and is_unit(found[2]) and is_number(found[1]):
+        return found[1], found[2]
+    return cell, None
+
+
+def read_values(column: Sampled, mark: Mark, job: Job) -> Values:
+    """`mark` is the table's decimal mark. A column that proves the other has its own."""
+    cells, other = column.cells, OTHER_MARK[mark]
+    if not job.rule.decimal and _has_own_mark(column, other):
+        mark, other = other, mark
+    plain = cells
+    if mark == ",":
+        has_point = cells.str.contains(".", literal=True)
+        plain = cells.set(has_point, None) if has_point.any() else cells  # type: ignore[arg-type]
+        plain = plain.str.replace(",", ".", literal=True)
+    if any(len(cell) != len(cell.strip()) for cell in cells.tail(3).drop_nulls()):
+        plain = plain.str.strip_chars()
+    numbers = plain.cast(pl.Float64, strict=False)
+    raw = numbers.to_numpy(writable=True)
+    unreadable, unit = np.zeros(len(raw), dtype=bool), None
+    if numbers.null_count() > cells.null_count():
+        rows = (numbers.is_null() & cells.is_not_null()).arg_true().to_numpy()
+        raw[rows], unreadable[rows], unit = _odd_cells(column, rows, raw, mark, job)
+    raw[~(np.abs(raw) < _LARGEST)] = np.nan
+    for text in job.rule.missing:
+        if (number := parse_number(text, ".")) is not None:
+            raw[raw == number] = np.nan
+    return Values(raw, unreadable, unit)
+
+
+def _has_own_mark(column: Sampled, mark: Mark) -> bool:
+    if not any(mark in cell for cell in column.sample):
+        return False
+    if proves(column.cells, OTHER_MARK[mark]):
+        return False
+    return proves(column.cells, mark) or cannot_be_thousands(column, mark)
+
+
+def _odd_cells(
+    column: Sampled, rows: NDArray[np.uint32], raw: Floats, mark: Mark, job: Job
+) -> tuple[Floats, NDArray[np.bool_], str | None]:
+    """The cells that are not plain numbers: thousands marks, units, marks for no value, junk."""
+    distinct, codes = coded(column.cells[rows])
+    texts, units = zip(*(apart_from_unit(text.strip()) for text in distinct), strict=True)
+    unit = max(set(units) - {None}, key=units.count, default=None)
+    numbers = [
+        parse_number(t, mark) if u in (None, unit) else None
+        for t, u in zip(texts, units, strict=True)
+    ]
+    values = np.array(numbers, dtype=float)
+    grouped = np.array([OTHER_MARK[mark] in text and reads_either_way(text) for text in texts])
+    if grouped.any() and not job.rule.decimal:
+        _check_one_mark(column, texts, mark)
+        highest = np.nanmax(np.abs(np.r_[raw, values[~grouped], 0]))
+        if grouped[codes].sum() < len(raw) / 10:  # a 7.322 typed among 7,3 and 7,4 is not 7322
+            values[grouped & (np.abs(values) > 10 * highest)] = np.nan
+    own = set(map(fold, job.rule.missing))
+    is_junk = np.isnan(values)
+    for place in np.flatnonzero(is_junk):
+        if means_no_reading(texts[place]) or fold(texts[place]) in own:
+            is_junk[place] = False
+            if texts[place]:
+                job.found("no value", shown(texts[place]))
+    return values[codes], is_junk[codes], unit
+
+
+def _check_one_mark(column: Sampled, texts: tuple[str, ...], mark: Mark) -> None:
+    if other := next((text for text in texts if proven_mark(text) == OTHER_MARK[mark]), None):
+        raise UnsettledError(
+            f"The column {shown(column.header.name)} has both decimal points and decimal commas, "
+            f"as in {other}, so numbers such as 1{OTHER_MARK[mark]}234 are in doubt. Export it "
+            "again with one form, or say which is the decimal mark.",
+            f'decimal = "{mark}"',
+        )
+
+
+def without_sentinels(raw: Floats, job: Job) -> Floats:
+    """-9999 or 65535 is a value only where the series has others near it, as a counter does."""
+    large = np.flatnonzero((raw >= 999) | (raw <= -99))
+    suspects = large[np.isin(raw[large].round(3), SENTINELS)] if len(large) else large
+    if not len(suspects):
+        return raw
+    others, kept = np.delete(raw, suspects), raw.copy()
+    for sentinel in np.unique(raw[suspects]):
+        if not (np.abs(others - sentinel) < 0.2 * abs(sentinel)).any():
+            kept[raw == sentinel] = np.nan
+            job.found("no value", f"{sentinel:.12g}")
+    return kept
