@@ -1,5 +1,6 @@
 """The sentences under a table of the economics."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -51,5 +52,6 @@ def _sentences(row: Row) -> Iterator[str]:
     reason = row.get("reason")
     is_plain_from_table = row.get("status") in ("not_due", "survey_due")
     if reason and not is_plain_from_table:
-        yield f"{row['input']}: {reason}" if "input" in row else reason
+        lines = re.split(r"(?<=\.) ", reason) if "missing" in row else [reason]
+        yield from (f"{row['input']}: {line}" if "input" in row else line for line in lines)
     yield from (CAUTIONS[code] for code in row.get("cautions", ()) if code in CAUTIONS)

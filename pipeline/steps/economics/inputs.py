@@ -26,8 +26,8 @@ NO_BURSTS = (
     "sectors.csv, or list bursts in events.csv."
 )
 NO_USABLE_DAY = (
-    "No recent day gives a leak volume, as daily.status explains. For CARL and ILI, mend that, or "
-    "give billing.csv or carl_m3."
+    "No recent day gives a leak volume (daily.status says why), so CARL and ILI need billing.csv "
+    "or carl_m3."
 )
 # An input's status when it is unknown, and the remedy, in the order in which lacks are reported.
 LACKS = {

@@ -162,7 +162,7 @@ def _advice(case: Case, due: Due | None, settings: Settings, as_of: date) -> Adv
     """The first thing to do. A survey can be due while something else comes before it."""
     rules = settings.plan
     if case.is_silent:
-        reason = f"It has had no sound night flow for {rules.logger_days} days or more."
+        reason = f"It has had no sound flow reading for {rules.logger_days} days or more."
         return Advice("mend_logger", "logger_silent", reason)
     is_due = due is not None and (due.day - as_of).days <= rules.horizon_days
     is_high = case.inputs.pressure_now_m > rules.high_pressure_m

@@ -21,7 +21,7 @@ from pipeline.steps.economics.leak_log import LeakLog, flow_m3h
 from pipeline.steps.economics.logged import Logged
 
 NO_SOURCE = "Nothing gives it a rate of rise."
-NO_FIT = "Its night flows give no rate of rise yet."
+NO_FIT = "Its logged flows give no rate of rise."
 OTHER_SOURCES = "Give nrr_m3_year2 in sectors.csv, a survey's finds, billing or two balances."
 LEAST_LOOSE_PEERS = 3
 FINDINGS = {

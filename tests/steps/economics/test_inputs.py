@@ -153,6 +153,13 @@ def test_intermittent_supply_scales_the_unavoidable_losses(economics):
     assert result.column("ell", "ili") == pytest.approx([2, 8])
 
 
+def test_logged_cuts_lower_the_hours_of_supply_and_not_the_pressure_too(economics):
+    rationed = {"status": "intermittent_supply", "pressure_m": 12.5, "max_pressure_m": 55}
+    days = [rationed | {"days": 20, "supply_h": 6}]
+    row = economics({"A": {"carl_m3": 35_770}}, days=days).one("ell")
+    assert (row["pressure_m"], row["ili"]) == pytest.approx((50, 8))
+
+
 def test_bursts_are_counted_from_events(economics):
     starts = [f"{year}-{month:02}-15" for year in (2024, 2025) for month in (2, 6, 10)]
     events = [burst(start, "main") for start in starts]

@@ -97,6 +97,12 @@ def test_the_other_actions(economics):
     assert "80 to 40 m would cut its leakage by 50 %" in result.one("plan", sector="high")["reason"]
 
 
+def test_a_meter_with_only_daily_totals_needs_no_mending(economics):
+    channels = [{"channel": "A", "sector": "A", "role": "inflow", "unit": "l/s"}]
+    days = [{"days": 20, "status": "coarse_data", "inflow_m3": 900, "last": date(2025, 12, 10)}]
+    assert economics({"A": RISING}, channels=channels, days=days).one("plan")["action"] == "survey"
+
+
 def test_a_pressure_that_was_lowered_this_year_is_not_advised_again(economics):
     days = [
         {"days": 40, "pressure_m": 40},
