@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -62,13 +63,17 @@ def nightflow():
 
 
 @pytest.fixture(scope="session")
-def context_for():
-    """Gives a step's context for a project folder: a store in memory, with the registers in it."""
+def context_for(tmp_path_factory):
+    """Gives a step's context for a project folder: a store of its own, with the registers in it."""
+    empty = tmp_path_factory.mktemp("stores") / "empty.duckdb"
+    with connect(empty) as store:
+        bring_up_to_date(store)
+    numbers = count()
 
     def context(folder, overrides=()):
         project = load_project(folder, overrides)
-        store = connect(None, project.settings.timezone)
-        bring_up_to_date(store)
+        path = shutil.copyfile(empty, empty.with_stem(f"store{next(numbers)}"))
+        store = connect(path, project.settings.timezone)
         made = Context(project, store)
         store_registers(made, latest_scope(made))
         return made

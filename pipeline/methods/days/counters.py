@@ -83,10 +83,10 @@ def _advances(raw: Floats, most: Floats) -> Floats:
 
 
 def _wrapped(raw: Floats, most: Floats) -> Floats:
-    """The advance over each fall, if a wrap at a power of ten or two makes it believable."""
+    """The advance over each fall, if a wrap at a power of 10 or 16 makes it believable."""
     advance = np.full(len(raw) - 1, np.nan)
     at = np.flatnonzero((raw[1:] < raw[:-1]) & (raw[:-1] > 0) & (raw[1:] >= 0))
-    for base in (2.0, 10.0):
+    for base in (16.0, 10.0):
         limit = base ** (np.floor(np.emath.logn(base, raw[at]) + 1e-12) + 1)
         over = limit - raw[at] + raw[at + 1]
         # A counter that is zeroed each day passes small powers all the time.
