@@ -44,7 +44,9 @@ def main(
         source = simulated_cases(
             file, nodes, seed=seed, leaks=leaks, flows_m3h=flows_m3h, noise_m=noise_m
         )
-    results = [row for case in islice(source, cases) for row in _try(file, case, baseline, flow)]
+    results = [
+        row for case in islice(source, cases) for row in try_case(file, case, baseline, flow)
+    ]
     _report({name: np.array([row[name] for row in results]) for name in results[0]})
 
 
@@ -55,7 +57,7 @@ def _gauge_nodes(model: ModelFile, count: int | None, seed: int) -> list[str]:
     return np.random.default_rng(seed).choice(junctions, count, replace=False).tolist()
 
 
-def _try(model: ModelFile, case: Case, baseline: bool, flow: bool) -> list[dict]:
+def try_case(model: ModelFile, case: Case, baseline: bool = True, flow: bool = True) -> list[dict]:
     """A row for each leak of the case, paired with the nearest of the leaks found."""
     readings = [r if baseline else replace(r, baseline_m=None) for r in case.readings]
     start = time.process_time()

@@ -84,7 +84,6 @@ def locate(
 ) -> None:
     """Rank the pipes of an EPANET model by how well a leak there explains the gauges."""
     require_epanet()
-    from pipeline.hydraulics.inp import read_model
     from pipeline.hydraulics.locate import locate_leaks
 
     if sector is not None and pressures is None:
@@ -94,9 +93,9 @@ def locate(
     else:
         raise InputError("Give either a model and a table of pressures, or --sector.")
     for target in (map_file, geojson):
-        refuse_to_overwrite(target, [source.model, pressures])
+        refuse_to_overwrite(target, [source.path, pressures])
 
-    file, observed = read_model(source.model), source.observed
+    file, observed = source.model, source.observed
     location = locate_leaks(
         file,
         observed.readings,
@@ -126,18 +125,21 @@ def locate(
 
 @dataclass(frozen=True)
 class _Source:
-    model: Path
+    path: Path
+    model: "ModelFile"
     observed: "Observations"
     simulated: bool = False
 
 
 def _from_files(model: Path, pressures: Path, at: time | None) -> _Source:
+    from pipeline.hydraulics.inp import read_model
     from pipeline.hydraulics.tables import read_observations
 
-    return _Source(model, read_observations(pressures, at))
+    return _Source(model, read_model(model), read_observations(pressures, at))
 
 
 def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None) -> _Source:
+    from pipeline.hydraulics.inp import read_model
     from pipeline.project.folder import load_project
     from pipeline.steps.model_inputs import alarm_observations, model_path
     from pipeline.store.access import read_store
@@ -148,7 +150,7 @@ def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None)
     with read_store(project) as store:
         at = at or project.settings.night.fixed_hour
         observed = alarm_observations(project, store, sector, at)
-    return _Source(model, observed, project.settings.simulated)
+    return _Source(model, read_model(model), observed, project.settings.simulated)
 
 
 def _print_ranking(location: "Location", form: Format, top: int | None) -> None:

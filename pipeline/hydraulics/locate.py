@@ -76,7 +76,7 @@ def locate_leaks(
     doubts = list(_doubts(search, fit, leak_m3h, has_baseline))
     return Location(
         network=network,
-        leaks=_ranked_leaks(network, search, near_m, is_doubtful=bool(doubts)),
+        leaks=_ranked_leaks(network, search, near_m, bool(doubts) or not has_baseline),
         near_m=near_m,
         has_baseline=has_baseline,
         gauges=gauges,
@@ -101,7 +101,7 @@ def _with_or_without_baseline(
         return [replace(reading, baseline_m=None) for reading in readings], [
             f"{cause}, so the answer rests on the model's and the gauges' errors, "
             "which are usually larger than a leak's effect. On simulated leaks the first pipe is "
-            "then right about half as often. Add baseline_m: the same hour before the leak."
+            "then near the leak one time in five, against nine in ten. Add baseline_m: the same hour before the leak."
         ]
     return complete, [f"Left out for want of a baseline: {lacking}."] if lacking else []
 

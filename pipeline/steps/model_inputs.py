@@ -13,7 +13,6 @@ from pipeline.errors import InputError, NightflowError
 from pipeline.methods.leak_search.location import Observations, Reading
 from pipeline.project.channels import Channel
 from pipeline.project.folder import Project
-from pipeline.project.units import parse_unit
 from pipeline.resources import sql
 from pipeline.store.tables import fetch_rows
 
@@ -127,7 +126,7 @@ def step_test_weights(store: DuckDBPyConnection, sector: str) -> dict[str, float
     rows = fetch_rows(
         store,
         "SELECT section, index_ls_km_bar, flow_ls_km FROM internal.step_tests WHERE sector = ? "
-        "AND status = 'ok' QUALIFY day = max(day) OVER () ORDER BY section",
+        "AND status IN ('ok', 'lost_in_noise') QUALIFY day = max(day) OVER () ORDER BY section",
         [sector],
     )
     has_index = all(row["index_ls_km_bar"] is not None for row in rows)
@@ -144,11 +143,7 @@ def span(days: Sequence[date]) -> str:
 
 def _gauges(project: Project, sector: str) -> list[Channel]:
     """Pressure channels with a node, and monitors, which do not count in the mean pressure."""
-    return [
-        channel
-        for channel in project.sector_channels[sector]
-        if channel.node and (unit := parse_unit(channel.unit or "")) and unit.stored == "m"
-    ]
+    return [c for c in project.sector_channels[sector] if c.node and c.stored_unit == "m"]
 
 
 def _nights(

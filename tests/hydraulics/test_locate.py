@@ -68,7 +68,7 @@ def test_without_a_baseline_it_works_and_says_that_it_is_weaker(gauges, with_bas
     seen = gauges[:with_baseline] + [replace(r, baseline_m=None) for r in gauges[with_baseline:]]
     location = locate_leaks(model(), seen, leak_m3h=12)
     assert_found(location, "E34", 12)
-    assert not location.has_baseline
+    assert location.leaks[0].confidence == "low"
     assert "Add baseline_m" in location.warnings[0]
 
 

@@ -12,7 +12,7 @@ NEAR_M = 300.0
 WORTH_AT_THE_LIMIT = 0.7
 AREA_PROBABILITY = 0.9
 LIKELIEST_PIPES = 600
-VISIBLE_DEVIATIONS = 2.5
+VISIBLE_DEVIATIONS = 3
 HIGH, MODERATE = 0.85, 0.6
 
 Confidence = Literal["high", "moderate", "low", "none"]
@@ -56,7 +56,7 @@ def rank_pipes(
     `near_m`. So the first pipe is the best place to start: the middle of a likely neighbourhood
     beats a lone pipe that is slightly likelier than each of its pipes.
 
-    Confidence is none if the leak stands out by under 2.5 standard deviations (`clarity`), and
+    Confidence is none if the leak stands out by under 3 standard deviations (`clarity`), and
     low at best if the result `is_doubtful` for a reason that the probabilities cannot hold.
     """
     count = len(network.links)
