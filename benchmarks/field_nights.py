@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from pipeline.methods.field.trace import Floats, Trace
+from pipeline.methods.days.stepwise import Floats
+from pipeline.methods.field.trace import Trace
 
 TICK_S = 10
 DAY_S = 86_400

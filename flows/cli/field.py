@@ -87,7 +87,7 @@ def write_charts(
     from pipeline.report.standalone import write_chart_page
 
     command, sector, day = name
-    parts = command, sector and file_stems(project.sectors)[sector], day and day.isoformat()
+    parts = command, sector and file_stems(project.sectors)[sector], str(day or "")
     path = project.folder / "reports" / "field" / f"{'-'.join(filter(None, parts))}.html"
     with writing(path):
         write_chart_page(path, title, sentences, figures, simulated=project.settings.simulated)

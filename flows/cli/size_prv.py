@@ -55,14 +55,14 @@ def size_prv(
     from pipeline.steps.field.valve import Duty, given_valve, size_valve
 
     valve = given_valve(valve_mm, valve_in, valve_cv, valve_kv)
-    title, grounds = f"Valve for {inlet_m:g} to {outlet_m:g} m", []
+    title = f"Valve for {inlet_m:g} to {outlet_m:g} m"
     if sector is None:
         if flow_ls is None:
             raise InputError("Give the peak flow with --flow-ls, or a --sector that logs it.")
         has_settings = project != Path() or Path("nightflow.toml").exists()
         rules = read_settings(project.resolve()).valves if has_settings else Valves()
         duty = Duty(flow_ls + (fire_flow_ls or 0), inlet_m, outlet_m, lowest_flow_ls)
-        _print(size_valve(duty, valve, rules), title, grounds, form)
+        _print(size_valve(duty, valve, rules), title, [], form)
         return
 
     from pipeline.project.folder import load_project
@@ -101,5 +101,5 @@ def _print(row: Row, title: str, grounds: list[str], form: Format) -> None:
 
 
 def _findings(row: Row) -> Iterator[str]:
-    yield f"Take a valve of at least {row['min_diameter_mm']:.0f} mm, with a Cv over {row['cv']:.0f}."
+    yield f"It takes at least {row['min_diameter_mm']:.0f} mm, and a Cv over {row['cv']:.0f}."
     yield f"Verdict: {row['verdict'].replace('_', ' ')}. {row['reason'] or ''}".strip()

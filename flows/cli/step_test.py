@@ -67,7 +67,7 @@ def step_test(
     sentences = [*findings, *result.warnings]
     chart = field.write_charts(loaded, ("step-test", sector, day), title, sentences, figures)
 
-    rows = [row | {"sector": sector, "day": day} for row in result.rows]
+    rows: list[dict[str, Any]] = [row | {"sector": sector, "day": day} for row in result.rows]
     if save:
         field.keep(loaded, "step_test", sector, day, result.rows, spoils=True)
         with read_store(loaded) as store:

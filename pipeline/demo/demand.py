@@ -35,7 +35,8 @@ def household_use_m3h(design: Design, clock: Clock, random: np.random.Generator)
     person_lh = NIGHT_LH * by_night[clock.day] + waking_lh * by_day[clock.day]
     watering = np.clip(2 * summer - 1, 0, None)[clock.day] * (clock.hour < 6)
     mean_m3h = design.population * person_lh / 1000 + design.irrigation_m3h * watering
-    return random.poisson(mean_m3h * clock.length_h / DRAW_M3) * DRAW_M3 / clock.length_h
+    draws = random.poisson(mean_m3h * clock.length_h / DRAW_M3)
+    return np.asarray(draws * DRAW_M3 / clock.length_h)
 
 
 def factory_use_m3h(design: Design, clock: Clock, random: np.random.Generator) -> Floats:

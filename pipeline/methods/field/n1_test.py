@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from pipeline.methods.days.stepwise import Floats, Mask
 from pipeline.methods.field.pressure_steps import Held
 from pipeline.methods.field.spells import OUTLIER_SD, RESOLUTION
-from pipeline.methods.field.trace import Floats, Mask
 from pipeline.methods.nights import MAD_TO_SD, median
 
 

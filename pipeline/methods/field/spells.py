@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtri
 
-from pipeline.methods.field.trace import MOSTLY, Floats, Trace
+from pipeline.methods.days.stepwise import Floats
+from pipeline.methods.field.trace import MOSTLY, Trace
 from pipeline.methods.nights import MAD_TO_SD, median
 
 FINEST_STEP_S = 30
@@ -17,6 +18,8 @@ OUTLIER_SD = 4
 UNSETTLED_SD = 2.5
 SETTLED_SD = 0.25
 EMPTY_SPELL_COST = 3
+GAP_BENEFIT = 8
+"""A move that may lie in a gap is put there, unless the readings clearly show it elsewhere."""
 LEAST_SHARE = 0.66
 RESOLUTION = 0.001
 """No instrument is trusted to better than this share of its reading."""
@@ -73,33 +76,36 @@ def locate_moves(trace: Trace, noted_s: Sequence[float], tolerance_s: float) -> 
     if trace.step_s > tolerance_s:
         return list(noted_s)
     noise = noise_sd(trace, noted_s, tolerance_s)
-    gaps_s = np.diff([-np.inf, *noted_s, np.inf])
+    trace = trace.with_gaps()
+    is_gap = np.isnan(trace.values)
+    apart_s = np.diff([-np.inf, *noted_s, np.inf])
     # A move at the very end of a reading shows only in the next.
-    last_s = trace.start_s + MOSTLY * (trace.end_s - trace.start_s)
+    last_s = trace.start_s + np.where(is_gap, 1, MOSTLY) * (trace.end_s - trace.start_s)
 
     def misfit(move: int, next_move: int) -> float:
-        values = trace.values[move + 1 : next_move]
-        if not len(values):
-            return EMPTY_SPELL_COST * (move + 2 - next_move)
-        return float(surprise((values - median(values)) / noise).sum())
+        if next_move < move:
+            return np.inf
+        between = slice(move + 1, next_move)
+        values = trace.values[between][~is_gap[between]]
+        if len(values):
+            return float(surprise((values - median(values)) / noise).sum())
+        return 0 if is_gap[max(move, 0) : next_move + 1].any() else EMPTY_SPELL_COST
 
     # For each reading that may hold the latest move: the least cost, and the times that give it.
     best: dict[int, tuple[float, list[float]]] = {-1: (0, [])}
     for number, move_s in enumerate(noted_s):
         errors_s = np.clip(move_s, trace.start_s, last_s) - move_s
-        early_s, late_s = np.minimum(gaps_s[number : number + 2] / 2, tolerance_s)
+        early_s, late_s = np.minimum(apart_s[number : number + 2] / 2, tolerance_s)
+        is_near = (errors_s >= -early_s) & (errors_s <= late_s)
+        is_near |= (trace.start_s <= move_s) & (move_s < trace.end_s)
         reached = {}
-        for place in np.flatnonzero((errors_s >= -early_s) & (errors_s <= late_s)).tolist():
-            error_cost = 2 * (errors_s[place] / tolerance_s) ** 2
-            true_s = float(trace.start_s[place]) if errors_s[place] else move_s
+        for place in np.flatnonzero(is_near).tolist():
+            own_cost = 2 * (errors_s[place] / tolerance_s) ** 2 - GAP_BENEFIT * is_gap[place]
+            true_s = move_s + float(errors_s[place])
+            if errors_s[place] and not is_gap[place]:
+                true_s = float(trace.start_s[place])
             reached[place] = min(
-                (cost + error_cost + misfit(last, place), [*times_s, true_s])
-                for last, (cost, times_s) in best.items()
-            )
-        if not reached:  # The move is in a gap.
-            place = int(np.searchsorted(trace.start_s, move_s)) - 1
-            reached[place] = min(
-                (cost + misfit(last, place), [*times_s, move_s])
+                (cost + own_cost + misfit(last, place), [*times_s, true_s])
                 for last, (cost, times_s) in best.items()
             )
         best = reached

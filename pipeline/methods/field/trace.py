@@ -1,12 +1,10 @@
-"""Readings as spans of time, so that uneven and changing steps need no special care."""
+"""Readings as spans of time, from which any can be left out: transients, outliers, gaps."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+from pipeline.methods.days.stepwise import DAY_S, Floats, Mask
 
 MOSTLY = 0.85
 """A reading belongs to a period when this share of its span lies in it."""
@@ -46,6 +44,17 @@ class Trace:
 
     def known_s(self, start_s: float, end_s: float) -> float:
         return float(self.shares_within(start_s, end_s) @ (self.end_s - self.start_s))
+
+    def with_gaps(self) -> "Trace":
+        """With an entry of NaN for each gap, and for a day before and after."""
+        start_s = np.concatenate([[self.start_s[0] - DAY_S], self.end_s])
+        end_s = np.concatenate([self.start_s, [self.end_s[-1] + DAY_S]])
+        at = np.flatnonzero(end_s > start_s)
+        return Trace(
+            np.insert(self.start_s, at, start_s[at]),
+            np.insert(self.end_s, at, end_s[at]),
+            np.insert(self.values, at, np.nan),
+        )
 
     def first(self, seconds: float) -> "Trace":
         """The readings that start in the first `seconds`."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.methods.field.trace import Floats, Trace
+from pipeline.methods.days.stepwise import Floats
+from pipeline.methods.field.trace import Trace
 from pipeline.report.standalone import GREEN
 
 Part = dict[str, Any]
@@ -34,11 +35,10 @@ class NightAxis:
 
     def readings(self, trace: Trace, name: str, colour: str, axis: str = "y") -> Part:
         """Each reading over its own span, and a gap where there is none."""
-        gaps = np.flatnonzero(trace.start_s[1:] > trace.end_s[:-1]) + 1
-        at_s = np.column_stack([trace.start_s, trace.end_s]).ravel()
+        trace = trace.with_gaps()[1:-1]
         return {
-            "x": self.at(np.insert(at_s, 2 * gaps, trace.start_s[gaps])),
-            "y": np.insert(np.repeat(trace.values, 2), 2 * gaps, np.nan).round(3),
+            "x": self.at(np.column_stack([trace.start_s, trace.end_s]).ravel()),
+            "y": np.repeat(trace.values, 2).round(3),
             "yaxis": axis,
             "mode": "lines",
             "name": name,

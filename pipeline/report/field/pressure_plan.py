@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.methods.days.stepwise import Floats
 from pipeline.methods.field.pressure_plan import CONTROLS, Managed, Today
-from pipeline.methods.field.trace import Floats
 from pipeline.report.field.parts import Part, rule, titled
 from pipeline.report.safe import chart_label
 from pipeline.report.standalone import AMBER, BLUE, GREEN, GREY, RED, Figure
@@ -55,7 +55,7 @@ def plan_figures(
 
 def _curve(today: Today, managed: Managed) -> Figure:
     order = np.argsort(managed.flow_m3h)
-    flow_m3h = np.linspace(*managed.flow_m3h[order[[0, -1]]], 40)
+    flow_m3h = np.linspace(managed.flow_m3h.min(), managed.flow_m3h.max(), 40)
     setting_m = np.interp(flow_m3h, managed.flow_m3h[order], managed.outlet.setting_m[order])
     return {
         "title": "The curve of a flow-modulated valve",

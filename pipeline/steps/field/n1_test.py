@@ -10,6 +10,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.methods.days.stepwise import Floats
 from pipeline.methods.field.n1_test import (
     Levels,
     N1Fit,
@@ -204,7 +205,7 @@ def _night_steps(
         clock,
         "night_steps",
         levels,
-        refusal=_unfit(levels, rules),
+        refusal=_unfit(levels, levels.pressure_m, rules),
         warnings=[*logged.warnings, *_doubts_of_use(held, clock, logged.usual is not None)],
         held=held,
         flow=logged.flow,
@@ -249,8 +250,8 @@ def _lasting_change(
             f"side, and no survey or repair among them. From {first} to {last} there are "
             f"{(~after).sum()} before {day} and {after.sum()} after."
         )
-    nearest_m = [median(nights["pressure_m"][side]) for side in (days < 0, days > 0)]
-    if must_show and abs(nearest_m[0] - nearest_m[1]) < rules.least_step_m:
+    sides_m = np.array([median(nights["pressure_m"][side]) for side in (~after, after)])
+    if must_show and np.ptp(sides_m) < rules.least_step_m:
         raise _NoChangeError
     use_m3h = np.full(len(days), _night_use_m3h(store, asked))
     levels = Levels(nights["pressure_m"], nights["flow_m3h"], use_m3h)
@@ -261,7 +262,7 @@ def _lasting_change(
         clock,
         "lasting_change",
         levels,
-        refusal=_unfit(levels, rules),
+        refusal=_unfit(levels, sides_m, rules),
         days=[day + timedelta(days=number) for number in days],
     )
     if result.refusal:
@@ -279,8 +280,8 @@ def _undisturbed_days(project: Project, sector: str, day: date) -> tuple[date, d
     )
 
 
-def _unfit(levels: Levels, rules: N1Test) -> str | None:
-    high_m, low_m = levels.pressure_m.max(), levels.pressure_m.min()
+def _unfit(levels: Levels, pressures_m: Floats, rules: N1Test) -> str | None:
+    high_m, low_m = pressures_m.max(), pressures_m.min()
     if low_m > (1 - rules.least_change) * high_m:
         return (
             f"The change of pressure, from {high_m:.1f} to {low_m:.1f} m, is too small to tell N1. "

@@ -7,20 +7,19 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError, did_you_mean
+from pipeline.methods.days.stepwise import DAY_S, Floats
 from pipeline.methods.field.pressure_plan import (
     Today,
     filled_in,
     latest_regime,
     spread_leakage_m3h,
 )
-from pipeline.methods.field.trace import Floats
 from pipeline.project.folder import Project
 from pipeline.steps.field.clock import night_clock
 from pipeline.steps.field.traces import load_channel, load_traces
 from pipeline.store.tables import fetch_arrays
 
 STEP_S = 900
-DAY_S = 86_400
 INTERVALS_A_DAY = DAY_S // STEP_S
 DAYS = """
     SELECT day, night_leak_m3h, night_pressure_m FROM internal.daily

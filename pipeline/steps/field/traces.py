@@ -50,7 +50,9 @@ class Night:
 
 
 def load_traces(project: Project, store: DuckDBPyConnection, sector: str, span_s: Span) -> Traces:
-    series = sector_series.load_series(store, _unbridged(project), sector, *_moments(span_s))
+    series = sector_series.load_series(
+        store, _with_quality(project, bridge_minutes=0), sector, *_moments(span_s)
+    )
     inflow, users = series.inflow_m3h, series.large_users_m3h
     rest = weighted_sum([(1, inflow), (-1, users)]) if inflow and users else inflow
     every = inflow, series.gross_inflow_m3h, rest, series.pressure_m
@@ -59,7 +61,9 @@ def load_traces(project: Project, store: DuckDBPyConnection, sector: str, span_s
 
 def load_channel(project: Project, store: DuckDBPyConnection, channel: str, span_s: Span) -> Trace:
     return _trace(
-        sector_series.load_channel(store, _unbridged(project), channel, *_moments(span_s))
+        sector_series.load_channel(
+            store, _with_quality(project, bridge_minutes=0), channel, *_moments(span_s)
+        )
     )
 
 
@@ -84,7 +88,8 @@ def load_night(
     shifts_s = [clock.shift_s(day) for day in days]
     start_s, end_s = span_s
     wide_s = start_s + min([0, *shifts_s]) - 3600, end_s + max([0, *shifts_s]) + 3600
-    logged = load_traces(project, store, sector, wide_s)
+    # With every section shut, a short spell of no flow at all is real.
+    logged = load_traces(_with_quality(project, cut_minutes=0), store, sector, wide_s)
     flow, warnings = logged.less_large_users, []
     inflow_s = logged.inflow.known_s(*span_s)
     if not inflow_s:
@@ -122,8 +127,8 @@ def _ordinary_days(store: DuckDBPyConnection, sector: str, day: date, reach: int
     return days
 
 
-def _unbridged(project: Project) -> Project:
-    quality = project.settings.quality.model_copy(update={"bridge_minutes": 0})
+def _with_quality(project: Project, **changes: float) -> Project:
+    quality = project.settings.quality.model_copy(update=changes)
     return replace(project, settings=project.settings.model_copy(update={"quality": quality}))
 
 

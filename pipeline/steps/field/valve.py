@@ -64,7 +64,7 @@ def size_valve(duty: Duty, valve: Valve, rules: Valves) -> dict[str, Any]:
 
 def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[str, str]]:
     """The worst first."""
-    drop_m, index = duty.inlet_m - duty.outlet_m, row["cavitation_index"]
+    drop_m = duty.inlet_m - duty.outlet_m
     if (row["open_loss_m"] or 0) > drop_m:
         yield (
             "too_small",
@@ -99,7 +99,7 @@ def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[st
             yield (
                 "too_large",
                 (
-                    f"The lowest flow needs {opening:.1%} of its Cv, so it may hunt at night. Take a "
-                    "smaller valve, or add a small one beside it."
+                    f"The lowest flow needs {opening:.1%} of its Cv, so it may hunt at night. "
+                    "Take a smaller valve, or add a small one beside it."
                 ),
             )

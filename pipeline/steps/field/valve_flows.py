@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.errors import NightflowError
 from pipeline.methods.days.sector import INFLOWS
-from pipeline.methods.field.trace import Floats
+from pipeline.methods.days.stepwise import Floats
 from pipeline.project.folder import Project
 from pipeline.steps.field.clock import night_clock
 from pipeline.steps.field.traces import load_traces, require_inflow
