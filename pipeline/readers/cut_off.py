@@ -7,24 +7,26 @@ from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.delimited import Row, split_rows
 from pipeline.tabular.numbers import is_number, means_no_reading, parse_number
 
-_TAIL_CHARACTERS = 50_000
+_TAIL = 200_000
 _NEIGHBOURS = 8
 
 
 def without_cut_ending(text: str, separator: str, job: Job) -> str:
     """The text, less its last value or line unless the lines before show that it is whole."""
-    body, _, line = text.rpartition("\n") if text[-1:] != "\n" else ("", "", "")
+    if text.endswith("\n"):
+        return text
+    body, _, line = text.rpartition("\n")
     if not body or not line.strip():
         return text
-    *earlier, last = [
-        row for _, row in split_rows(text[-_TAIL_CHARACTERS:], separator) if any(row)
-    ] or [[]]
-    earlier = [row for row in earlier[-200:] if any(map(is_number, row))]
+    earlier = [row for _, row in split_rows("\n".join(body[-_TAIL:].split("\n")[-200:]), separator)]
+    earlier = [row for row in earlier if any(map(is_number, row))]
+    last = next(split_rows(line, separator))[1]
     if not earlier or not _may_be_data(last, earlier[-1]):
         return text
-    if len(last) >= min(map(len, earlier[-_NEIGHBOURS:])) and line.count('"') % 2 == 0:
-        if line.endswith('"') or _is_whole(last, earlier):
-            return text
+    has_all_cells = len(last) >= min(map(len, earlier[-_NEIGHBOURS:]))
+    is_closed = line.count('"') % 2 == 0
+    if has_all_cells and is_closed and (line.endswith('"') or _is_whole(last, earlier)):
+        return text
     job.doubt(
         f"The last line ({text.count(chr(10)) + 1}) has no line end and may be cut short, so its "
         "last value is left out."
@@ -38,14 +40,17 @@ def without_cut_ending(text: str, separator: str, job: Job) -> str:
 def _may_be_data(row: Row, before: Row) -> bool:
     """Not so a footer, which starts with other words than the readings do."""
     first = row[0].strip('"')
-    return first[:1].isdigit() or before[0].startswith(first) or any(map(parse_stamp, row[1:]))
+    form, usual = (re.sub(r"\d+", "0", cell) for cell in (first, before[0]))
+    return usual.startswith(form) or is_number(first) or any(map(parse_stamp, row))
 
 
 def _is_whole(row: Row, earlier: list[Row]) -> bool:
     position, cell = len(row) - 1, row[-1]
     earlier = [other for other in earlier if len(other) > position]
-    if not cell or cell == "0" or (means_no_reading(cell) and not is_number(cell)):
+    if not earlier or cell == "0" or (cell and means_no_reading(cell)):
         return True
+    if not cell:
+        return not earlier[-1][position] or is_number(earlier[-1][position])
     if is_number(cell):
         alike = [other for other in earlier if _texts(other) == _texts(row)] or earlier
         numbers = [other[position] for other in alike if is_number(other[position])]

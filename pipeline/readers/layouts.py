@@ -13,7 +13,7 @@ from pipeline.readers.header_words import names_value
 from pipeline.readers.headings import Header
 from pipeline.readers.job import Job, toml
 from pipeline.readers.quality import bad_marks
-from pipeline.readers.roles import Roles, find_roles
+from pipeline.readers.roles import Roles, find_roles, tag_cells
 from pipeline.readers.tables import Table
 from pipeline.readers.times.stamps import coded
 from pipeline.readers.track import Column, Track
@@ -87,7 +87,7 @@ def _groups(table: Table, roles: Roles, job: Job) -> list[_Group]:
     keys = np.zeros(len(table.lines), dtype=np.int64)
     has_tag = np.ones(len(keys), dtype=bool)
     for n in dict.fromkeys([*roles.tags, *roles.units.values()]):
-        distinct, codes = coded(table.cells[n])
+        distinct, codes = coded(tag_cells(table.cells[n]))
         folded: dict[str, int] = {"": 0}
         places = np.array([folded.setdefault(fold(text), len(folded)) for text in distinct])[codes]
         keys = keys * len(folded) + places

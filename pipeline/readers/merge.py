@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.project.units import parse_unit
 from pipeline.readers.export import Series
 from pipeline.readers.grid import Indices
+from pipeline.readers.header_words import names_value
 from pipeline.readers.job import Job
 from pipeline.readers.times.stamps import NONE
 from pipeline.readers.track import Column, Track
@@ -40,6 +41,7 @@ def parts_of(track: Track, ts_s: Indices, job: Job) -> Iterator[Part]:
             rows = _last_of_each_instant(rows, ts_s, track, column, job)
         if keep.any():
             aliases = (*column.aliases, f"{track.label} {column.name}".strip())
+            aliases += (track.label,) * names_value(column.name)
             values = ts_s[rows], column.raw[rows], column.bad[rows]
             yield Part(track.label, Series(column.name, column.unit, *values, aliases))
 
@@ -52,7 +54,8 @@ def _last_of_each_instant(
     clashes = rows[1:][repeats & (np.diff(column.raw[rows]) != 0)]
     kept = rows[np.r_[~repeats, True]] if len(rows) else rows
     if len(clashes):
-        where = f"{shown(column.name)} has different values for one time, first on line {track.lines[clashes].min()}"
+        line = track.lines[clashes].min()
+        where = f"{shown(column.name)} has different values for one time, first on line {line}"
         if len(clashes) > max(2, _MOST_CLASHES * len(kept)) and track.step_s > 60:
             raise _clashing(where, track)
         job.doubt(f"{where} ({len(clashes):,} in all). The later line is kept.")

@@ -127,7 +127,7 @@ def _find_tags(
 ) -> tuple[list[int], list[int]]:
     """The columns that tell the series apart, and those that name them."""
     names = [column.header.name for column in columns]
-    texts = [n for n in rest if n not in numeric and _is_full(columns[n].cells)]
+    texts = [n for n in rest if n not in numeric and _is_full(columns[n])]
     ids = [n for n in numeric if header_words.names_tag(names[n]) and _holds_ids(columns[n])]
     ids = ids[: len(numeric) - 1]
     if not texts and not ids:
@@ -151,8 +151,15 @@ def _is_id(name: str) -> bool:
     return not {"id", "tag", "code", "codigo", "dma", "sector", "site"}.isdisjoint(words(name))
 
 
-def _is_full(cells: pl.Series) -> bool:
-    return cells.null_count() <= len(cells) / 10
+def tag_cells(cells: pl.Series) -> pl.Series:
+    return cells.forward_fill() if cells.null_count() > len(cells) / 2 else cells
+
+
+def _is_full(column: Sampled) -> bool:
+    """A tag may be written once, at the first of its rows."""
+    if header_words.names_tag(column.header.name) and column.cells[0]:
+        return True
+    return column.cells.null_count() <= len(column.cells) / 10
 
 
 def _holds_ids(column: Sampled) -> bool:
@@ -170,7 +177,7 @@ def _telling_apart(table: Table, columns: list[Sampled], candidates: list[int]) 
     for n in candidates:
         if distinct == len(keys):
             break
-        combined = keys * np.uint64(31) + columns[n].cells.hash().to_numpy()
+        combined = keys * np.uint64(31) + tag_cells(columns[n].cells).hash().to_numpy()
         more = pl.Series(combined).n_unique()
         if more > distinct * (1 if header_words.names_tag(columns[n].header.name) else 1.1):
             keys, distinct = combined, more

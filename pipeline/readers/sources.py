@@ -140,7 +140,7 @@ def _splittings(text: str, given: str | None) -> Iterator[tuple[str, str, str]]:
 
 
 def _spaces_to_tabs(text: str, lines: list[str]) -> str:
-    """Wide gaps separate columns if there are any. A time stays with its date if the header's do."""
+    """Wide gaps separate the columns, or else any space that the header has too."""
     text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text)
     if sum(bool(re.search(r"\S  +\S", line)) for line in lines) > len(lines) / 2:
         return re.sub(r"[ \t]{2,}|\t", "\t", text)

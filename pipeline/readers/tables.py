@@ -34,7 +34,7 @@ class Table:
     time_header: str
     headers: list[Header]
     cells: list[pl.Series]
-    """The columns that `headers` name: all that are filled, but for times."""
+    """The columns that `headers` name: all but those of times."""
     lines: Indices
     wall_s: Indices
     offset_s: Indices
@@ -75,7 +75,7 @@ def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: Job) -> Iterat
         )
         own = [t for t in titles[number] if sum(t in other for other in titles) == 1]
         own = [re.sub(r"^[^:]*:\W*", "", title) for title in own] if len(blocks) > 1 else []
-        values = [n for n in filled if n not in timed.every and n in kept]
+        values = [n for n in kept if n not in timed.every and (n in filled or headers[n].name)]
         yield Table(
             grid=grid,
             label=" ".join([grid.label, *own[:1]]).strip(),
@@ -196,7 +196,7 @@ def _without_overflow(
 ) -> tuple[pl.DataFrame, range]:
     """A row with numbers beyond the last header has slipped, as when a decimal comma splits."""
     named = [n for row in (heading.names, *heading.below) for n, cell in enumerate(row) if cell]
-    width = max(named, default=frame.width) + 1
+    width = max(named, default=frame.width - 1) + 1
     beyond = [pl.nth(n).str.contains(r"^\s*[-+]?[\d.,]*\d\s*$") for n in filled if n >= width]
     if not beyond:
         return frame, range(width)

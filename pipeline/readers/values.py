@@ -24,10 +24,9 @@ from pipeline.tabular.numbers import (
 
 Floats = NDArray[np.float64]
 _NINES = [10.0**digits - last for digits in range(3, 11) for last in (1, 0.1, 0.01, 0.001)]
-SENTINELS = np.array(
-    [*_NINES, *(-n for n in _NINES), -99, -99.9, -99.99, -999.25, -6999, -7999, -8888, -32_767]
-    + [-32_768, 32_767, 65_535, 2**31 - 1, -(2**31), 2**32 - 1]
-).round(3)
+_CODES = [-99, -99.9, -99.99, -999.25, -6999, -7999, -8888]
+_INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2**31), 2**31 - 1, 2**32 - 1]
+SENTINELS = np.array([*_NINES, *(-n for n in _NINES), *_CODES, *_INTEGER_ENDS]).round(3)
 _LARGEST = 1e15
 _WITH_UNIT = re.compile(r"(.{0,30}?\d) ?([^\d\s.,].{0,9})")
 

@@ -113,6 +113,8 @@ def parse_stamp(text: str, date_format: str | None = None) -> Stamp | None:
 def _usual_stamp(text: str) -> Stamp | None:
     if written := _written_date(text):
         return Stamp(written)
+    if found := re.fullmatch(r"(.*\d:\d\d(?: ?[ap]m)?) (?:-|–|to|a) .*\d:\d\d.*", text):
+        text = found[1]  # an interval counts from its start
     if found := re.fullmatch(r"(\d\d?)\.(\d\d)\s*([ap]\.?\s?m\.?|h|uhr)", text):
         text = f"{found[1]}:{found[2]} {found[3]}"
     for pattern in _CLOCKS:

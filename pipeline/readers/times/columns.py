@@ -61,10 +61,17 @@ def find_times(grid: Grid, job: Job) -> list[Timed]:
     cuts = _side_by_side(grid, kinds, headers)
     found = []
     for left, right in zip([0, *cuts], [*cuts, grid.cells.width], strict=True):
-        part = replace(grid, cells=grid.cells[:, left:right]) if cuts else grid
+        part = _part(grid, left, right) if cuts else grid
         own = {n - left: kind for n, kind in kinds.items() if left <= n < right}
         found.append(_chosen(part, own, {n: headers[n + left] for n in own}, frozenset(own)))
     return found
+
+
+def _part(grid: Grid, left: int, right: int) -> Grid:
+    """Its first cell labels it: that is the tag, where one stands above each table."""
+    first = next((cell for row in grid.head for cell in row[left:right] if cell), "")
+    label = grid.label if header_words.names_time(first) else f"{grid.label} {first}".strip()
+    return replace(grid, cells=grid.cells[:, left:right], label=label)
 
 
 def _kind(cell: str, job: Job) -> Kind | None:

@@ -1,4 +1,4 @@
-"""Times written as numbers, rewritten as text: serials, epochs, 20250331, a column for each part."""
+"""Times in numbers, rewritten as text: serials, epochs, 20250331, a column for each part."""
 
 import numpy as np
 import polars as pl

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from pipeline.readers.grid import Indices, spread
 from pipeline.readers.times.columns import Timed
-from pipeline.tabular.dates import Stamp, WrittenDate, parse_stamp
+from pipeline.tabular.dates import DAY_S, Stamp, WrittenDate, parse_stamp
 
 NONE = -(2**40)
 """In place of a date's index, a time or an offset that a row lacks."""
-_MOST_OFFSETS = 3
 _BEFORE_AND_FROM_CLOCK = r"^(.*?)(\b\d\d?:\d\d.*)?$"
 _NOTHING = Stamp()
 
@@ -41,9 +40,18 @@ def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
         example += f" {clock}"
         index = _filled_down(index, texts[timed.dated], clock_s)
         index[clock_s == NONE] = NONE
-    if offset_s.max() != NONE and len(np.unique(offset_s[offset_s != NONE])) > _MOST_OFFSETS:
-        offset_s = np.full_like(offset_s, NONE)  # 01:00-02:00 is an interval, not an offset
+    if _are_intervals(clock_s, offset_s):
+        offset_s = np.full_like(offset_s, NONE)
     return Stamps(list(dates), index, clock_s, offset_s, example)
+
+
+def _are_intervals(clock_s: Indices, offset_s: Indices) -> bool:
+    """In 01:00-02:00 and 02:00-03:00, what looks like an offset moves on with the clock."""
+    if offset_s.max() == NONE:
+        return False
+    rows = offset_s != NONE
+    lengths_s = (-offset_s[rows] - clock_s[rows]) % DAY_S
+    return bool(np.ptp(offset_s[rows]) and np.mean(lengths_s == lengths_s[0]) > 0.9)
 
 
 def _parse_column(
