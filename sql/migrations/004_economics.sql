@@ -26,7 +26,7 @@ CREATE TABLE internal.input_sources (
 COMMENT ON TABLE internal.input_sources IS 'Every source at hand for each input of a sector, side by side. A missing input has one row, with no source.';
 COMMENT ON COLUMN internal.input_sources.sector IS 'The id of the sector.';
 COMMENT ON COLUMN internal.input_sources.input IS 'connections, mains_km, service_km, pressure_m, n1, nrr_m3_year2, water_per_m3, inspection_per_km, mains_bursts_per_year, service_bursts_per_year, mains_burst_m3, service_burst_m3, icf, supply_hours or carl_m3.';
-COMMENT ON COLUMN internal.input_sources.source IS 'given (sectors.csv), settings, default, measured, events, parts or crew; for n1 also diameter, material, shares or assumed; for nrr_m3_year2 night_flows, plain_line, survey, inflow_trend, shared_meter, billing, balances or peers; for carl_m3 night_flows, billing or balance.';
+COMMENT ON COLUMN internal.input_sources.source IS 'given (sectors.csv), settings, default, measured, events, parts or crew; for n1 also diameter, material, shares or assumed; for nrr_m3_year2 night_flows, plain_line, survey, inflow_trend, shared_meter, billing, balances or peers; for carl_m3 night_flows, billing or balance; for icf also night_flows.';
 COMMENT ON COLUMN internal.input_sources.basis IS 'measured, given or assumed; NULL for a missing input.';
 COMMENT ON COLUMN internal.input_sources.value IS 'The value by this source, in the unit that ends the name of the input.';
 COMMENT ON COLUMN internal.input_sources.low IS 'The lower end of its 90 % range.';
@@ -344,7 +344,7 @@ CREATE TABLE internal.renewal (
 COMMENT ON TABLE internal.renewal IS 'The sectors in the order in which to consider renewing their mains.';
 COMMENT ON COLUMN internal.renewal.sector IS 'The id of the sector.';
 COMMENT ON COLUMN internal.renewal.rank IS '1 for the first; NULL unless the status is ok.';
-COMMENT ON COLUMN internal.renewal.score IS 'The weighted mean of its percentiles among the sectors, 0 to 1, on the criteria that it has.';
+COMMENT ON COLUMN internal.renewal.score IS 'The weighted mean of the criteria that it has, each as a multiple of the mean of all sectors: 1 is average.';
 COMMENT ON COLUMN internal.renewal.loss_m3_km_day_bar IS 'Real losses per km, day and bar.';
 COMMENT ON COLUMN internal.renewal.mains_bursts_per_km IS 'Reported mains bursts per km and year.';
 COMMENT ON COLUMN internal.renewal.mains_age_years IS 'The mean age of its mains, if given.';

@@ -73,14 +73,11 @@ def ili_band(ili: float, limits: tuple[float, float, float]) -> str:
 
 
 def renewal_scores(criteria: Array, weights: tuple[float, ...]) -> Array:
-    """The weighted mean of each sector's percentiles, on the criteria (rows) that it has."""
-    percentiles = np.array([_percentiles(criterion) for criterion in criteria])
-    known_weights = np.array(weights)[:, None] * np.isfinite(percentiles)
-    return each(np.nansum(percentiles * known_weights, axis=0), known_weights.sum(axis=0))
+    """The weighted mean of a sector's criteria (rows), each as a multiple of the sectors' mean.
 
-
-def _percentiles(values: Array) -> Array:
-    """The share of the known values that is lower, counting ties as half."""
-    known = np.sort(values[np.isfinite(values)])
-    ranks = np.searchsorted(known, values, "left") + np.searchsorted(known, values, "right")
-    return np.where(np.isfinite(values), ranks / max(2 * len(known), 1), np.nan)
+    Ranks would not do: they make as much of 5 bursts against 6 as of twice the leakage.
+    """
+    means = each(np.nansum(criteria, axis=1), np.isfinite(criteria).sum(axis=1))
+    multiples = each(criteria, means[:, None])
+    known_weights = np.array(weights)[:, None] * np.isfinite(multiples)
+    return each(np.nansum(multiples * known_weights, axis=0), known_weights.sum(axis=0))

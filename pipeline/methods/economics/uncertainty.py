@@ -7,6 +7,7 @@ interval depends neither on the others nor on their order.
 
 from dataclasses import dataclass, fields
 from functools import cache
+from math import sqrt
 from statistics import NormalDist
 
 import numpy as np
@@ -54,6 +55,11 @@ def input_effects(ranges: Ranges, model: LeakModel) -> InputEffects:
     variance = np.var(ell[:, :, :-2] - ell[:, :, :1], axis=2)
     total = variance.sum(axis=1, keepdims=True)
     return InputEffects(variance / np.where(total > 0, total, 1), ell[:, :, -2], ell[:, :, -1])
+
+
+def count_interval(count: int) -> tuple[float, float]:
+    """The 90 % interval of a Poisson mean, from the square root, whose deviation is one half."""
+    return max(sqrt(count) - Z_90 / 2, 0) ** 2, (sqrt(count + 1) + Z_90 / 2) ** 2
 
 
 def drawn(value: Array, low: Array, high: Array, deviates: Array) -> Array:

@@ -177,7 +177,7 @@ class Uncertainty(Section):
     nrr: Factors = Field((0.5, 2), description="A rate of rise that has no interval of its own.")
     water_cost: Factors = Field((0.8, 1.25), description="The cost of water.")
     inspection_cost: Factors = Field((0.8, 1.25), description="The cost of inspection.")
-    burst_counts: Factors = Field((0.7, 1.4), description="Bursts a year.")
+    burst_counts: Factors = Field((0.7, 1.4), description="Bursts a year, from sectors.csv.")
     burst_volumes: Factors = Field((0.5, 2), description="The water that one burst loses.")
     icf: Factors = Field((0.5, 2), description="The infrastructure condition factor.")
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from pipeline.methods.economics.estimate import Estimate, within
+from pipeline.methods.economics.uncertainty import count_interval
 from pipeline.project.events import Asset, Event
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
@@ -28,7 +29,8 @@ def burst_counts(
         reason = (
             f"{count} in events.csv, which is counted from {period.first_day} to {period.last_day}."
         )
-        sources.append(within("events", "measured", count / period.years, factors, reason))
+        value, low, high = (n / period.years for n in (count, *count_interval(count)))
+        sources.append(Estimate("events", "measured", value, low, high, reason=reason))
     return sources
 
 

@@ -28,7 +28,7 @@ REASONS = {
 }
 RENEWAL_REASONS = {
     "high_pressure": "Its pressure is high. Lower that before judging the mains.",
-    "no_data": "Its losses, its bursts and its age are all unknown.",
+    "no_data": "It has no losses, bursts or age to compare.",
 }
 
 

@@ -1,12 +1,12 @@
 """Takes each input of each sector from the best source at hand, and keeps the others beside it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from math import isfinite, nan
 from typing import Any, get_args
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, EllInputs, LeakModel
+from pipeline.methods.economics.ell import DAYS_PER_YEAR, EllInputs, LeakModel, background_m3
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
 from pipeline.methods.economics.uncertainty import INPUTS
 from pipeline.project.costs import inspection_costs, water_costs
@@ -110,7 +110,7 @@ def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, S
     logs = {name: leak_log(rows, settings.surveys, as_of) for name, rows in project.events.items()}
     bills = {name: billed(project, row, logged, as_of) for name, row in project.sectors.items()}
     rates = rates_of_rise(project, logged, logs, bills, as_of)
-    resolved = {}
+    resolved, model = {}, leak_model(settings)
     for name, sector in project.sectors.items():
         inputs = SectorInputs(sector, logged.days_of(name), logs[name], bills[name], rates[name])
         _offer_network(inputs, project)
@@ -123,6 +123,7 @@ def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, S
             inputs.used["nrr_m3_year2"] = inputs.rate.used
         _offer_costs(inputs, settings)
         _offer_losses(inputs, settings)
+        _show_icf_after_survey(inputs, logged.fits.get(name, {}).get("night_flows"), model)
         resolved[name] = inputs
     _offer_bursts(resolved, settings, as_of)
     return resolved
@@ -232,6 +233,21 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
     ]
     unranged = [source._replace(low=nan, high=nan) for source in best_first if source]
     inputs.offer("carl_m3", unranged, sector.carl_method, settings.ell.carl_method)
+
+
+def _show_icf_after_survey(
+    inputs: SectorInputs, fit: Mapping[str, Any] | None, model: LeakModel
+) -> None:
+    """Never used unasked: what a survey leaves also holds missed leaks and errors in night use."""
+    if not fit or fit["base_source"] != "survey" or not fit["base_m3_day"] > 0:
+        return
+    pressure_m = fit["reference_pressure_m"] or inputs.value("pressure_m")
+    at_one = background_m3(replace(inputs.for_ell(), icf=1, pressure_m=pressure_m), model)
+    if at_one > 0:
+        icf = float(fit["base_m3_day"] * DAYS_PER_YEAR / at_one)
+        reason = f"At most this: the leakage that the survey left on {fit['base_since']}."
+        left = Estimate("night_flows", "measured", icf, nan, nan, reason=reason)
+        inputs.sources["icf"] = [*inputs.sources["icf"], left]
 
 
 def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_of: date) -> None:

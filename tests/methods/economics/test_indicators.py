@@ -44,6 +44,6 @@ def test_ili_bands(ili, band):
 
 
 def test_renewal_scores_use_the_criteria_that_a_sector_has():
-    criteria = np.array([[1, 2, nan], [5, nan, nan]])
-    expected = [(0.25 + 3 * 0.5) / 4, 0.75, nan]
+    criteria = np.array([[1, 3, nan], [5, nan, nan]])
+    expected = [(0.5 + 3 * 1) / 4, 1.5, nan]
     assert renewal_scores(criteria, (1, 3)) == pytest.approx(expected, nan_ok=True)

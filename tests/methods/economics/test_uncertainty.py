@@ -2,8 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import chi2
 
-from pipeline.methods.economics.uncertainty import INPUTS, Ranges, ell_interval, input_effects
+from pipeline.methods.economics.uncertainty import (
+    INPUTS,
+    Ranges,
+    count_interval,
+    ell_interval,
+    input_effects,
+)
 
 # The fixture's ELL: unreported, reported and background.
 UNREPORTED, REPORTED, BACKGROUND = 5000, 4798, 12_702
@@ -46,6 +53,12 @@ def test_shares_follow_the_variance_of_each_term(sector, model):
 def test_a_range_that_reaches_zero_still_gives_an_interval(sector, model, ends):
     low, high = interval(ranges(replace(sector, pressure_m=30), **ends), model)[0]
     assert 0 < low < high
+
+
+@pytest.mark.parametrize("count", [1, 4, 30, 500])
+def test_the_interval_of_a_count_is_near_the_exact_one(count):
+    exact = chi2.ppf(0.05, 2 * count) / 2, chi2.ppf(0.95, 2 * count + 2) / 2
+    assert count_interval(count) == pytest.approx(exact, rel=0.06, abs=0.05)
 
 
 def test_a_sector_does_not_depend_on_the_others(sector, model):
