@@ -1,6 +1,7 @@
 """Spreads emitters over a model until it loses a given flow."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import time
 
@@ -22,6 +23,13 @@ from pipeline.methods.leak_search.network import Floats, Network
 TOLERANCE = 0.005
 MOST_ITERATIONS = 25
 NO_ZONES = Zones()
+ACCURACIES = (1e-3, 1e-4, 1e-5)
+STEEPEST = 1.8
+TOO_STEEP = "EPANET seldom balances emitters of an exponent near 2. Choose a lower --exponent."
+TOO_MUCH = (
+    "Check that the flow is in m3/h, that the model's sources and mains can supply it, and that "
+    "its demands do not hold the losses already."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +86,8 @@ def calibrate_emitters(
             try:
                 return copy, _outcome(engine, at)
             except UnsolvableError as error:
-                raise UnsolvableError(
-                    f"With {leak_m3h:g} m3/h of leakage added, {error} Check that the flow is in "
-                    "m3/h, and that the model's demands do not hold the losses already."
-                ) from None
+                advice = TOO_STEEP if exponent > STEEPEST else TOO_MUCH
+                raise UnsolvableError(f"With the leakage added, {error} {advice}") from None
 
     calibrated, base = trial(kept) if own.any() else (model, before)
     if own.any():
@@ -106,7 +112,7 @@ def calibrate_emitters(
     while len(history) < MOST_ITERATIONS:
         calibrated, after = trial(kept + scale * added)
         history.append((scale, max(after.leak_m3h - base.leak_m3h, missing_m3h / 100)))
-        # Aim well inside the tolerance, to leave room for the model's own, looser, accuracy.
+        # Aim well inside the tolerance, to leave room for EPANET's own, looser, accuracy.
         if abs(after.leak_m3h / leak_m3h - 1) <= tolerance / 5:
             break
         scale = _next_scale(history, missing_m3h)
@@ -115,9 +121,9 @@ def calibrate_emitters(
     if abs(after.leak_m3h / leak_m3h - 1) > tolerance:
         raise UnsolvableError(
             f"{model.name} cannot be made to lose {leak_m3h:g} m3/h: the last try gave "
-            f"{after.leak_m3h:.2f}. Check that the flow is in m3/h, and that the model's sources "
-            "and mains can supply it."
+            f"{after.leak_m3h:.2f}. {TOO_MUCH}"
         )
+    calibrated, remarks = _accurate_enough(calibrated, at, leak_m3h, tolerance)
     return Calibration(
         model=calibrated,
         network=network,
@@ -126,7 +132,7 @@ def calibrate_emitters(
         exponent=exponent,
         emitters=int(np.count_nonzero(kept + added)),
         iterations=len(history),
-        notes=notes,
+        notes=notes + remarks,
         warnings=warnings + _warnings(model, network, before, after),
     )
 
@@ -141,6 +147,25 @@ def modelled_pressures_m(model: ModelFile, readings: Sequence[Reading], usual: O
         for now in engine.simulate(max(int(seconds.max()), 0)):
             pressures_m = np.where(seconds >= now, engine.pressures_m()[nodes], pressures_m)
     return pressures_m
+
+
+def _accurate_enough(
+    model: ModelFile, at: time | None, leak_m3h: float, tolerance: float
+) -> tuple[ModelFile, list[str]]:
+    """The model with an accuracy at which plain EPANET finds its leakage too, and notes on that.
+
+    EPANET stops when the flows as a whole are steady, which may be well before small emitters are.
+    """
+    copy, notes = model, []
+    while True:
+        with open_engine(copy, as_written=True) as engine, suppress(UnsolvableError):
+            if abs(_outcome(engine, at).leak_m3h / leak_m3h - 1) <= tolerance * 0.8:
+                return copy, notes
+        tighter = [accuracy for accuracy in ACCURACIES if accuracy < engine.own_accuracy]
+        if not tighter:
+            return model, ["At the model's own Accuracy and Trials, EPANET may show other leakage."]
+        copy = model.with_option("Accuracy", tighter[0]).with_option("Trials", engine.trials)
+        notes = [f"Its Accuracy is tightened to {tighter[0]:g}, for EPANET to find that leakage."]
 
 
 def _outcome(engine: Engine, at: time | None) -> Outcome:

@@ -56,7 +56,7 @@ class UnsolvableError(NightflowError):
 class Engine:
     """An open model. Arrays have a value for each node or link, in the order of `network`."""
 
-    def __init__(self, model: ModelFile, api: Any) -> None:
+    def __init__(self, model: ModelFile, api: Any, as_written: bool) -> None:
         self.model = model
         self.api = api
         units = api.getflowunits()
@@ -68,15 +68,17 @@ class Engine:
         self.exponent: float = api.getoption(En.EN_EMITEXPON)
         self.duration_s: int = api.gettimeparam(En.EN_DURATION)
         self._step_s: int = api.gettimeparam(En.EN_HYDSTEP)
-        self._own_accuracy: float = api.getoption(En.EN_ACCURACY)
-        self._accuracy = ACCURACY
+        self.own_accuracy: float = api.getoption(En.EN_ACCURACY)
+        self._accuracy = self.own_accuracy if as_written else ACCURACY
+        self.trials = max(TRIALS, int(api.getoption(En.EN_TRIALS)))
         self.node_types = np.array([api.getnodetype(i) for i in self._numbers(En.EN_NODECOUNT)])
         self.link_types = np.array([api.getlinktype(i) for i in self._numbers(En.EN_LINKCOUNT)])
         self.network = self._read_network(mm_per_diameter=25.4 if is_us else 1.0)
         self._cut_off: set[str] = set()
         api.setreport("MESSAGES NO")
-        api.setoption(En.EN_TRIALS, max(TRIALS, api.getoption(En.EN_TRIALS)))
-        api.setoption(En.EN_UNBALANCED, 10)
+        if not as_written:
+            api.setoption(En.EN_TRIALS, self.trials)
+            api.setoption(En.EN_UNBALANCED, 10)
 
     def node_values(self, code: int) -> Floats:
         # getnodevalues_numpy never frees its array.
@@ -123,9 +125,9 @@ class Engine:
 
     def solve(self) -> bool:
         """Solve the present moment, from the last solution. False if no balance is found."""
-        if self._balances(min(self._accuracy, self._own_accuracy)):
+        if self._balances(min(self._accuracy, self.own_accuracy)):
             return True
-        if not self._balances(self._own_accuracy):
+        if self._accuracy >= self.own_accuracy or not self._balances(self.own_accuracy):
             return False
         # Some models seldom reach the tighter accuracy, and each attempt costs all the trials.
         self._accuracy *= 2
@@ -196,7 +198,8 @@ def cut_off_nodes(pressures_m: Floats) -> list[int]:
 
 
 @contextmanager
-def open_engine(model: ModelFile) -> Iterator[Engine]:
+def open_engine(model: ModelFile, *, as_written: bool = False) -> Iterator[Engine]:
+    """The solver is made stricter and more patient, unless it is to run `as_written`."""
     with _project() as api:
         try:
             _load(api, model, report=os.devnull)
@@ -204,7 +207,7 @@ def open_engine(model: ModelFile) -> Iterator[Engine]:
             faults = _reported_faults(model) or [str(error)]
             raise InputError(f"EPANET cannot use {model.name}:\n  " + "\n  ".join(faults)) from None
         try:
-            engine = Engine(model, api)
+            engine = Engine(model, api, as_written)
             if not engine.network.pipes.size:
                 raise InputError(f"{model.name} has no pipes.")
             yield engine

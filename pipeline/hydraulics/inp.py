@@ -111,13 +111,16 @@ class ModelFile:
         for node, coefficient in coefficients.items():
             name = f'"{node}"' if " " in node else node
             emitters.append(f" {name:<16}\t{coefficient:.7g}")
-        lines = [
-            line
-            for line in self.lines
-            if not line.is_option("EMIT") and (line.section != "EMITTERS" or line.is_heading)
-        ]
-        lines = _with_rows(lines, "EMITTERS", [*emitters, ""])
-        lines = _with_rows(lines, "OPTIONS", [f" Emitter Exponent   \t{exponent:g}"])
+        lines = [line for line in self.lines if line.section != "EMITTERS" or line.is_heading]
+        copy = self._with_lines(_with_rows(lines, "EMITTERS", [*emitters, ""]))
+        return copy.with_option("Emitter Exponent", exponent)
+
+    def with_option(self, name: str, value: float) -> "ModelFile":
+        """A copy with this line under [OPTIONS]. EPANET knows an option by its first letters."""
+        lines = [line for line in self.lines if not line.is_option(name[:4].upper())]
+        return self._with_lines(_with_rows(lines, "OPTIONS", [f" {name:<19}\t{value:g}"]))
+
+    def _with_lines(self, lines: list[Line]) -> "ModelFile":
         line_end = "\r\n" if "\r\n" in self.text else "\n"
         return ModelFile(self.name, line_end.join(line.text for line in lines), self.encoding)
 

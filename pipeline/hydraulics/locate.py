@@ -101,7 +101,8 @@ def _with_or_without_baseline(
         return [replace(reading, baseline_m=None) for reading in readings], [
             f"{cause}, so the answer rests on the model's and the gauges' errors, "
             "which are usually larger than a leak's effect. On simulated leaks the first pipe is "
-            "then near the leak one time in five, against nine in ten. Add baseline_m: the same hour before the leak."
+            "then near the leak one time in five, against nine in ten. Add baseline_m: "
+            "the same hour before the leak."
         ]
     return complete, [f"Left out for want of a baseline: {lacking}."] if lacking else []
 

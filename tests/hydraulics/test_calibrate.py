@@ -57,6 +57,17 @@ def test_the_target_is_the_mean_of_a_simulation_or_its_value_at_a_time(supply, i
     assert hours[3][0] == pytest.approx(15, rel=0.005)
 
 
+def test_a_loose_accuracy_is_tightened_so_that_epanet_agrees(in_epanet):
+    result = calibrate_emitters(model(more="Accuracy 0.1\nTrials 8"), 0.3)
+    assert in_epanet(result)[0][0] == pytest.approx(0.3, rel=0.005)
+    assert "Accuracy is tightened" in result.notes[-1]
+
+
+def test_an_exponent_that_epanet_cannot_balance_is_named():
+    with pytest.raises(UnsolvableError, match="Choose a lower --exponent"):
+        calibrate_emitters(model(), 5, exponent=2.5)
+
+
 def test_a_junction_takes_half_of_each_of_its_pipes():
     found = coefficients(calibrate_emitters(model(), 20))
     assert found["J22"] / found["J55"] == pytest.approx(400 / 200)
