@@ -7,17 +7,22 @@ from duckdb import DuckDBPyConnection
 
 # These hold a row a reading: the store is the place to query them.
 LEFT_OUT = ("readings", "superseded")
-ORDER = ("sector", "as_of", "day", "month", "hour", "channel", "file")
+ORDER = ("rank", "sector", "as_of", "method", "day", "month", "hour", "channel", "file")
+# The long views, whose order has no ties to break.
+TIMED = {"day", "hour"}
 
 
 def write_parquet(store: DuckDBPyConnection, views: Iterable[str], folder: Path) -> int:
     """A file a view, sorted by sector and time, so that equal results give equal files."""
     folder.mkdir(parents=True, exist_ok=True)
     exported = [view for view in views if view not in LEFT_OUT]
+    query = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE schema_name = 'main'"
+    columns = dict(store.execute(f"{query} AND NOT internal GROUP BY 1").fetchall())
     for view in exported:
-        rows = store.view(view)
-        keys = [key for key in ORDER if key in rows.columns]
-        if keys:
-            rows = rows.order(", ".join(keys))
-        rows.write_parquet(str(folder / f"{view}.parquet"), compression="zstd")
+        keys = [f'"{key}"' for key in ORDER if key in columns[view]]
+        keys += ["COLUMNS(*)"] if TIMED.isdisjoint(columns[view]) else []
+        store.execute(
+            f"COPY (FROM {view} ORDER BY {', '.join(keys)}) TO ? (FORMAT parquet, COMPRESSION zstd)",
+            [str(folder / f"{view}.parquet")],
+        )
     return len(exported)

@@ -155,7 +155,8 @@ def test_daily_readings_give_inflow_but_no_night(work_out):
 
 
 def test_events_exclude_and_override_days(work_out):
-    events = "sector,start,kind,end,leak_m3\nA,2025-03-05,exclude,2025-03-06,\nA,2025-03-08,override,,99\n"
+    events = "sector,start,kind,end,leak_m3\n"
+ "A,2025-03-05,exclude,2025-03-06,\nA,2025-03-08,override,,99\n"
     context = work_out({"q": Q}, events=events)
     day = days_of(context)[DAY]
     assert faults(context) == {"05": "excluded", "06": "excluded"}
