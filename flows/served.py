@@ -35,19 +35,19 @@ def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> Non
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
-@flow(name=flow_name("run"), on_crashed=[_on_crash])
+@flow(name=flow_name("run"), persist_result=False, on_crashed=[_on_crash])
 def nightly_run(project: str) -> State[Any]:
     """Takes in new exports, and brings every result and report up to date."""
     return _run(Job(Path(project), "run"))
 
 
-@flow(name=flow_name("ell"), on_crashed=[_on_crash])
+@flow(name=flow_name("ell"), persist_result=False, on_crashed=[_on_crash])
 def recalculate_ell(project: str) -> State[Any]:
     """Recalculates the economic level of leakage from the registers and the stored results."""
     return _run(Job(Path(project), "ell"))
 
 
-@flow(name=flow_name("backfill"), on_crashed=[_on_crash])
+@flow(name=flow_name("backfill"), persist_result=False, on_crashed=[_on_crash])
 def backfill(
     project: str, first_day: date, last_day: date, sectors: list[str] | None = None
 ) -> State[Any]:

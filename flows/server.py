@@ -46,7 +46,10 @@ class Server:
                     if client.get(f"{self.api_url}/health").is_success:
                         return
                 time.sleep(0.2)
-        raise NightflowError(f"The Prefect server did not start. Its log is {self.log}.")
+        raise NightflowError(
+            f"The Prefect server did not start. Its log is {self.log}. If that blames its "
+            f"database, move prefect.db out of {os.environ['PREFECT_HOME']}: it holds no results."
+        )
 
 
 @contextmanager
@@ -106,18 +109,21 @@ def _serve(
     # By default any web page that the user opens may call the API.
     os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", url)
 
-    stopping = threading.Event()
-    serving = threading.Thread(target=_run_uvicorn, args=(listener, stopping), daemon=True)
+    loaded, stopping = threading.Event(), threading.Event()
+    serving = threading.Thread(target=_run_uvicorn, args=(listener, loaded, stopping), daemon=True)
     serving.start()
     with suppress(OSError):  # How Windows says that the other end is closed.
         while serving.is_alive() and not lifeline.poll(0.5):
             pass
     stopping.set()
-    serving.join(STOP_SECONDS)
+    if loaded.is_set():  # Until then it has not opened its database.
+        serving.join(STOP_SECONDS)
     os._exit(0)
 
 
-def _run_uvicorn(listener: socket.socket, stopping: threading.Event) -> None:
+def _run_uvicorn(
+    listener: socket.socket, loaded: threading.Event, stopping: threading.Event
+) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -131,4 +137,5 @@ def _run_uvicorn(listener: socket.socket, stopping: threading.Event) -> None:
         server.should_exit = True
 
     threading.Thread(target=stop_when_told, daemon=True).start()
+    loaded.set()
     server.run([listener])

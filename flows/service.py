@@ -9,14 +9,20 @@ from filelock import FileLock, Timeout
 
 from flows.environment import named_server, prepare_for_prefect
 from flows.server import own_server
-from pipeline.errors import NightflowError
-from pipeline.project.folder import Project
+from pipeline.errors import InputError, NightflowError
+from pipeline.project.folder import load_project
+from pipeline.project.settings_file import read_settings
 from pipeline.store.lock import Notify, private_folder
 
 
-def serve_project(project: Project, port: int | None, notify: Notify) -> None:
+def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
     """Runs until Ctrl-C or SIGTERM. `port` wins over the one in the settings."""
-    folder, settings = project.folder, project.settings
+    folder = folder.resolve()
+    settings = read_settings(folder)
+    try:
+        load_project(folder)
+    except InputError as error:  # After a reboot, nobody would hear of a `serve` that refused.
+        notify(f"Runs will fail until this is mended: {error}")
     prepare_for_prefect(folder)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), _sole_schedule(folder), ExitStack() as stack:

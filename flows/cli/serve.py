@@ -28,6 +28,5 @@ def serve(
         return
 
     from flows.service import serve_project
-    from pipeline.project.folder import load_project
 
-    serve_project(load_project(project), port, err.print)
+    serve_project(project, port, err.print)

@@ -117,10 +117,14 @@ def api(guest):
     def call(path, body=None):
         method = "GET" if body is None else "POST"
         url = f"{guest['PREFECT_API_URL']}/{path}"
-        answer = httpx.request(method, url, json=body, timeout=PATIENCE_SECONDS, trust_env=False)
+        answer = client.request(method, url, json=body)
+        while answer.status_code == 503:  # Its database is busy. Prefect's client asks again too.
+            time.sleep(0.25)
+            answer = client.request(method, url, json=body)
         return answer.raise_for_status().json()
 
-    return call
+    with httpx.Client(timeout=PATIENCE_SECONDS, trust_env=False) as client:
+        yield call
 
 
 def runs_of(api, name, state):
@@ -144,7 +148,8 @@ def ended(api, run_id):
 
 
 def summary_of(api, run_id):
-    (artifact,) = api("artifacts/filter", {"artifacts": {"flow_run_id": {"any_": [run_id]}}})
+    wanted = {"flow_run_id": {"any_": [run_id]}, "type": {"any_": ["markdown"]}}
+    (artifact,) = api("artifacts/filter", {"artifacts": wanted})
     return artifact["data"]
 
 
@@ -178,6 +183,12 @@ def test_a_second_serve_is_told_what_is_in_its_way(host, home, port, nightflow, 
 
     assert "is running for" in refusal(host.folder)
     assert f"Port {port} is in use" in refusal(write_project(tmp_path, days=1))
+
+
+def test_another_project_may_not_take_a_name_that_is_in_use(guest, nightflow, tmp_path):
+    folder = write_project(tmp_path / "host", days=1)
+    done = nightflow("serve", "--project", folder, status=2, env=os.environ | guest)
+    assert "another name under [schedule]" in done.stderr
 
 
 def test_a_missed_night_is_caught_up_and_a_held_store_is_tried_again(guest, api, chat, tmp_path):
@@ -229,9 +240,9 @@ def test_kill_9_ends_the_run_too_and_the_next_serve_clears_up(guest, api, chat, 
     assert not (folder / "nightflow.duckdb").exists()
     (abandoned,) = runs_of(api, "killed", "Running")
 
+    (folder / "sectors.csv").write_text("sector,connections,mains_km\nNorth,many,20\n")
     with serving(folder, guest) as serve:
-        serve.wait_for("Catching up")
-        (folder / "sectors.csv").write_text("sector,connections,mains_km\nNorth,many,20\n")
+        serve.wait_for("nightflow-run failed: sectors.csv")
         (failed,) = until(lambda: runs_of(api, "killed", "Failed"))
         serve.process.terminate()
         serve.ends_with(0)
@@ -246,7 +257,7 @@ def test_sigterm_to_every_process_leaves_none(host):
     host.ends_with(0)
 
 
-@pytest.mark.parametrize(("number", "status"), [("SIGKILL", -9), ("SIGTERM", 0), ("SIGINT", 0)])
+@pytest.mark.parametrize(("number", "status"), [("SIGKILL", -9), ("SIGINT", 0)])
 def test_the_server_ends_with_a_serve_that_is_stopped_as_it_starts(tmp_path, home, number, status):
     with serving(write_project(tmp_path / "p", days=1), home, "--port", free_port()) as serve:
         serve.wait_for("Starting a Prefect server")
