@@ -29,7 +29,7 @@ def time_of_day(text: str) -> time:
 
 ModelArgument = Annotated[
     Path | None,
-    typer.Argument(metavar="[MODEL.inp]", help="The EPANET model. It is never changed."),
+    typer.Argument(metavar="MODEL.inp", help="The EPANET model. It is never changed."),
 ]
 LimitOption = Annotated[
     float,

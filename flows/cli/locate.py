@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.console import Format, FormatOption, ProjectOption, err, out, print_rows, warn
+from flows.cli.console import (
+    Format,
+    FormatOption,
+    ProjectOption,
+    counted,
+    err,
+    out,
+    print_rows,
+    warn,
+)
 from flows.cli.hydraulics import (
     LimitOption,
     ModelArgument,
@@ -39,7 +48,7 @@ def locate(
     pressures: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[PRESSURES.csv]",
+            metavar="PRESSURES.csv",
             help="Columns node, pressure_m and baseline_m: that hour before the leak, if known.",
         ),
     ] = None,
@@ -175,8 +184,8 @@ def _findings(location: "Location") -> Iterator[str]:
             f"The leak is about {leak.likely_m3h:.1f} m3/h."
         )
         yield (
-            f"Search area: {leak.area_km:.2f} km of the {network.mains_km:.1f} km of mains, "
-            f"{leak.in_area.sum()} of the pipes. It holds the leak 9 times in 10."
+            f"Search area: {leak.area_km:.2f} km of the {network.mains_km:.1f} km of mains "
+            f"({counted(int(leak.in_area.sum()), 'pipe')}), for a 90 % chance of the leak."
         )
         if leak.confidence == "none":
             yield (

@@ -142,7 +142,7 @@ def modelled_pressures_m(model: ModelFile, readings: Sequence[Reading], usual: O
     with open_engine(model) as engine:
         names = Names(engine.network.nodes, "node", model.name)
         nodes = np.array([names.place_of(reading.node, reading.where) for reading in readings])
-        pressures_m = usual.pressures_m[nodes]
+        pressures_m: Floats = usual.pressures_m[nodes]
         seconds = np.array([engine.seconds_to(r.at) if r.at else -1 for r in readings])
         for now in engine.simulate(max(int(seconds.max()), 0)):
             pressures_m = np.where(seconds >= now, engine.pressures_m()[nodes], pressures_m)
@@ -156,7 +156,8 @@ def _accurate_enough(
 
     EPANET stops when the flows as a whole are steady, which may be well before small emitters are.
     """
-    copy, notes = model, []
+    copy = model
+    notes: list[str] = []
     while True:
         with open_engine(copy, as_written=True) as engine, suppress(UnsolvableError):
             if abs(_outcome(engine, at).leak_m3h / leak_m3h - 1) <= tolerance * 0.8:

@@ -76,7 +76,7 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
     area = [drawing.links[link] for link, row in rows.items() if row["in_area"]]
     traces = [_lines("Search area", area, PALE_BLUE, 11)]
     for number, (_, name, colour, width) in enumerate(CLASSES):
-        paths = [drawing.links[link] for link in np.flatnonzero(classes == number)]
+        paths = [drawing.links[link] for link in np.flatnonzero(classes == number).tolist()]
         traces.append(_lines(name, paths, colour, width))
 
     pipes = [

@@ -26,6 +26,7 @@ WARM_UP_SWEEPS = 4
 BLIND_DRAWS = 400
 BEAM = 250
 SETS_KEPT = 4000
+SETS_FOR_SIZES = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +81,7 @@ def weigh(problem: Problem, leaks: int, earlier: Weighing | None = None) -> Weig
         _covariance(problem.disturbances, middle) if earlier is None else earlier.covariance
     )
     sets = _promising_sets(problem, leaks, covariance)
-    leaders = sets[np.unique(np.geomspace(1, len(sets), 80).astype(int)) - 1]
-    drawn = Counter(_draw_sizes(problem, leaders, middle))
+    drawn = Counter(_draw_sizes(problem, _varied(sets, SETS_FOR_SIZES), middle))
 
     probability = np.zeros(len(sets))
     flows = np.zeros(sets.shape)
@@ -195,9 +195,10 @@ def _promising_sets(problem: Problem, leaks: int, covariance: Floats) -> Indices
     return sets
 
 
-def _varied(sets: Indices) -> Indices:
+def _varied(sets: Indices, most: int = BEAM) -> Indices:
     """Of sets that come best first, all the first ones and ever fewer of the rest."""
-    return sets[np.unique(np.geomspace(1, len(sets), BEAM).astype(int)) - 1]
+    varied: Indices = sets[np.unique(np.geomspace(1, len(sets), most).astype(int)) - 1]
+    return varied
 
 
 def _with_one_more(problem: Problem, sets: Indices, covariance: Floats) -> Indices:
