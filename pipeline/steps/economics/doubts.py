@@ -1,7 +1,9 @@
 """Warnings on inputs that are possible, but more likely a slip: one named check a rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
 from functools import partial
+from itertools import takewhile
 from math import isfinite
 from statistics import median
 from typing import get_args
@@ -28,15 +30,17 @@ LEAST_RATE_M3_YEAR2 = 20
 MOST_BURSTS_PER_KM = 10
 MOST_ILI = 100
 COST_FACTOR = 20
+READINGS_MAY_LAG = timedelta(days=31)
 
 
-def doubts(project: Project, sectors: Sequence[SectorInputs]) -> Iterator[str]:
+def doubts(project: Project, sectors: Sequence[SectorInputs], as_of: date) -> Iterator[str]:
     """Each check speaks of a few sectors, and counts the rest."""
     costs = project.settings.costs
     if costs.water_per_m3 and any(getattr(costs, part) for part in WATER_PARTS):
         yield "[costs] has water_per_m3 and its parts too. water_per_m3 is used."
     if costs.inspection_per_km and costs.crew:
         yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
+    yield from _rows_after(project, as_of)
     yield from _assets_never_logged(sectors)
     checks: list[SectorCheck] = [partial(check, project) for check in CHECKS]
     for check in (*checks, *_checks_against_others(sectors)):
@@ -59,6 +63,26 @@ def _unusual_cost(name: str, usual: float, inputs: SectorInputs) -> str | None:
     if factor > COST_FACTOR or factor < 1 / COST_FACTOR:
         return f"{name} is {inputs.value(name):g}, or {factor:,.4g} times that of most sectors."
     return None
+
+
+def _rows_after(project: Project, as_of: date) -> Iterator[str]:
+    """A mistyped year, or registers that run on long after the readings stop."""
+    limit = as_of + READINGS_MAY_LAG
+    events = [
+        event
+        for rows in project.events.values()
+        for event in takewhile(lambda event: event.first_day > limit, reversed(rows))
+        if event.kind in ("survey", "repair", "burst")
+    ]
+    bills = [
+        bill
+        for rows in project.billing.values()
+        for bill in takewhile(lambda bill: bill.month > limit, reversed(rows))
+        if bill.billed_m3 is not None
+    ]
+    for late in filter(None, (events, bills)):
+        more = f" and {len(late) - 1:,} more" if len(late) > 1 else ""
+        yield f"{late[0].where}{more}: left out, as the results are those of {as_of}."
 
 
 def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:

@@ -80,7 +80,7 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "renewal": renewal_columns(levels, settings),
         "plan": plan_rows(project, levels, logged, as_of),
     }
-    return Economics(history, current, list(doubts(project, sectors)))
+    return Economics(history, current, list(doubts(project, sectors, as_of)))
 
 
 def save(project: Project, store: DuckDBPyConnection, results: Economics, scope: Scope) -> None:
