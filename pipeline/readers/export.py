@@ -1,12 +1,9 @@
 """What reading an export gives, whatever its format."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-
-from pipeline.tabular.names import fold, split_unit, without_unit
 
 
 @dataclass(frozen=True)
@@ -39,22 +36,6 @@ class Export:
     """The line numbers of the first unreadable rows."""
     doubts: tuple[str, ...]
     """Sentences on what was assumed or left out."""
-
-    def find(self, column: str) -> Series | None:
-        """The one series that a `column` of channels.csv names, with or without its unit."""
-        return self._by_name.get(fold(column))
-
-    @cached_property
-    def _by_name(self) -> dict[str, Series | None]:
-        """A name wins over a name less its unit, and that over an alias. A tie names nothing."""
-        ranks: list[dict[str, Series | None]] = [{}, {}, {}]
-        for series in self.series:
-            bare = [without_unit(series.name), split_unit(series.name)[0]]
-            aliases = [*series.aliases, *map(without_unit, series.aliases)]
-            for rank, names in zip(ranks, ([series.name], bare, aliases), strict=True):
-                for key in set(map(fold, names)):
-                    rank[key] = None if key in rank else series
-        return ranks[2] | ranks[1] | ranks[0]
 
 
 def interval_starts(ts_s: NDArray[np.int64]) -> NDArray[np.int64]:

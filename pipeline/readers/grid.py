@@ -94,8 +94,8 @@ def _parse(content: bytes, separator: str, rows: int, width: int) -> pl.DataFram
         separator=separator,
         schema=dict.fromkeys(names, pl.String),
         quote_char='"' if b'"' in content else None,
-        null_values="",
-    )
+        null_values="" if b'"' in content else None,
+    ).rechunk()
 
 
 def _with_sound_quotes(text: str, separator: str) -> str:

@@ -9,7 +9,10 @@ from datetime import date
 
 from pipeline.project.settings.exports import ExportRule
 
-_DATE_IN_NAME = re.compile(r"\d{4}[-_.]?\d\d[-_.]?\d\d(?:[-_T]?\d{4,6})?|\d\d[-_.]\d\d[-_.]\d{4}")
+_DATE_IN_NAME = re.compile(
+    r"(?<!\d)(?:\d\d?[-_.]\d\d?[-_.](?:19|20)\d\d|(?:19|20)\d\d(?:[-_./]?\d\d){0,2})"
+    r"(?:[-_T ]?\d\d(?:[-_.]?\d\d){1,2})?(?!\d)"
+)
 
 
 @dataclass
@@ -41,8 +44,12 @@ class Job:
 
     def rule_text(self, settings: Iterable[str]) -> str:
         """Lines for nightflow.toml. A date in the name is left open, for tomorrow's file."""
-        glob = self.name if "[" in self.name else _DATE_IN_NAME.sub("*", self.name)
-        return "\n".join(["[[exports]]", f"files = {toml(glob)}", *settings])
+        return "\n".join(["[[exports]]", f"files = {toml(glob_of_kin(self.name))}", *settings])
+
+
+def glob_of_kin(name: str) -> str:
+    """A glob for a file and those of other dates: `flow_2025-03-14.csv` gives `flow_*.csv`."""
+    return name if "[" in name else _DATE_IN_NAME.sub("*", name)
 
 
 def toml(value: str | list[str]) -> str:

@@ -42,9 +42,7 @@ def find_roles(table: Table, job: Job) -> Roles:
     ]
     roles = Roles(columns)
     names = [column.header.name for column in columns]
-    live = [
-        n for n, c in enumerate(columns) if c.sample and not header_words.names_row_number(names[n])
-    ]
+    live = [n for n, column in enumerate(columns) if column.sample and not _counts_rows(column)]
     units = [n for n in live if _holds_units(columns[n])]
     qualities = [n for n in live if _holds_quality(columns[n], names)]
     rest = [n for n in live if n not in units and n not in qualities]
@@ -73,6 +71,13 @@ def _sample(cells: pl.Series) -> list[str]:
         if len(rare) and len({cell for cell in sample if not means_no_reading(cell)}) < 2:
             sample += [cell.strip() for cell in rare.gather(spread(len(rare), _SAMPLE_CELLS))]
     return [cell for cell in sample if cell]
+
+
+def _counts_rows(column: Sampled) -> bool:
+    if not header_words.names_row_number(column.header.name):
+        return False
+    steps = column.cells.head(10).str.strip_chars().cast(pl.Int64, strict=False).diff().abs()
+    return len(steps) > 1 and steps[1:].eq_missing(1).all()
 
 
 def _holds_numbers(column: Sampled) -> bool:

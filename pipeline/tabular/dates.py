@@ -77,15 +77,20 @@ class WrittenDate(NamedTuple):
 
     def resolve(self, order: Order) -> date | None:
         """The date, if there is one in that order. A leading year is followed by the month."""
-        if self.year == "first":
-            order = "ydm" if order == "ydm" else "ymd"
-        elif self.year == "last" and order[0] == "y":
-            return None
-        year, month, day = (self.numbers[order.index(part)] for part in "ymd")
-        try:
-            return date(full_year(year) if self.year == "unknown" else year, month, day)
-        except ValueError:
-            return None
+        return _resolve(self, order)
+
+
+@lru_cache(maxsize=32_768)
+def _resolve(written: WrittenDate, order: Order) -> date | None:
+    if written.year == "first":
+        order = "ydm" if order == "ydm" else "ymd"
+    elif written.year == "last" and order[0] == "y":
+        return None
+    year, month, day = (written.numbers[order.index(part)] for part in "ymd")
+    try:
+        return date(full_year(year) if written.year == "unknown" else year, month, day)
+    except ValueError:
+        return None
 
 
 class Stamp(NamedTuple):

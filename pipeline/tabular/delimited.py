@@ -67,13 +67,15 @@ def likely_separators(text: str) -> list[str]:
     """
     if declared := _DECLARED.match(text):
         return [declared[1]]
-    head = [line[:1000] for line in islice(lines_of(text), 400) if line.strip()]
+    head = [line[:1000] for line in islice(lines_of(text), 200) if line.strip()]
     head = [line for line in head if not line.startswith("#")] or head
     sample = head[len(head) // 2 :][-12:] if len(head) > 24 else head
     lines_split = {mark: sum(mark in line for line in sample) for mark in SEPARATORS}
     enough = max(1, max(lines_split.values()) / 2)
     common = [mark for mark in SEPARATORS if lines_split[mark] >= enough]
     rare = [mark for mark in SEPARATORS if mark not in common and any(mark in x for x in head)]
+    if len(common) == 1:
+        return common + rare
     return sorted(common, key=lambda mark: -_share_of_clean_cells(sample, mark)) + rare
 
 
@@ -85,7 +87,7 @@ def _share_of_clean_cells(lines: list[str], separator: str) -> float:
 
 def is_comment(row: Row) -> bool:
     """Whether a row is a remark or a rule. A name such as `#12` beside other cells is neither."""
-    filled = [cell for cell in row if cell]
-    if not filled:
+    first = next(filter(None, row), "")
+    if not first or first[0].isalnum():
         return False
-    return bool(_COMMENT.match(filled[0])) or (filled[0][0] == "#" and len(filled) == 1)
+    return bool(_COMMENT.match(first)) or (first[0] == "#" and sum(map(bool, row)) == 1)

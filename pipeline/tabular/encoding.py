@@ -36,6 +36,9 @@ class Text(NamedTuple):
 def decode(content: bytes, encoding: str | None = None) -> Text:
     """A byte-order mark wins over `encoding`, which wins over what the bytes suggest."""
     encoding = _wide_encoding(content) or encoding
+    if not (encoding or "").startswith(("utf-16", "utf-32")) and b"\r" in content:
+        bare = content.replace(b"\r", b"")  # far quicker than on text
+        content = bare if len(content) - len(bare) == bare.count(b"\n") else content
     if encoding:
         try:
             text, is_guess = content.decode(encoding), False
@@ -102,7 +105,7 @@ def _likeliest_page(sample: bytes) -> str:
 def _tidy(text: str) -> str:
     """One kind of line end, and none of the padding and marks that joined files carry."""
     if "\r" in text:
-        text = re.sub(r"\r(?![\r\n])|\r(?=\r(?!\n))", "\n", text).replace("\r", "")
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
     if "\x00" in text:  # between digits it is damage, which must not close up into a number
         text = re.sub(r"(?<=[\d.])\x00+(?=[\d.])", "\ufffd", text).replace("\x00", "")
     return text.replace("\ufeff", "").removesuffix("\x1a")

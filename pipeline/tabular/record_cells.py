@@ -1,12 +1,11 @@
 """A register's cells to the values that its fields take. A fault is a ValueError in words."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pipeline.errors import did_you_mean
 from pipeline.tabular import date_order
 from pipeline.tabular.dates import (
     DAY_S,
@@ -34,6 +33,7 @@ MONTH = object()
 """Marks a date of which only the month counts."""
 Kinds = frozenset[object]
 """What a field may be: types, the mark of a month, and the strings of a Literal."""
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,2})?")
 _YES_NO = {"si": True, "verdadero": True, "x": True, "falso": False}
 
 
@@ -58,9 +58,11 @@ def kinds_of(annotation: Any) -> Iterator[object]:
         yield annotation
 
 
-def find_habits(cells: Sequence[tuple[str, Kinds]], header: str, usual_mark: Mark | None) -> Habits:
+def find_habits(
+    cells: Collection[tuple[str, Kinds]], header: str, usual_mark: Mark | None
+) -> Habits:
     """`usual_mark` is the decimal mark that the kind of file suggests."""
-    numbers = [(text, kinds) for text, kinds in cells if kinds & {int, float}]
+    numbers = [(t, k) for t, k in cells if (float in k or int in k) and not t.isdecimal()]
     marks = {proven_mark(text) for text, _ in numbers} - {None}
     if not marks:  # a count has no decimals, so its mark is that of thousands
         counts = [text for text, kinds in numbers if float not in kinds and reads_either_way(text)]
@@ -76,8 +78,10 @@ def _has_only(text: str, mark: Mark) -> bool:
     return mark in text and reads_either_way(text)
 
 
-def _orders(cells: Sequence[tuple[str, Kinds]], header: str) -> list[Order]:
-    dated = [(parse_stamp(text), kinds) for text, kinds in cells if kinds & {date, datetime}]
+def _orders(cells: Collection[tuple[str, Kinds]], header: str) -> list[Order]:
+    dated = [
+        (parse_stamp(text), kinds) for text, kinds in cells if date in kinds or datetime in kinds
+    ]
     written = [stamp.date for stamp, _ in dated if stamp and stamp.date]
     readings = date_order.all_readings(written)
     if len(readings) > 1:
@@ -98,8 +102,9 @@ def cell_value(text: str, kinds: Kinds, habits: Habits) -> object:
     """None for an empty cell."""
     if str in kinds:
         return _text(text)
-    choices = sorted(kind for kind in kinds if isinstance(kind, str))
-    for choice in choices:
+    if float in kinds and _PLAIN_NUMBER.fullmatch(text):
+        return float(text)
+    for choice in (kind for kind in kinds if isinstance(kind, str)):
         if key_of(text) == key_of(choice) or key_of(text) in CHOICES.get(choice, ()):
             return choice
     if means_no_value(text):
@@ -108,15 +113,12 @@ def cell_value(text: str, kinds: Kinds, habits: Habits) -> object:
         return _number(text, habits.mark, whole=float not in kinds)
     if kinds & {date, datetime, time}:
         return _moment(text, kinds, habits.orders)
-    if choices:
-        hint = did_you_mean(text, choices)
-        raise ValueError(f"{shown(text)} is not one of {', '.join(choices)}.{hint}")
     return _YES_NO.get(key_of(text), text) if bool in kinds else text
 
 
 def _text(text: str) -> str | None:
-    """`="054"` and `'054` are how people keep Excel from dropping a zero."""
-    if found := re.fullmatch(r"=\"(.*)\"|'(\d+)", text):
+    """`="054"` and `'054` are how Excel is kept from dropping a zero or running a formula."""
+    if found := re.fullmatch(r"=\"(.*)\"|'(\d+|[-=+@#].*)", text):
         return found[1] or found[2]
     return None if text in ("", "-") else text
 
@@ -148,6 +150,8 @@ def _moment(text: str, kinds: Kinds, orders: Sequence[Order]) -> date | time:
     if not stamp or not stamp.date:
         what = "a date, such as 2025-03-31" if kinds & {date, datetime} else "a time, such as 03:00"
         raise ValueError(f"{shown(text)} is not {what}.")
+    if stamp.offset_s == 0 and stamp.clock_s:
+        raise ValueError(f"{shown(text)} is in UTC. Write it on the utility's clock, with no zone.")
     day = _day(text, stamp.date, orders)
     if datetime in kinds:
         return datetime.combine(day, time()) + clock

@@ -1,8 +1,9 @@
 """A table that users keep, such as a register, read into validated rows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, NamedTuple, TypeVar
@@ -10,14 +11,14 @@ from typing import Annotated, NamedTuple, TypeVar
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
-from pipeline.errors import InputError, UnreadableFileError
+from pipeline.errors import InputError, UnreadableFileError, did_you_mean
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
 from pipeline.tabular.encoding import decode
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
-from pipeline.tabular.names import fold, is_unit, key_of, shown
+from pipeline.tabular.names import is_unit, key_of, shown
 from pipeline.tabular.numbers import Mark
-from pipeline.tabular.record_cells import MONTH, Habits, Kinds, cell_value, find_habits, kinds_of
+from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_habits, kinds_of
 from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
 
 Month = Annotated[date, MONTH]
@@ -50,6 +51,15 @@ class _Table(NamedTuple):
     usual_mark: Mark | None = None
 
 
+class _Column(NamedTuple):
+    key: str
+    """The name by which the model takes the field."""
+    position: int
+    header: str
+    is_required: bool
+    value_of: Callable[[str], object]
+
+
 def read_records(path: Path, model: type[R]) -> list[R]:
     """Every row of the file as a `model`. Faults raise InputError with file, row and column."""
     fields = model.model_fields
@@ -58,15 +68,24 @@ def read_records(path: Path, model: type[R]) -> list[R]:
         return []
     number, header = table.rows[0]
     columns = match_columns(header, fields, f"{path.name}, row {number}")
-    kinds = {name: _kinds(fields, name) for name in columns}
     rows = list(_body(table, columns, path.name))
-    cells = [(row[position], kinds[name]) for _, row in rows for name, position in columns.items()]
+    kinds = {position: _kinds(fields, name) for name, position in columns.items()}
+    cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
     habits = find_habits(cells, " ".join(header), table.usual_mark)
+    readers = [
+        _Column(
+            key=names_of(name, fields[name])[0],
+            position=position,
+            header=header[position],
+            is_required=fields[name].is_required(),
+            value_of=cache(partial(cell_value, kinds=kinds[position], habits=habits)),
+        )
+        for name, position in columns.items()
+    ]
     records, faults = [], []
     for number, row in rows:
-        texts = {name: (header[position], row[position]) for name, position in columns.items()}
         try:
-            records.append(_record(model, texts, kinds, habits, f"{path.name}, row {number}"))
+            records.append(_record(model, row, readers, f"{path.name}, row {number}"))
         except InputError as fault:
             faults.append(str(fault))
     if len(faults) > _MOST_FAULTS:
@@ -130,7 +149,7 @@ def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tupl
     if rows and _is_unit_row(rows[0][1], header, columns):
         rows.pop(0)
     for number, row in rows:
-        if is_comment(row) or list(map(fold, row[:width])) == list(map(fold, header[:width])):
+        if is_comment(row) or row[:width] == header[:width]:
             continue
         if table.separator == "," and len(row) > len(header) and any(row[width:]):
             raise InputError(
@@ -156,40 +175,35 @@ def _is_unit_row(row: Row, header: Row, columns: Mapping[str, int]) -> bool:
     )
 
 
-def _record(
-    model: type[R],
-    texts: Mapping[str, tuple[str, str]],
-    kinds: Mapping[str, Kinds],
-    habits: Habits,
-    where: str,
-) -> R:
-    """`texts` has each field's header and cell."""
-    values, by_key = {}, {}
-    for name, (header, text) in texts.items():
-        field = model.model_fields[name]
-        key = names_of(name, field)[0]
-        by_key[key] = header, text
+def _record(model: type[R], row: Row, columns: Sequence[_Column], where: str) -> R:
+    values = {}
+    for key, position, header, is_required, value_of in columns:
         try:
-            value = cell_value(text, kinds[name], habits)
+            value = value_of(row[position])
         except ValueError as fault:
             raise InputError(f"{where}, {header}: {fault}") from None
-        if value is not None or field.is_required():
+        if value is not None or is_required:
             values[key] = value
     try:
         record = model.model_validate(values)
     except ValidationError as error:
-        raise InputError(where + _in_words(error.errors()[0], by_key)) from None
+        first = error.errors()[0]
+        column = next((each for each in columns if (each.key,) == first["loc"][:1]), None)
+        if column is None:
+            raise InputError(f"{where}: {_in_words(first, '')}") from None
+        text = row[column.position]
+        raise InputError(f"{where}, {column.header}: {_in_words(first, text)}") from None
     record._where = where
     return record
 
 
-def _in_words(fault: ErrorDetails, texts: Mapping[str, tuple[str, str]]) -> str:
+def _in_words(fault: ErrorDetails, text: str) -> str:
     problem = fault["msg"].removeprefix("Value error, ").removesuffix(".")
-    if not fault["loc"] or fault["loc"][0] not in texts:
-        return f": {problem}."
-    header, text = texts[str(fault["loc"][0])]
     if fault["input"] is None:
-        return f", {header}: it needs a value."
+        return "it needs a value."
     if fault["type"] == "value_error":
-        return f", {header}: {problem}."
-    return f", {header}: {problem.replace('Input should', 'it should')}, not {shown(text)}."
+        return f"{problem}."
+    if fault["type"] == "literal_error":
+        choices = re.findall("'([^']*)'", problem)
+        return f"{shown(text)} is not one of {', '.join(choices)}.{did_you_mean(text, choices)}"
+    return f"{problem.replace('Input should', 'it should')}, not {shown(text)}."

@@ -76,16 +76,5 @@ CHOICES = _keys(
         "rate": "caudal instantáneo",
         "counter": "contador totalizador acumulado totaliser totalizer",
         "volume": "volumen",
-        "survey": "inspección campaña búsqueda búsqueda_de_fugas",
-        "burst": "rotura avería",
-        "repair": "reparación",
-        "pressure_change": "cambio_de_presión cambio_presión",
-        "exclude": "excluir exclusión",
-        "override": "sustituir",
-        "mains": "main red tubería",
-        "service": "acometida conexión",
-        "small": "pequeña pequeño",
-        "medium": "mediana mediano media",
-        "large": "grande",
     }
 )

@@ -8,8 +8,10 @@ import pytest
 import xlsxwriter
 
 from pipeline.errors import UnreadableFileError
+from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.read import read_export
+from pipeline.steps.ingest.mapping import matcher, taken_headers
 
 
 def read(content, zone="UTC", name="export.csv", saved_on=None, **rule):
@@ -21,6 +23,13 @@ def refusal(content, *arguments, **options):
     with pytest.raises(UnreadableFileError) as caught:
         read(content, *arguments, **options)
     return str(caught.value)
+
+
+def find(export, column):
+    """The series that a row of channels.csv with this `column` would take, or None."""
+    match = matcher([Channel(channel=column, sector=None, role="monitor", unit=None)])
+    taken = taken_headers(match("export.csv", {s.name: s.aliases for s in export.series}))
+    return next((series for series in export.series if series.name == taken.get(column)), None)
 
 
 def values(export):

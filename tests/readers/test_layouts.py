@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 
 import pytest
 
-from tests.readers.reading import archive, read, refusal, times, values, workbook
+from tests.readers.reading import archive, find, read, refusal, times, values, workbook
 
 FLOWS = [1.5, 2.5, 3.5]
 TIMES = ["2025-03-14 00:00", "2025-03-14 00:15", "2025-03-14 00:30"]
@@ -97,10 +97,10 @@ TWO_SERIES = {
 @pytest.mark.parametrize("text", TWO_SERIES.values(), ids=TWO_SERIES)
 def test_two_series(text):
     export = read(text)
-    first, second = (export.find(n) or export.find(f"{n} Flow") for n in "AB")
+    first, second = (find(export, n) or find(export, f"{n} Flow") for n in "AB")
     assert len(export.series) == 2
     assert (first.raw.tolist(), second.raw.tolist()) == (FLOWS, [7, 7, 7])
-    assert export.find("Flow") is export.find("Value") is None
+    assert find(export, "Flow") is find(export, "Value") is None
 
 
 def test_ids_in_a_long_file_stay_text():
@@ -112,13 +112,13 @@ def test_a_site_and_a_parameter_name_a_series_even_when_one_would_do():
     both = read("Site,Parameter,Time,Value\n" + rows("N,Flow,{t},{v}\nN,Head,{t},7\nS,Flow,{t},8"))
     alone = read("Site,Parameter,Time,Value\n" + rows("N,Flow,{t},{v}"))
     assert set(values(both)) == {"N Flow", "N Head", "S Flow"}
-    assert alone.find("n flow").raw.tolist() == FLOWS
+    assert find(alone, "n flow").raw.tolist() == FLOWS
 
 
 def test_a_site_column_beside_several_quantities():
     export = read("Site,Time,Flow (l/s),Head (m)\n" + rows("N,{t},{v},40\nS,{t},7,50"))
-    assert export.find("N Flow").raw.tolist() == FLOWS
-    assert export.find("S Head").unit == "m"
+    assert find(export, "N Flow").raw.tolist() == FLOWS
+    assert find(export, "S Head").unit == "m"
 
 
 def test_a_tag_that_changes_its_unit_is_two_series():
@@ -215,8 +215,8 @@ def test_sheets_of_periods_are_one_series():
 def test_sheets_of_places_are_told_apart():
     content = workbook({"North": sheet(1, 1, 2), "South": sheet(1, 7, 8)})
     assert values(read(content)) == {"North Flow": [1, 2], "South Flow": [7, 8]}
-    assert read(content).find("Flow") is None
-    assert read(content, sheet="south").find("South Flow").raw.tolist() == [7, 8]
+    assert find(read(content), "Flow") is None
+    assert find(read(content, sheet="south"), "South Flow").raw.tolist() == [7, 8]
     assert "Did you mean 'South'" in refusal(content, sheet="Suoth")
 
 

@@ -61,8 +61,26 @@ def test_a_workbooks_own_numbers_keep_their_value_beside_text_with_commas():
 
 @pytest.mark.parametrize(
     "mark",
-    ["", "-", "NaN", "inf", "null", "#-1", "#N/A", "Bad", "I/O Timeout", "s/d", "-9999", "-999,9"]
-    + ["9999", "65535", "-32768", "3,4028235E+38", "-9.999,0", "1.#INF"],
+    [
+        "",
+        "-",
+        "NaN",
+        "inf",
+        "null",
+        "#-1",
+        "#N/A",
+        "Bad",
+        "I/O Timeout",
+        "s/d",
+        "-9999",
+        "-999,9",
+        "9999",
+        "65535",
+        "-32768",
+        "3,4028235E+38",
+        "-9.999,0",
+        "1.#INF",
+    ],
 )
 def test_marks_for_no_value(mark):
     export = read(file(["1,5", mark, "-2,5"]))

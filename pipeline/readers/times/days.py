@@ -73,12 +73,12 @@ def _order(
     readings = all_readings(stamps.dates)
     _check_one_order(readings)
     why = ""
-    for clue, score in _clues(stamps, grid, others, job):
-        if len(readings) == 1:
-            break
+    clues = _clues(stamps, grid, others, job)
+    while len(readings) > 1 and (clue := next(clues, None)):
+        why, score = clue
         days = {order: [day for day in found if day] for order, found in readings.items()}
         scores = {order: score(found, order) if found else -1 for order, found in days.items()}
-        readings, why = keep_best(readings, scores.__getitem__), clue
+        readings = keep_best(readings, scores.__getitem__)
     if len(readings) > 1:
         raise _ambiguous(stamps, readings)
     order = next(iter(readings))

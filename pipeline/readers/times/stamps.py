@@ -93,7 +93,7 @@ def _parse_distinct(
         [NONE if s.clock_s is None else s.clock_s for s in stamps],
         [NONE if s.offset_s is None else s.offset_s for s in stamps],
     )
-    return [np.array(column, dtype=np.int64)[codes] for column in columns]
+    return [np.array(column, dtype=np.int64).take(codes) for column in columns]
 
 
 def coded(texts: pl.Series) -> tuple[list[str], Indices]:
