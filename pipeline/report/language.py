@@ -5,9 +5,11 @@ column) and codes.toml (what each code in a column means).
 """
 
 import math
+import re
 import tomllib
 from collections.abc import Mapping
 from datetime import date
+from functools import cache
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -26,6 +28,7 @@ DECIMALS = {
     "km_per_day": 1,
     "pressure_m": 1,
     "survey_days": 1,
+    "survey_interval_months": 1,
     "found_per_km": 1,
     "mains_bursts_per_year": 1,
     "service_bursts_per_year": 1,
@@ -37,6 +40,13 @@ DECIMALS = {
     "cost_per_day": 2,
     "inspection_per_km": 2,
 }
+
+
+@cache
+def _pieces(sentence: str) -> list[tuple[str, str | None]]:
+    """Each run of text and the column after it. A number stays on one line with its unit."""
+    unbroken = re.sub(r"(?<=\}) (?=\{currency\}|m³|k?m\b)", "\u00a0", sentence)
+    return [(text, column) for text, column, _, _ in Formatter().parse(unbroken)]
 
 
 class Language:
@@ -66,7 +76,7 @@ class Language:
             sentence = sentence["one" if values["count"] == 1 else "other"]
         return "".join(
             text + (self.show(column, values[column]) if column else "")
-            for text, column, _, _ in Formatter().parse(sentence)
+            for text, column in _pieces(sentence)
         )
 
     def label(self, column: str) -> str:

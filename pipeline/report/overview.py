@@ -10,6 +10,8 @@ from pipeline.report.sector_page import BURST_COUNTS, rests_on_assumed_night_use
 ROWS_AT_A_TIME = 50
 RANKED_SECTORS = 12
 LONGEST_CHART_LABEL = 24
+MOST_FIGURES = 8
+# The table has the first of these that are known. The last ones show where nothing is logged.
 FIGURE_COLUMNS = (
     "recoverable_money",
     "carl_m3",
@@ -17,8 +19,11 @@ FIGURE_COLUMNS = (
     "ili",
     "loss_l_connection_day",
     "night_flow_ls_km_bar",
-    "next_survey_due",
     "last_mnf_m3h",
+    "next_survey_due",
+    "nrr_m3_year2",
+    "survey_interval_months",
+    "survey_budget",
 )
 
 
@@ -43,12 +48,16 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "to_survey": [sector for sector in sectors if sector["action"] == "survey"],
         "assumed_night_uses": sum(map(rests_on_assumed_night_use, sectors)),
         "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
-        "figure_columns": known_columns(sectors, FIGURE_COLUMNS),
+        "figure_columns": list(known_columns(sectors, FIGURE_COLUMNS))[:MOST_FIGURES],
         "rows_at_a_time": ROWS_AT_A_TIME,
         "tags": {sector["sector"]: _tags(sector, troubled) for sector in sectors},
         "sparklines": {row["sector"]: row["percentages"] for row in tables["sparklines"]},
         "bands": _bands(content, words),
-        "charts": {"trend": utility["trend"], "ranking": _ranking(sectors, words)},
+        "charts": {
+            "trend": utility["trend"],
+            "ranking": _ranking(sectors, words),
+            "balance": utility["balance"][0],
+        },
     }
 
 

@@ -32,6 +32,7 @@ def sector_values(
         "week": week,
         "night_hours": [row["start"] for row in tables["chart_night_hours"]],
         "costs": _only(tables["chart_costs"]),
+        "balance": _only(tables["balance"]),
         "stretches": tables["chart_stretches"],
         "ell": pick(sector, *CHARTED_FIGURES),
         "alarms": [_alarm_span(alarm, words) for alarm in tables["alarms"]],
@@ -55,7 +56,7 @@ def sector_values(
         "assumes_night_use": rests_on_assumed_night_use(sector),
         "missing": [name for name in sector["missing"] if name not in BURST_COUNTS],
         "fit": _only(tables["fits"]),
-        "balance": _only(tables["balance"]),
+        "balance": charts["balance"],
         "charts": charts,
     }
 

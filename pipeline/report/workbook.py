@@ -54,7 +54,7 @@ SECTOR_SHEETS = {
     )),
     "crews": ("crews", (
         "crew", "used", "km_per_day", "cost_per_day", "inspection_per_km", "survey_interval_months",
-        "survey_budget", "ell_m3",
+        "survey_budget", "ell_m3", "total_money",
     )),
     "uncertainty": ("uncertainty", ("input", "variance_share", "ell_at_low_m3", "ell_at_high_m3")),
     "balance": ("balance", ("first_month", "last_month", *BALANCE, "balance_status")),

@@ -13,6 +13,8 @@ from pipeline.report.standalone import AMBER, BLUE, GREEN, GREY, RED, Figure
 
 NAMES = {"fixed": "Fixed", "timed": "Timed", "flow_modulated": "Flow-modulated"}
 COLOURS = {"Today": GREY, "Fixed": BLUE, "Timed": AMBER, "Flow-modulated": GREEN}
+WIDTHS = {"Fixed": 5}
+"""By day the timed line lies on the fixed one."""
 HOURS = titled("Hour of the day", range=[0, 24], dtick=3)
 MOST_SECTORS = 30
 
@@ -63,7 +65,11 @@ def _curve(today: Today, managed: Managed) -> Figure:
         if today.inlet_m is not None
         else "The outlet is not logged, so add the height of the average zone point above it.",
         "data": [_line("Flow-modulated", flow_m3h, setting_m)],
-        "layout": {"height": 320, "xaxis": titled("m³/h"), "yaxis": titled("m")},
+        "layout": {
+            "height": 320,
+            "xaxis": titled("Net inflow, m³/h"),
+            "yaxis": titled("Outlet, m"),
+        },
     }
 
 
@@ -107,5 +113,5 @@ def duration_figure(share: Floats, flow_ls: Floats, marks_ls: Mapping[str, float
 
 
 def _line(name: str, x: Floats | Any, y: Floats, shape: str = "linear") -> Part:
-    line = {"color": COLOURS.get(name, BLUE), "width": 2, "shape": shape}
+    line = {"color": COLOURS.get(name, BLUE), "width": WIDTHS.get(name, 2), "shape": shape}
     return {"x": x.round(2), "y": y.round(2), "mode": "lines", "name": name, "line": line}

@@ -32,6 +32,8 @@ def _staircase(flow: Trace, drops: Sequence[Drop], rows: Rows) -> Figure:
             "yanchor": "top",
             "textangle": -90 if len(rows) > 6 else 0,
             "showarrow": False,
+            "bgcolor": "white",
+            "xshift": 2,
             "text": chart_label(row["section"]),
         }
         for moment_s, row in zip(noted_s, rows, strict=True)

@@ -50,6 +50,33 @@ const span = (name, x0, x1, fillcolor, showlegend) => ({
   showlegend,
 });
 
+figures.balance = () => {
+  const colours = {
+    billed: colour.paleBlue,
+    unbilled: colour.blue,
+    apparent_losses: colour.grey,
+    real_losses: colour.amber,
+  };
+  return {
+    data: Object.entries(colours).map(([part, color]) => ({
+      type: "bar",
+      orientation: "h",
+      name: words[part],
+      x: [data.balance[`${part}_m3`]],
+      marker: { color },
+      hovertemplate: `${words[part]}: %{x:,.0f} ${units.input_m3}<extra></extra>`,
+    })),
+    layout: {
+      barmode: "stack",
+      bargap: 0,
+      margin: { l: 0, r: 0, t: 0, b: 10 },
+      showlegend: false,
+      xaxis: { visible: false, fixedrange: true, range: [0, data.balance.input_m3] },
+      yaxis: { visible: false, fixedrange: true },
+    },
+  };
+};
+
 addEventListener("beforeprint", () =>
   document.querySelectorAll("details").forEach((details) => (details.open = true)),
 );

@@ -4,10 +4,8 @@
 figures.trend = () => {
   const column = (name) => data.trend.map((week) => week[name]);
   const [days, unit] = [column("day"), units.leak_m3];
-  const leakage = line(words.leakage, days, column("leak_m3"), unit, { width: 2 }, {
+  const leakage = line(words.leakage, days, column("leak_m3"), unit, { width: 2, color: colour.blue }, {
     mode: days.length > 8 ? "lines" : "lines+markers",
-    fill: "tozeroy",
-    fillcolor: `${colour.paleBlue}55`,
     customdata: column("sectors_measured"),
     hovertemplate: `%{y:,.0f} ${unit}<br>%{customdata} ${words.sectors_measured}<extra></extra>`,
   });
@@ -16,6 +14,15 @@ figures.trend = () => {
     dash: "dash",
   });
   const hasLevel = level.y[0] !== null;
+  // What lies above the economic level is shaded: this trace fills down to the one before it.
+  const excess = {
+    x: days,
+    y: leakage.y.map((leak) => Math.max(leak, level.y[0])),
+    mode: "none",
+    fill: "tonexty",
+    fillcolor: `${colour.amber}3a`,
+    hoverinfo: "skip",
+  };
   const label = {
     text: words.economic_level,
     xref: "paper",
@@ -26,7 +33,7 @@ figures.trend = () => {
     font: { color: colour.green },
   };
   return {
-    data: hasLevel ? [leakage, level] : [leakage],
+    data: hasLevel ? [level, excess, leakage] : [leakage],
     layout: {
       hovermode: "x unified",
       showlegend: false,

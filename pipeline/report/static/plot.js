@@ -23,6 +23,8 @@ const chartLook = {
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour.muted },
   colorway: [colour.blue, colour.amber, colour.green, colour.red, colour.grey, colour.paleBlue],
   margin: { l: 8, r: 12, t: 12, b: 8 },
+  // On a touch screen a drag must scroll the page.
+  dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
   paper_bgcolor: "transparent",
   plot_bgcolor: "transparent",
   legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },

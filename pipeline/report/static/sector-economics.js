@@ -40,8 +40,8 @@ figures.components = () => {
   });
   const totals = methods.map((method) => [words[`by_${method}`], ell[`ell_${method}_m3`]]);
   if (ell.carl_m3 !== null) {
-    totals.unshift([words.today, ell.carl_m3]);
-    parts.unshift(bar(words.today, colour.amber, [words.today], ell.carl_m3));
+    totals.unshift([words.real_losses, ell.carl_m3]);
+    parts.unshift(bar(words.real_losses, colour.amber, [words.real_losses], ell.carl_m3));
   }
   const labels = {
     mode: "text",
@@ -76,7 +76,7 @@ figures.costs = () => {
   const { costs, ell } = data;
   const curve = (name, column, style, more) =>
     line(name, costs.leakage_m3, costs[column], units.survey_budget, style, more);
-  const note = (x, text, color) => ({ x, text, yref: "paper", y: 1, xanchor: "left", showarrow: false, font: { color } });
+  const today = { ...upright(ell.carl_m3, colour.amber, "solid"), name: words.real_losses, showlegend: true };
   const isOnCurve = ell.carl_m3 > costs.leakage_m3[0] && ell.carl_m3 < costs.leakage_m3.at(-1);
   return {
     data: [
@@ -99,8 +99,7 @@ figures.costs = () => {
       hovermode: "x unified",
       xaxis: quantityAxis(`${words.leakage}, ${units.ell_m3}`, { rangemode: "normal", hoverformat: ",.3r", nticks: 6 }),
       yaxis: quantityAxis(units.survey_budget),
-      shapes: isOnCurve ? [upright(ell.carl_m3, colour.amber, "solid")] : [],
-      annotations: isOnCurve ? [note(ell.carl_m3, words.today, colour.amber)] : [],
+      shapes: isOnCurve ? [today] : [],
     },
   };
 };

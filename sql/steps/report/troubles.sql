@@ -17,9 +17,10 @@ last_week AS (
     WHERE day > $as_of - 7 AND sector NOT IN (SELECT sector FROM silent WHERE role <> 'monitor')
 )
 SELECT
-    sector, channel, role, last_day, days_silent AS count,
+    sector, string_agg(channel, ', ' ORDER BY channel) AS channel, last_day, days_silent AS count,
     CASE WHEN last_day IS NULL THEN 'never_read' ELSE 'silent' END AS trouble
 FROM silent
+GROUP BY sector, last_day, days_silent
 UNION ALL BY NAME
 SELECT sector, arg_max(trouble, day) AS trouble, count(trouble) AS count
 FROM last_week
