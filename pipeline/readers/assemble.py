@@ -41,13 +41,13 @@ def assemble(content: bytes, job: Job) -> Export:
     found = merged(parts, job)
     _check_span(found, job)
     job.found("stamps", "close their interval" if closes else "open their interval")
-    doubts = job.doubts[:_MOST_LISTED]
+    doubts = list(job.doubts)[:_MOST_LISTED]
     if len(job.doubts) > len(doubts):
         doubts.append(f"There are {len(job.doubts) - len(doubts):,} more such doubts.")
     return Export(
         series=tuple(found),
         stamps_close_interval=closes,
-        description={topic: _listed(each) for topic, each in job.findings.items() if each},
+        description={topic: _listed(list(each)) for topic, each in job.findings.items()},
         unreadable_rows=len(job.unreadable),
         unreadable_lines=tuple(line for _, line in sorted(job.unreadable)[:_MOST_LINES]),
         doubts=tuple(doubts),

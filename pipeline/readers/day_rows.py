@@ -30,9 +30,10 @@ def as_row_a_reading(table: Table, job: Job) -> Table:
     if not clocks:
         return table
     job.found("layout", "a row a day")
+    if np.median(np.diff(list(clocks.values()))) < 0:
+        clocks = dict(reversed(clocks.items()))
     clock_s = np.array(list(clocks.values()))
-    if clock_s[-1] == 0:
-        clock_s[-1] = DAY_S
+    clock_s += DAY_S * np.cumsum(np.r_[0, np.diff(clock_s) < -DAY_S / 2])  # past midnight
     rows = np.repeat(np.arange(len(table.lines)), len(clocks))
     places = np.tile(np.arange(len(clocks)), len(table.lines))
     if table.wall_s[0] > table.wall_s[-1]:
@@ -42,6 +43,7 @@ def as_row_a_reading(table: Table, job: Job) -> Table:
         n for n, h in enumerate(table.headers) if n not in clocks and not names_summary(h.name)
     ]
     units = {table.headers[n].unit for n in clocks}
+    closes = bool(0 < clock_s[0] <= _HOUR_S and clock_s[-1] >= DAY_S)
     offset_s = table.offset_s
     if is_numbered and _counts_elapsed_hours(table, clock_s, [table.cells[n] for n in clocks]):
         offset_s = np.array([_midnight_offset_s(table, int(day_s)) for day_s in table.wall_s])
@@ -52,7 +54,7 @@ def as_row_a_reading(table: Table, job: Job) -> Table:
         lines=table.lines[rows],
         wall_s=table.wall_s[rows] + clock_s[places],
         offset_s=offset_s[rows],
-        closes=table.closes if job.rule.stamp else bool(clock_s[0] > 0 and clock_s[-1] >= DAY_S),
+        closes=table.closes if job.rule.stamp else closes,
         has_fixed_hours=True,
     )
 

@@ -19,7 +19,9 @@ from pipeline.tabular.numbers import (
     MARKS,
     OTHER_MARK,
     PROVES_MARK,
+    USUAL_MARKS,
     Mark,
+    apart_from_unit,
     proven_mark,
     reads_either_way,
 )
@@ -39,11 +41,10 @@ class Sampled(NamedTuple):
 def decimal_mark(columns: Sequence[Sampled], table: Table, job: Job) -> Mark:
     if given := job.rule.decimal or table.grid.mark:
         return given
-    proofs = [mark for column in columns for mark in map(proven_mark, column.sample) if mark]
-    if proofs:
+    sampled = [apart_from_unit(cell)[0] for column in columns for cell in column.sample]
+    if proofs := list(filter(None, map(proven_mark, sampled))):
         return max(MARKS, key=proofs.count)
-    usual: Mark | None = {",": ".", ";": ","}.get(table.grid.separator or "")  # type: ignore[assignment]
-    sampled = [cell for column in columns for cell in column.sample]
+    usual = USUAL_MARKS.get(table.grid.separator or "")
     if usual and sampled and all(usual in cell for cell in sampled):
         return usual
     for mark in MARKS:

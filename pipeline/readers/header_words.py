@@ -2,40 +2,37 @@
 
 import re
 
-from pipeline.tabular.names import key_of, without_unit, words
+from pipeline.tabular.names import key_of, without_unit, word_set, words
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-HOUR = _set("time hour hours hr hhmm hora horas horario ora orario heure uhrzeit zeit stunde")
-TIME = HOUR | _set(
+HOUR = word_set("time hour hours hr hhmm hora horas horario ora orario heure uhrzeit zeit stunde")
+TIME = HOUR | word_set(
     "date datetime timestamp stamp ts dt day epoch unix unixtime period interval fecha fechahora"
     " dia tiempo instante periodo data datahora dataora tempo giorno horodatage horodate temps"
     " jour datum zeitstempel zeitpunkt datumzeit"
 )
-START = _set("start from begin beginning inicio desde inizio dal debut von beginn anfang")
-END = _set("end ending to until fin final hasta fim ate fine bis ende")
-INCIDENTAL = _set(
+START = word_set("start from begin beginning inicio desde inizio dal debut von beginn anfang")
+END = word_set("end ending to until fin final hasta fim ate fine bis ende")
+INCIDENTAL = word_set(
     "max min tmx tmn maximum minimum peak received created updated modified exported inserted"
     " upload uploaded installed last recepcion recibido envio creacion instalacion empfangen"
 )
 """Mark a time that is not the reading's own."""
-_BESIDE_TIME = _set(
+_BESIDE_TIME = word_set(
     "and y e et und of de del da di la local locale lokal utc gmt cet cest mez bst iso s ms"
     " reading read sample log logged record event measurement lectura medida medicion registro"
     " marca leitura lettura mesure messung"
 )
-VALUE = _set(
+VALUE = word_set(
     "value values val valuey v reading result measurement data rawvalue datavalue numericvalue"
     " valor valores lectura dato leitura valore lettura valeur wert messwert"
 )
-_QUALITY = _set(
+_QUALITY = word_set(
     "quality qual qc qf flag flags status state validity valid validation calidad estado validez"
     " valido qualidade qualita stato qualite etat statut validite qualitat qualitaet gute guete"
 )
-_UNIT = _set("unit units uom engunits engineeringunits unidad unidades unidade unita unite einheit")
+_UNIT = word_set(
+    "unit units uom engunits engineeringunits unidad unidades unidade unita unite einheit"
+)
 _TAGS = (
     "tag id name item point series signal channel variable parameter measure quantity metric"
     " sensor meter logger device site station location dma zone sector district asset serial"
@@ -47,8 +44,8 @@ _TAGS = (
 )
 _TAG_PARTS = "|".join([*_TAGS.split(), "no", "nr", "number", "ref", "path", "de", "del", "data"])
 _TAG = re.compile(f"(?:{_TAG_PARTS}){{1,3}}")
-_ROW_NUMBER = _set("record rec recno row n no nr num seq unnamed0 fila registro lfdnr")
-_SUMMARY = _set(
+_ROW_NUMBER = word_set("record rec recno row n no nr num seq unnamed0 fila registro lfdnr")
+_SUMMARY = word_set(
     "total totals totales totale sum suma soma somma somme summe gesamt subtotal min minimum"
     " minimo max maximum maximo massimo mean average avg media promedio moyenne mittelwert count"
 )
@@ -99,5 +96,7 @@ def quality_subject(header: str) -> str | None:
 
 def is_continental(header: str) -> bool:
     """Whether a time's header is in a language that writes decimal commas."""
-    english = _set("time hour hours hr date datetime timestamp stamp ts dt day epoch unix period")
+    english = word_set(
+        "time hour hours hr date datetime timestamp stamp ts dt day epoch unix period"
+    )
     return has_word(header, TIME) and not has_word(header, english | {"unixtime", "interval"})

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -23,21 +22,20 @@ class Job:
     """The utility's clock."""
     rule: ExportRule
     saved_on: date | None = None
-    findings: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    doubts: list[str] = field(default_factory=list)
+    findings: dict[str, dict[str, None]] = field(default_factory=dict)
+    """By topic. Like the doubts, they are keys: each once, and in order."""
+    doubts: dict[str, None] = field(default_factory=dict)
     unreadable: set[tuple[str, int]] = field(default_factory=set)
     """The sheet or member, and the line, of each unreadable row."""
 
     def found(self, topic: str, finding: str) -> None:
-        if finding not in self.findings[topic]:
-            self.findings[topic].append(finding)
+        self.findings.setdefault(topic, {})[finding] = None
 
     def doubt(self, sentence: str, setting: str | None = None) -> None:
         """`setting` is the line of [[exports]] that ends the doubt."""
         if setting:
             sentence += f" To settle it, put {setting} under [[exports]]."
-        if sentence not in self.doubts:
-            self.doubts.append(sentence)
+        self.doubts[sentence] = None
 
     def cannot_read(self, label: str, lines: Iterable[int]) -> None:
         self.unreadable.update((label, int(line)) for line in lines)

@@ -13,9 +13,8 @@ from pipeline.readers.grid import spread
 from pipeline.readers.job import Job
 from pipeline.readers.quality import is_quality_word
 from pipeline.readers.tables import Table
-from pipeline.readers.values import apart_from_unit
 from pipeline.tabular.names import fold, is_unit, shown, without_unit, words
-from pipeline.tabular.numbers import is_number, means_no_reading
+from pipeline.tabular.numbers import apart_from_unit, is_number, means_no_reading
 
 _SAMPLE_CELLS = 16
 

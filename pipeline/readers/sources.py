@@ -109,7 +109,7 @@ def _in_delimited(text: str, job: Job) -> list[Timed]:
     """The right separator is the one that leaves a column of times."""
     faults = []
     for kind, separator, rewritten in _splittings(text, job.rule.separator):
-        trial = replace(job, doubts=[])
+        trial = replace(job, doubts={})
         cells = cells_of_text(without_cut_ending(rewritten, separator, trial), separator)
         try:
             found = find_times(Grid(cells, separator=separator), trial)
@@ -117,7 +117,7 @@ def _in_delimited(text: str, job: Job) -> list[Timed]:
             faults.append(fault)
             continue
         job.found("format", f"text, separated by {kind}")
-        job.doubts += trial.doubts
+        job.doubts |= trial.doubts
         return found
     raise faults[0]
 

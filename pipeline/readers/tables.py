@@ -10,7 +10,7 @@ import polars as pl
 
 from pipeline.errors import UnreadableFileError
 from pipeline.readers.grid import Grid, Indices
-from pipeline.readers.header_words import END, START, has_word, names_summary, names_time
+from pipeline.readers.header_words import END, START, has_word, names_summary, names_tag, names_time
 from pipeline.readers.headings import Header, Heading, column_headers, find_heading
 from pipeline.readers.job import Job
 from pipeline.readers.times.columns import Timed
@@ -151,10 +151,17 @@ def _goes_on(block: _Block, heading: Heading, next_s: Indices, wall_s: Indices) 
         block.heading.below,
     ):
         return False
+    if _subjects(heading) - _subjects(block.heading):
+        return False
     first_s, last_s = wall_s[block.runs[0][0]], wall_s[block.runs[-1][-1]]
     return bool(
         np.sign(last_s - first_s) * (next_s[0] - last_s) > -min(3601, abs(last_s - first_s))
     )
+
+
+def _subjects(heading: Heading) -> set[str]:
+    """The titles that say what was logged, such as `Site: North`."""
+    return {title for title in _titles(heading) if names_tag(title.partition(":")[0])}
 
 
 def _starts_as_time(row: Row, timed: Timed) -> bool:

@@ -38,12 +38,9 @@ class Track:
     """True if the layout has no room for a repeated hour."""
     columns: list[Column]
 
-    def has_value(self, rows: Indices) -> NDArray[np.bool_]:
-        """A zero does not count: reports fill the hour that never was with zeros."""
-        found = np.zeros(len(rows), dtype=bool)
-        for column in self.columns:
-            found |= np.abs(column.raw[rows]) > 0
-        return found
+    def sizes(self, rows: Indices) -> NDArray[np.float64]:
+        """The size of the largest value in each of the rows: NaN where there is none."""
+        return np.asarray(np.fmax.reduce([np.abs(column.raw[rows]) for column in self.columns]))
 
     @property
     def step_s(self) -> float:

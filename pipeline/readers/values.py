@@ -1,6 +1,5 @@
 """A column of text to numbers, with marks and sentinels for no value taken out."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,11 @@ from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
 from pipeline.readers.job import Job
 from pipeline.readers.times.stamps import coded
 from pipeline.tabular.faults import UnsettledError
-from pipeline.tabular.names import fold, is_unit, shown
+from pipeline.tabular.names import fold, shown
 from pipeline.tabular.numbers import (
     OTHER_MARK,
     Mark,
-    is_number,
+    apart_from_unit,
     means_no_reading,
     parse_number,
     proven_mark,
@@ -28,7 +27,6 @@ _CODES = [-99, -99.9, -99.99, -999.25, -6999, -7999, -8888]
 _INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2**31), 2**31 - 1, 2**32 - 1]
 SENTINELS = np.array([*_NINES, *(-n for n in _NINES), *_CODES, *_INTEGER_ENDS]).round(3)
 _LARGEST = 1e15
-_WITH_UNIT = re.compile(r"(.{0,30}?\d) ?([^\d\s.,].{0,9})")
 
 
 class Values(NamedTuple):
@@ -37,14 +35,6 @@ class Values(NamedTuple):
     unreadable: NDArray[np.bool_]
     unit: str | None
     """A unit written after the numbers."""
-
-
-def apart_from_unit(cell: str) -> tuple[str, str | None]:
-    """`12.5 l/s` is 12.5 in l/s."""
-    found = _WITH_UNIT.fullmatch(cell)
-    if found and is_unit(found[2]) and is_number(found[1]):
-        return found[1], found[2]
-    return cell, None
 
 
 def read_values(column: Sampled, mark: Mark, job: Job) -> Values:

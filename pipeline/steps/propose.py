@@ -14,95 +14,18 @@ from pipeline.project.channels import Kind, Role
 from pipeline.project.units import parse_unit
 from pipeline.readers.export import Export
 from pipeline.readers.job import glob_of_kin
-from pipeline.tabular.names import fold, plain, without_unit, words
+from pipeline.tabular.names import fold, plain, without_unit, word_set, words
 
-_FLOW = set(
-    [
-        "flow",
-        "flowrate",
-        "q",
-        "inflow",
-        "outflow",
-        "caudal",
-        "vazao",
-        "portata",
-        "debit",
-        "durchfluss",
-    ]
+_FLOW = word_set("flow flowrate q inflow outflow caudal vazao portata debit durchfluss")
+_PRESSURE = word_set("pressure press pres p head presion pressao pressione pression druck")
+_VOLUME = word_set("volume volumen total totaliser totalizer counter index contador zahler")
+_OUT = word_set("out outflow outlet export salida saida uscita sortie ausgang")
+_OTHER = word_set(
+    "level depth nivel livello niveau fullstand pegel barom barometric baro temp temperature"
+    " temperatura battery bateria min max"
 )
-_PRESSURE = set(
-    [
-        "pressure",
-        "press",
-        "pres",
-        "p",
-        "head",
-        "presion",
-        "pressao",
-        "pressione",
-        "pression",
-        "druck",
-    ]
-)
-_VOLUME = set(
-    [
-        "volume",
-        "volumen",
-        "total",
-        "totaliser",
-        "totalizer",
-        "counter",
-        "index",
-        "contador",
-        "zahler",
-    ]
-)
-_OUT = set(["out", "outflow", "outlet", "export", "salida", "saida", "uscita", "sortie", "ausgang"])
-_OTHER = set(
-    [
-        "level",
-        "depth",
-        "nivel",
-        "livello",
-        "niveau",
-        "fullstand",
-        "pegel",
-        "barom",
-        "barometric",
-        "baro",
-        "temp",
-        "temperature",
-        "temperatura",
-        "battery",
-        "bateria",
-        "min",
-        "max",
-    ]
-)
-_NO_PLACE = (
-    _FLOW
-    | _PRESSURE
-    | _VOLUME
-    | _OUT
-    | set(
-        [
-            "in",
-            "inlet",
-            "entrada",
-            "de",
-            "del",
-            "value",
-            "valor",
-            "avg",
-            "mean",
-            "rate",
-            "measure",
-            "column",
-            "abs",
-            "pv",
-        ]
-    )
-)
+_FILLERS = word_set("in inlet entrada de del value valor avg mean rate measure column abs pv")
+_NO_PLACE = _FLOW | _PRESSURE | _VOLUME | _OUT | _FILLERS
 _LENGTHS = ("mm", "cm", "ft", "feet")
 _LEAST_OVERLAP = 0.5
 
@@ -231,7 +154,8 @@ def _role_and_kind(seen: Seen) -> tuple[Role, Kind | None]:
     if unit and unit.stored == "m":
         is_length = fold(seen.unit or "") in _LENGTHS and not said & _PRESSURE
         return "monitor" if is_length else "pressure", None
-    if (unit and unit.stored == "m3") or (not unit and said & _VOLUME):
+    is_volume = said & _VOLUME or (said & _FLOW and seen.only_rises)
+    if unit.stored == "m3" if unit else is_volume:
         return direction, "counter" if seen.only_rises else "volume"
     if unit or said & _FLOW:
         return direction, None

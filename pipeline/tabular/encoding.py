@@ -1,6 +1,7 @@
 """Bytes to text, in whichever encoding Windows, Excel or a logger chose."""
 
 import codecs
+import locale
 import re
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WESTERN_PAGES = ("cp1252", "cp850", "mac-roman")
+WESTERN_PAGES = ("cp1252", "cp850", "mac-roman")
 _OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _OTHER_PAGES += ["cp932", "cp949", "cp950", "gbk"]
 # What Western text never has: rare signs, a run of accents, a sign or a capital inside a word.
@@ -77,11 +78,12 @@ def _decode_unmarked(content: bytes) -> Text:
     if _is_mostly_utf8(sample):
         escaped = content.decode("utf-8", "surrogateescape")
         return Text(re.sub("[\udc80-\udcff]", _stray_letter, escaped), "utf-8", False)
-    for page in _WESTERN_PAGES:
+    for page in WESTERN_PAGES:
         if not _NOT_WESTERN.search(sample.decode(page, "replace")):
             return Text(content.decode(page, "replace"), page, page != "cp1252")
-    page = _likeliest_page(sample)
-    return Text(content.decode(page, "replace"), page, True)
+    own = codecs.lookup(locale.getencoding()).name
+    page = own if own in _OTHER_PAGES else _likeliest_page(sample)
+    return Text(content.decode(page, "replace"), page, page != own)
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:

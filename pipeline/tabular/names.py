@@ -36,6 +36,10 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", plain(spaced)))
 
 
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def split_unit(header: str) -> tuple[str, str | None]:
     """A header apart from what it has in trailing brackets: `Flow (l/s)` is `Flow` in `l/s`."""
     header = header.strip()

@@ -5,11 +5,13 @@ import re
 import unicodedata
 from typing import Literal
 
-from pipeline.tabular.names import fold
+from pipeline.tabular.names import fold, is_unit
 
 Mark = Literal[".", ","]
 MARKS: tuple[Mark, Mark] = (".", ",")
 OTHER_MARK: dict[Mark, Mark] = {".": ",", ",": "."}
+USUAL_MARKS: dict[str, Mark] = {",": ".", ";": ","}
+"""The decimal mark that goes with a separator."""
 
 
 def _proof(mark: str, other: str) -> str:
@@ -39,15 +41,16 @@ _NUMBER = {
     )
     for mark in MARKS
 }
+_WITH_UNIT = re.compile(r"(.{0,30}?\d) ?([^\d\s.,].{0,9})")
 _NO_VALUE = re.compile(
-    r"[-–—_?*.#/]*|[-+]?(?:nan|inf|infinity)|n[./]?[adcv]\.?|s[./]?d\.?|null|nil|none|nat|\\n"
+    r"[-–—_?*.#/]*|-?nan|n[./]?[adcv]\.?|s[./]?d\.?|null|nil|none|nat|\\n"
     r"|#n/[ad]|missing|nodata|novalue|sindatos?|semdados?|keinwert|k\.a\.|nulo|vacio"
 )
 _FAULT = re.compile(
     r"#.+|-?1\.#(?:inf|ind|qnan)0*|\[-\d+\].*|bad.*|err(?:or|o|ore|eur)?\d*|fehler|fault|fall[oa]"
     r"|fail(?:ed|ure)?|invalid[oa]?|ungultig|mal[oa]?|offline|(?:i/o)?timeout|commfail|shutdown"
     r"|notconnect(?:ed)?|ptcreated|configure|scanoff|calcfailed|intfshut|noresult|nosample"
-    r"|(?:over|under|outof)(?:range|flow)|outofserv(?:ice)?|ovf|x+"
+    r"|(?:over|under|outof)(?:range|flow)|outofserv(?:ice)?|ovf|x+|[-+]?inf(?:inity)?"
 )
 
 
@@ -79,6 +82,14 @@ def parse_number(text: str, mark: Mark) -> float | None:
 def is_number(text: str) -> bool:
     text = _normal(text)
     return bool(_NUMBER["."].fullmatch(text) or _NUMBER[","].fullmatch(text))
+
+
+def apart_from_unit(text: str) -> tuple[str, str | None]:
+    """`12.5 l/s` is 12.5 in l/s."""
+    found = _WITH_UNIT.fullmatch(text)
+    if found and is_unit(found[2]) and is_number(found[1]):
+        return found[1], found[2]
+    return text, None
 
 
 def means_no_value(text: str) -> bool:

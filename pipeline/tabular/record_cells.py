@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal, get_args, get_origin
+from unicodedata import normalize
 
 from pipeline.tabular import date_order
 from pipeline.tabular.dates import (
@@ -22,6 +23,7 @@ from pipeline.tabular.names import key_of, shown
 from pipeline.tabular.numbers import (
     OTHER_MARK,
     Mark,
+    apart_from_unit,
     means_no_value,
     parse_number,
     proven_mark,
@@ -63,7 +65,7 @@ def find_habits(
 ) -> Habits:
     """`usual_mark` is the decimal mark that the kind of file suggests."""
     numbers = [(t, k) for t, k in cells if (float in k or int in k) and not t.isdecimal()]
-    marks = {proven_mark(text) for text, _ in numbers} - {None}
+    marks = {proven_mark(apart_from_unit(text)[0]) for text, _ in numbers} - {None}
     if not marks:  # a count has no decimals, so its mark is that of thousands
         counts = [text for text, kinds in numbers if float not in kinds and reads_either_way(text)]
         marks = {"," if "." in text else "." for text in counts}
@@ -98,7 +100,7 @@ def _orders(cells: Collection[tuple[str, Kinds]], header: str) -> list[Order]:
     return list(readings)
 
 
-def cell_value(text: str, kinds: Kinds, habits: Habits) -> object:
+def cell_value(text: str, header: str, kinds: Kinds, habits: Habits) -> object:
     """None for an empty cell."""
     if str in kinds:
         return _text(text)
@@ -110,7 +112,9 @@ def cell_value(text: str, kinds: Kinds, habits: Habits) -> object:
     if means_no_value(text):
         return None
     if kinds & {int, float}:
-        return _number(text, habits.mark, whole=float not in kinds)
+        digits, unit = apart_from_unit(text)
+        is_own_unit = unit and unit != "%" and key_of(header).endswith(key_of(unit))
+        return _number(digits if is_own_unit else text, habits.mark, whole=float not in kinds)
     if kinds & {date, datetime, time}:
         return _moment(text, kinds, habits.orders)
     return _YES_NO.get(key_of(text), text) if bool in kinds else text
@@ -120,7 +124,7 @@ def _text(text: str) -> str | None:
     """`="054"` and `'054` are how Excel is kept from dropping a zero or running a formula."""
     if found := re.fullmatch(r"=\"(.*)\"|'(\d+|[-=+@#].*)", text):
         return found[1] or found[2]
-    return None if text in ("", "-") else text
+    return None if text in ("", "-") else normalize("NFC", text).replace("\xa0", " ")
 
 
 def _number(text: str, mark: Mark | None, whole: bool) -> float:
@@ -134,7 +138,9 @@ def _number(text: str, mark: Mark | None, whole: bool) -> float:
         mark = "," if "." in digits else "."
     value = parse_number(digits, mark or ".")
     if value is None:
-        raise ValueError(f"{shown(text)} is not a number. Write it with no unit, as in 12.5.")
+        raise ValueError(
+            f"{shown(text)} is not a number. Write it as in 12.5, in the unit of the column's name."
+        )
     if whole and not value.is_integer():
         raise ValueError(f"{shown(text)} is not a whole number.")
     return value / 100 if text.endswith("%") else value

@@ -14,10 +14,10 @@ from pydantic_core import ErrorDetails
 from pipeline.errors import InputError, UnreadableFileError, did_you_mean
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
-from pipeline.tabular.encoding import decode
+from pipeline.tabular.encoding import WESTERN_PAGES, decode
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
 from pipeline.tabular.names import is_unit, key_of, shown
-from pipeline.tabular.numbers import Mark
+from pipeline.tabular.numbers import USUAL_MARKS, Mark
 from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_habits, kinds_of
 from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
 
@@ -26,7 +26,6 @@ Month = Annotated[date, MONTH]
 
 _MOST_TITLE_ROWS = 100
 _MOST_FAULTS = 10
-_USUAL_MARKS: dict[str, Mark] = {",": ".", ";": ","}
 
 
 class Record(BaseModel):
@@ -78,7 +77,9 @@ def read_records(path: Path, model: type[R]) -> list[R]:
             position=position,
             header=header[position],
             is_required=fields[name].is_required(),
-            value_of=cache(partial(cell_value, kinds=kinds[position], habits=habits)),
+            value_of=cache(
+                partial(cell_value, header=header[position], kinds=kinds[position], habits=habits)
+            ),
         )
         for name, position in columns.items()
     ]
@@ -122,7 +123,7 @@ def _from_header_on(path: Path, fields: Fields) -> _Table:
 
 def _tables(content: bytes) -> Iterator[_Table]:
     if kind_of(content) != "workbook":
-        yield from _text_tables(decode(content).text)
+        yield from _text_tables(_text(content))
         return
     from pipeline.tabular.workbook import read_sheets
 
@@ -134,10 +135,20 @@ def _tables(content: bytes) -> Iterator[_Table]:
             yield from _text_tables("\n".join(row[0] for row in rows))
 
 
+def _text(content: bytes) -> str:
+    """A register takes no setting for its encoding, and a wrong guess would garble its ids."""
+    text, encoding, is_guess = decode(content)
+    if is_guess and encoding not in WESTERN_PAGES:
+        raise UnreadableFileError(
+            'its encoding cannot be told for sure. Save it as "CSV UTF-8", or as a workbook.'
+        )
+    return text
+
+
 def _text_tables(text: str) -> Iterator[_Table]:
     for separator in likely_separators(text) or [","]:
         rows = [(number, row) for number, row in split_rows(text, separator) if any(row)]
-        yield _Table(rows, separator, _USUAL_MARKS.get(separator))
+        yield _Table(rows, separator, USUAL_MARKS.get(separator))
 
 
 def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tuple[int, Row]]:
@@ -157,7 +168,7 @@ def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tupl
                 'a point, and put "quotes" around text that has a comma.'
             )
         row = row + [""] * (width - len(row))
-        if any(row[position] for position in columns.values()):
+        if any(row[position].strip("-") for position in columns.values()):
             yield number, row
 
 

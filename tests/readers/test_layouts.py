@@ -195,6 +195,21 @@ def test_a_row_a_day(headers, closes, days):
     assert export.stamps_close_interval == closes
 
 
+def test_hours_that_run_backwards_or_past_midnight():
+    export = read("Date;02:00;01:00;00:00\n14/03/2025;3;2;1\n")
+    assert (values(export), times(export)[0]) == ({"value": [1, 2, 3]}, "2025-03-14 00:00")
+    assert times(read("Date;23:00;00:00;01:00\n14/03/2025;1;2;3\n"))[-1] == "2025-03-15 01:00"
+
+
+def test_daily_values_that_look_like_times_stay_values():
+    export = read("Date;Data;Hours\n14/03/2025;45000;7\n15/03/2025;45100;9\n")
+    assert values(export) == {"Data": [45000, 45100], "Hours": [7, 9]}
+
+
+def test_a_column_named_n_is_read_unless_it_counts_the_rows():
+    assert values(read("Time,n\n" + BODY)) == {"n": FLOWS}
+
+
 def test_a_column_a_day():
     text = "Hora;14/03/2025;15/03/2025;16/03/2025\n"
     text += "".join(f"{h}:00;{h};{24 + h};{48 + h}\n" for h in range(24))

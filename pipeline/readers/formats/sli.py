@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 from pipeline.errors import UnreadableFileError
 from pipeline.readers.grid import Grid, cells_of_rows
 from pipeline.readers.job import Job
-from pipeline.readers.times.zones import zone_named
 from pipeline.tabular.dates import order_of_format, parse_stamp
 from pipeline.tabular.delimited import Row
 from pipeline.tabular.names import shown
@@ -78,7 +78,7 @@ def _start_and_step(timing: Row, job: Job) -> tuple[datetime, timedelta]:
             f"Its time line, {shown(','.join(timing))}, is not a date, a time and a step, as in "
             "31/03/25,00:00,15,'min'."
         )
-    zone = zone_named(job.rule.timezone or job.timezone)
+    zone = ZoneInfo(job.rule.timezone or job.timezone)
     start = datetime.combine(day, time(), zone) + timedelta(seconds=stamp.clock_s or 0)
     job.found("clock", f"{zone} at the start, then an even step")
     return start.astimezone(UTC), timedelta(seconds=int(step[1]) * _STEPS_S[step[2]])

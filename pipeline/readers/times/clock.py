@@ -69,7 +69,9 @@ def _sign(change: Change, track: Track) -> Sign | None:
     if len(distinct_s) < 2 or (step_s := np.median(np.diff(distinct_s))) > _HOUR_S * 1.5:
         return None
     if change.skips:
-        near = near[track.has_value(near)]
+        sizes = track.sizes(near)
+        zeros_are_real = (sizes == 0).sum() > _HOUR_S / step_s  # reports fill that hour with 0
+        near = near[sizes >= 0 if zeros_are_real else sizes > 0]
     start_s, end_s = _odd_span(change, wall_s[near])
     before, after = wall_s[near][wall_s[near] < start_s], wall_s[near][wall_s[near] >= end_s]
     inside = wall_s[near][(wall_s[near] >= start_s) & (wall_s[near] < end_s)]
@@ -81,7 +83,8 @@ def _sign(change: Change, track: Track) -> Sign | None:
         return "fixed" if share >= 0.5 else "changes" if is_framed else None
     outside = np.r_[before, after]
     copies = len(outside) / len(np.unique(outside)) if len(outside) else 1
-    if len(inside) > copies * len(np.unique(inside)) * 1.05 or share > 1.5:
+    steps_back = copies == 1 and (np.diff(inside) < 0).any()
+    if steps_back or len(inside) > copies * len(np.unique(inside)):
         return "changes"
     return "one hour" if is_framed and share >= 0.75 else None
 
@@ -143,7 +146,7 @@ def _local_offsets_s(track: Track, job: Job) -> Indices | int:
             offset_s[odd[_is_second_pass(odd, wall_s, change)]] = change.after_s
         elif len(odd) and track.step_s <= _HOUR_S:
             offset_s[odd] = NONE
-            job.cannot_read(track.source, track.lines[odd[track.has_value(odd)]])
+            job.cannot_read(track.source, track.lines[odd[track.sizes(odd) > 0]])
     return offset_s
 
 

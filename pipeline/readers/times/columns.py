@@ -51,7 +51,7 @@ def find_times(grid: Grid, job: Job) -> list[Timed]:
     """One result for each of the tables that stand side by side in the grid, usually one."""
     kinds = _kinds(grid, job)
     if "datetime" not in kinds.values() and not {"date", "clock"} <= set(kinds.values()):
-        grid = with_times_as_text(_upright(grid), job)
+        grid = with_times_as_text(_upright(grid), "date" in kinds.values(), job)
         kinds = _kinds(grid, job)
     if not {"datetime", "date"} & set(kinds.values()):
         raise _no_dates(grid, kinds)

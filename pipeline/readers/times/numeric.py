@@ -19,11 +19,12 @@ _PARTS = {
     "minute": "minute min minuto minutos",
     "second": "second sec segundo secondo seconde sekunde",
 }
+_ALSO_VALUES = {"data", "hours", "horas", "t"}
 _EPOCHS_S = tuple((serial - EXCEL_DAYS_TO_1970) * DAY_S for serial in EXCEL_SERIALS)
 _COMPACT_FORMS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
-def with_times_as_text(grid: Grid, job: Job) -> Grid:
+def with_times_as_text(grid: Grid, has_dates: bool, job: Job) -> Grid:
     """Only under a header that names a time: a counter may well pass through 45,000."""
     named = set(map(fold, job.rule.time_columns))
     for index, row in enumerate(grid.head):
@@ -33,6 +34,7 @@ def with_times_as_text(grid: Grid, job: Job) -> Grid:
         if {"year", "month", "day"} <= set(parts):
             return _parts_joined(grid, index, parts, job)
         times = [n for n, c in enumerate(row) if fold(c) in named or names_time(c) or c == "t"]
+        times = [n for n in times if not (has_dates and key_of(row[n]) in _ALSO_VALUES)]
         for position in times:
             if _has_numbers_below(grid.head, index, position):
                 grid = _column_rewritten(grid, position, row[position], job)

@@ -45,10 +45,6 @@ class Change(NamedTuple):
         return self.after_s > self.before_s
 
 
-def zone_named(name: str) -> tzinfo:
-    return ZoneInfo(name)
-
-
 def offset_at(zone: tzinfo, instant_s: int) -> int:
     return int((datetime.fromtimestamp(instant_s, zone).utcoffset() or timedelta()).total_seconds())
 
@@ -82,8 +78,8 @@ def _changes(zone: tzinfo, year: int) -> list[Change]:
 def zone_of_table(time_header: str, titles: Sequence[str], job: Job) -> tzinfo:
     """A rule wins over the header of the times, that over a title, and that over the utility's."""
     if job.rule.timezone:
-        return zone_named(job.rule.timezone)
-    home = zone_named(job.timezone)
+        return ZoneInfo(job.rule.timezone)
+    home = ZoneInfo(job.timezone)
     if zone := _zone_in(time_header, home):
         return zone
     for title in reversed(titles):
@@ -104,13 +100,13 @@ def zone_of_table(time_header: str, titles: Sequence[str], job: Job) -> tzinfo:
 def _zone_in(text: str, home: tzinfo) -> tzinfo | None:
     for name in _IANA.findall(text):
         try:
-            return zone_named(name)
+            return ZoneInfo(name)
         except (KeyError, ValueError, OSError):
             continue
     text = plain(text).replace("_", " ")
     for pattern, name in _WITH_SUMMER_TIME.items():
         if re.search(pattern, text) and not re.search(r"(?:utc|gmt) ?[-+]\d+\W*$", text):
-            return home if _winter_s(home) == _winter_s(zone_named(name)) else zone_named(name)
+            return home if _winter_s(home) == _winter_s(ZoneInfo(name)) else ZoneInfo(name)
     if found := _OFFSET.search(text):
         sign, hours, minutes = found.groups()
         offset_s = (int(hours or 0) * 3600 + int(minutes or 0) * 60) * (1 if sign == "+" else -1)
