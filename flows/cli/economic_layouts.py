@@ -236,7 +236,9 @@ WHEN_EMPTY = {
     View.cost_curve: "No sector has both an ELL and a rise to curb.",
     View.uncertainty: "No sector has an ELL. `nightflow ell` says what is missing.",
 }
+# By the action of the plan, or by its status where that says more.
 ACTIONS = {
+    "open_burst": "find burst",
     "survey": "survey",
     "lower_pressure": "lower pressure",
     "renew": "renew mains",

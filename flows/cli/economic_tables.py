@@ -44,7 +44,7 @@ class Shown(float):
 def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
     """The result of a run: a line a sector, and the utility's totals."""
     rows = _with_rates_marked(store, _fetch(store, sql("steps/sector_summary")))
-    rows = [row | {"to_do": _to_do(row, settings)} for row in rows]
+    rows = [row | {"to_do": _to_do(row, row["plan_status"], settings)} for row in rows]
     if rows:
         shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
         _print_layout(SUMMARY, shown, settings)
@@ -108,7 +108,7 @@ def _derived(view: View, row: Row, settings: "Settings", ell_before_m3: Mapping[
     """The columns that only a table has."""
     if view is View.plan:
         capped = row["planned_interval_years"] if row["cap_cost_money"] else None
-        return {"to_do": _to_do(row, settings), "capped_interval_years": capped}
+        return {"to_do": _to_do(row, row["status"], settings), "capped_interval_years": capped}
     if view is not View.ell or row["ell_m3"] is None:
         return {}
     before = ell_before_m3.get(row["sector"], 0)
@@ -119,11 +119,11 @@ def _derived(view: View, row: Row, settings: "Settings", ell_before_m3: Mapping[
     }
 
 
-def _to_do(row: Row, settings: "Settings") -> str | None:
+def _to_do(row: Row, status: str, settings: "Settings") -> str | None:
     """The action in words, with a survey that is due beside it."""
     is_due = row["days_overdue"] is not None and -row["days_overdue"] <= settings.plan.horizon_days
-    also = ", survey" if is_due and row["action"] != "survey" else ""
-    return ACTIONS[row["action"]] + also if row["action"] else None
+    first = ACTIONS.get(status) or ACTIONS.get(row["action"])
+    return f"{first}, survey" if is_due and first != ACTIONS["survey"] else first
 
 
 def _print_layout(

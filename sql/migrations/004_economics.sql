@@ -377,7 +377,7 @@ COMMENT ON TABLE internal.plan IS 'What to do in each sector, ranked by the mone
 COMMENT ON COLUMN internal.plan.sector IS 'The id of the sector.';
 COMMENT ON COLUMN internal.plan.rank IS '1 for the most money. Sectors where it is unknown come last.';
 COMMENT ON COLUMN internal.plan.action IS 'survey, lower_pressure, renew, mend_logger or nothing; NULL if too little is known.';
-COMMENT ON COLUMN internal.plan.status IS 'Why: logger_silent, high_pressure, frequent_bursts, survey_did_not_help, survey_due, never_surveyed, not_due or no_interval.';
+COMMENT ON COLUMN internal.plan.status IS 'Why: logger_silent, open_burst, high_pressure, frequent_bursts, survey_did_not_help, survey_due, never_surveyed, not_due or no_interval.';
 COMMENT ON COLUMN internal.plan.reason IS 'That as a sentence.';
 COMMENT ON COLUMN internal.plan.carl_m3 IS 'Current annual real losses.';
 COMMENT ON COLUMN internal.plan.ell_m3 IS 'The economic level of leakage.';

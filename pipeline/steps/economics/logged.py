@@ -31,6 +31,10 @@ MONTHS = """
     WHERE day BETWEEN ? AND ? AND sector IN (SELECT unnest(?::VARCHAR[]))
     GROUP BY ALL
 """
+OPEN_BURSTS = """
+    SELECT sector, started_on, flow_m3h FROM internal.alarms
+    WHERE kind = 'burst' AND cleared_on IS NULL ORDER BY started_on
+"""
 # A backfill of some sectors refits only those, so their peers' fits may be a little older.
 PEER_FIT_AGE = timedelta(days=62)
 
@@ -71,6 +75,8 @@ class Logged:
     fits: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict)
     """The rows of `nrr_fits`, by method."""
     n1: Mapping[str, Estimate] = field(default_factory=dict)
+    open_bursts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The latest burst alarm that is open now."""
 
     def days_of(self, sector: str) -> Days:
         return self.days.get(sector) or Days()
@@ -86,6 +92,7 @@ def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Lo
         months=_load_months(project, store, scope.as_of),
         fits=dict(fits),
         n1=measured_n1(store, scope.as_of),
+        open_bursts={row["sector"]: row for row in fetch_rows(store, OPEN_BURSTS)},
     )
 
 

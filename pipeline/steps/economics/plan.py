@@ -44,6 +44,7 @@ class Case:
     """Its night-flow fit, if that knows the level after the last survey or repair."""
     last_survey: date | None
     is_silent: bool
+    open_burst: Mapping[str, Any] | None
 
 
 def plan_rows(
@@ -66,6 +67,7 @@ def plan_rows(
             fit=fit if fit and fit["above_base_m3"] is not None else None,
             last_survey=_last_survey(inputs, as_of),
             is_silent=is_metered and bool(logged.days) and not inputs.days.sound_days,
+            open_burst=logged.open_bursts.get(name),
         )
         due = min(_due_dates(case, settings, as_of), default=None)
         row: dict[str, Any] = {"sector": name, "last_survey": case.last_survey, **case.row}
@@ -161,12 +163,9 @@ def _after(day: date, years: float) -> date:
 def _advice(case: Case, due: Due | None, settings: Settings, as_of: date) -> Advice:
     """The first thing to do. A survey can be due while something else comes before it."""
     rules = settings.plan
-    if case.is_silent:
-        reason = f"It has had no sound flow reading for {rules.logger_days} days or more."
-        return Advice("mend_logger", "logger_silent", reason)
     is_due = due is not None and (due.day - as_of).days <= rules.horizon_days
-    is_high = case.inputs.pressure_now_m > rules.high_pressure_m
-    advice = _on_pressure(case, is_due, settings) if is_high else _on_mains(case, is_due, settings)
+    on_network = _on_pressure if case.inputs.pressure_now_m > rules.high_pressure_m else _on_mains
+    advice = _urgent(case, settings) or on_network(case, is_due, settings)
     if advice:
         also = " A survey is due as well." if is_due else ""
         return advice._replace(reason=advice.reason + also)
@@ -180,6 +179,16 @@ def _advice(case: Case, due: Due | None, settings: Settings, as_of: date) -> Adv
     lacks = {"mains_km", "water_per_m3", "inspection_per_km", "nrr_m3_year2"}
     remedies = [case.inputs.remedy(name) for name in case.inputs.missing if name in lacks]
     return Advice(None, "no_interval", " ".join(remedies))
+
+
+def _urgent(case: Case, settings: Settings) -> Advice | None:
+    if case.is_silent:
+        reason = f"It has had no sound flow reading for {settings.plan.logger_days} days or more."
+        return Advice("mend_logger", "logger_silent", reason)
+    if burst := case.open_burst:
+        reason = f"A burst of {burst['flow_m3h']:.1f} m3/h has run since {burst['started_on']}."
+        return Advice("survey", "open_burst", reason)
+    return None
 
 
 def _on_pressure(case: Case, is_due: bool, settings: Settings) -> Advice | None:

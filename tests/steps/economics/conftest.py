@@ -90,7 +90,7 @@ def economics(blank, project):
     store = blank.store
     store.begin()
 
-    def run(*arguments, days=(), fits=(), n1_tests=(), as_of=AS_OF, **options):
+    def run(*arguments, days=(), fits=(), n1_tests=(), alarms=(), as_of=AS_OF, **options):
         store.rollback()
         store.begin()
         context = replace(blank, project=project(*arguments, **options), warnings=[])
@@ -98,6 +98,7 @@ def economics(blank, project):
         insert(store, "internal.daily", [row for spell in days for row in day_rows(**spell)])
         insert(store, "internal.nrr_fits", [FIT | {"as_of": as_of} | fit for fit in fits])
         insert(store, "internal.n1_tests", n1_tests)
+        insert(store, "internal.alarms", alarms)
         return Result(context).run(as_of)
 
     yield run

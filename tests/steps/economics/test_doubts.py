@@ -56,7 +56,7 @@ def test_an_impossible_input_is_refused(project, sectors, more, message):
         ({}, {"pipes": [PIPE | {"length_km": 10_000}]}, "add up to 10,000.00 km"),
         ({}, {"pipes": [PIPE | {"material": "M7"}]}, "unknown material: 'M7' (pipes.csv, row 2)"),
         ({}, {"pipes": [PIPE | {"diameter_mm": 4}]}, "Is it in inches"),
-        ({}, {"events": [EVENT | {"start": "2052-03-01"}]}, "events.csv, row 2: left out"),
+        ({}, {"events": [EVENT | {"start": "2026-03-01"}]}, "events.csv, row 2: left out"),
         ({}, {"billing": [MONTH | {"month": "2026-06"}]}, "billing.csv, row 2: left out"),
         ({}, {"events": [EVENT]}, "bursts with no asset"),
         ({}, {"events": [EVENT | {"kind": "survey", "count": 9}]}, "9 finds have no size or flow"),

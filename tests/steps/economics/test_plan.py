@@ -97,6 +97,15 @@ def test_the_other_actions(economics):
     assert "80 to 40 m would cut its leakage by 50 %" in result.one("plan", sector="high")["reason"]
 
 
+def test_an_open_burst_comes_before_all_else_and_a_cleared_one_does_not(economics):
+    alarm = {"kind": "burst", "started_on": TODAY, "raised_on": TODAY, "flow_m3h": 9}
+    alarm |= {"baseline_m3h": 5, "lost_m3": 200}
+    alarms = [alarm | {"sector": "A"}, alarm | {"sector": "B", "cleared_on": TODAY}]
+    cells = RISING | {"last_survey": "2025-10-01", "pressure_m": 80}
+    result = economics({"A": cells, "B": cells}, alarms=alarms)
+    assert result.column("plan", "status") == ["open_burst", "high_pressure"]
+
+
 def test_a_meter_with_only_daily_totals_needs_no_mending(economics):
     channels = [{"channel": "A", "sector": "A", "role": "inflow", "unit": "l/s"}]
     days = [{"days": 20, "status": "coarse_data", "inflow_m3": 900, "last": date(2025, 12, 10)}]
