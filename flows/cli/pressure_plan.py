@@ -124,6 +124,7 @@ def _plan_one(
             + [fixed(row[column], places) for row in rows]
             for label, now, column, places in LINES
             if any(row[column] is not None for row in rows)
+            and not (basis.today.inlet_m is not None and column.endswith("cut_m"))
         ]
         print_table(["", "Today", *NAMES.values()], lines, field.heading(project, title))
         out.print()
@@ -161,8 +162,9 @@ def _grounds(row: Row, basis: "Basis") -> Iterator[str]:
         yield "That is not a whole year: the peak of another season may need a higher outlet."
     if basis.assumed_below_m is not None:
         yield (
-            f"The critical point is not logged, and is assumed to have {basis.assumed_below_m:g} m "
-            "less than the average. Log it (critical_point in sectors.csv) before a valve is set."
+            f"The critical point is not logged: it is taken to have {basis.assumed_below_m:g} m "
+            f"less than the average ({row['critical_source']}). Log it, as critical_point in "
+            "sectors.csv, before a valve is set."
         )
 
 
@@ -222,6 +224,11 @@ def _cells(rows: Sequence[Row]) -> list[Any]:
 def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> Iterator[str]:
     if any(_quickest(rows) for rows in plans.values()):
         yield "The payback is that of the control that pays back soonest."
+    elif ranks:
+        yield "For paybacks, give --investment and the cost of water."
+    if least_m := {plans[name][0]["min_pressure_m"] for name in ranks}:
+        kept = " or ".join(f"{each:g}" for each in sorted(least_m))
+        yield f"Each critical point keeps {kept} m."
     if any(plans[name][0]["critical_source"] == "assumed" for name in ranks):
         yield (
             "An assumed critical point gives only a first guess. Give critical_below_m or a "

@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from pipeline.demo.clock import Clock, Floats, epoch_s, make_clock
-from pipeline.demo.demand import factory_use_m3h, household_use_m3h, peak_use_m3h
+from pipeline.demo.demand import NIGHT_LH, factory_use_m3h, household_use_m3h, peak_use_m3h
 from pipeline.demo.design import Design
 from pipeline.demo.leaks import Leaks, plant_leaks
 
@@ -48,13 +48,13 @@ class Truth:
         return self.leaks.rise_m3h_year * 8760 * float(at_pressure)
 
     def section_flows_m3h(self) -> dict[str, float]:
-        """The mean flow of each section of the step test, in the hour before the first closure."""
+        """The night flow of each section of the step test, with the use of the quietest hour."""
         if self.design.step_test is None:
             return {}
         sections = self.design.step_test.sections
         start = sections[0].closed_at
         before = self.clock.between(start - timedelta(hours=1), start)
-        leak, use = self.leak_m3h[before].mean(), self.household_m3h[before].mean()
+        leak, use = self.leak_m3h[before].mean(), self.design.population * NIGHT_LH / 1000
         return {
             each.name: float(each.leakage_share * leak + each.mains_km / self.design.mains_km * use)
             for each in sections

@@ -39,6 +39,7 @@ def write_rows(path: Path, rows: Iterable[Row]) -> None:
 
 def sector_row(truth: Truth) -> Row:
     design, name = truth.design, truth.design.name
+    has_logger = name in scenario.WITH_CRITICAL_LOGGER
     return {
         "sector": name,
         "connections": design.connections,
@@ -46,7 +47,10 @@ def sector_row(truth: Truth) -> Row:
         "service_km": design.connections * SERVICE_M / 1000,
         "population": design.population,
         "pressure_m": round(truth.pressure_m.mean()) if name == scenario.UNLOGGED else "",
-        "critical_point": f"{name} critical point" if name in scenario.WITH_CRITICAL_LOGGER else "",
+        "critical_point": f"{name} critical point" if has_logger else "",
+        "critical_below_m": ""
+        if has_logger
+        else round((truth.pressure_m - truth.critical_m).max()),
         "inlet_point": f"{name} valve outlet" if name in scenario.WITH_INLET_LOGGER else "",
     }
 

@@ -28,7 +28,7 @@ DESIGNS = (
     Design(
         "Castle", connections=2900, mains_km=27.5, flexible_share=0.15,
         static_m=47, peak_loss_m=6, base_leak_lcd=135, rise_lcd_year=72, years_unsurveyed=1.8,
-        surveys=(date(2024, 4, 15),), step_test=STEP_TEST,
+        surveys=(date(2024, 4, 15),), step_test=STEP_TEST, critical_height_m=11,
     ),
     Design(
         "Harbour", connections=3400, mains_km=38.2, flexible_share=0.45,
@@ -57,13 +57,13 @@ DESIGNS = (
     Design(
         "Northgate", connections=1900, mains_km=24.1, flexible_share=0.85,
         static_m=40, peak_loss_m=4, base_leak_lcd=40, rise_lcd_year=24, years_unsurveyed=0.9,
-        surveys=(date(2025, 2, 17),),
+        surveys=(date(2025, 2, 17),), critical_height_m=10,
     ),
     # Gardens are watered on summer nights.
     Design(
         "Orchards", connections=2200, mains_km=41.7, flexible_share=0.9,
         static_m=42, peak_loss_m=5, base_leak_lcd=48, rise_lcd_year=38, years_unsurveyed=0.3,
-        surveys=(date(2025, 1, 20),), summer_use=0.25, irrigation_m3h=1.2,
+        surveys=(date(2025, 1, 20),), summer_use=0.25, irrigation_m3h=1.2, critical_height_m=7,
     ),
     Design(
         "Foundry", connections=1600, mains_km=22.4, flexible_share=0.3,
@@ -78,7 +78,7 @@ DESIGNS = (
     Design(
         "Lakeside", connections=2500, mains_km=36.5, flexible_share=0.8,
         static_m=41, peak_loss_m=4, base_leak_lcd=42, rise_lcd_year=28, years_unsurveyed=0.8,
-        surveys=(date(2024, 3, 18), date(2025, 5, 12)), logs_surveys=False,
+        surveys=(date(2024, 3, 18), date(2025, 5, 12)), logs_surveys=False, critical_height_m=9,
     ),
     Design(
         "Market", connections=3800, mains_km=33.0, flexible_share=0.25,

@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import softmax, stdtrit
 
 from pipeline.methods.days.stepwise import Floats, Mask
 from pipeline.methods.field.pressure_steps import Held
 from pipeline.methods.field.spells import OUTLIER_SD, RESOLUTION
 from pipeline.methods.nights import MAD_TO_SD, median
+
+USUAL_RISE, RISE_SD = 0.001, 0.003
+"""The share by which leakage rises in a day, before its nights are seen."""
+# The variance of a day's lasting move, and of a weekday's own level, over that of a night's noise.
+WANDERS = (0, 0.03, 0.1, 0.3, 1, 3)
+WEEKLIES = (0, 0.5)
 
 
 @dataclass(frozen=True)
@@ -86,24 +92,33 @@ def ordinary_nights(levels: Levels) -> Mask:
 
 
 def fit_lasting_change(levels: Levels, days: Floats, use_error: float) -> N1Fit:
-    """ln L = a + N1 ln P + b t, over the nights around a lasting change of pressure.
+    """ln L = a + N1 ln P, by generalised least squares over the nights around a lasting change.
 
-    The term in time keeps the natural rise of leakage out of N1.
+    Leakage also rises, wanders as leaks come, and seems to follow the week. How much is unknown,
+    so the fit is averaged over those, each case by its restricted likelihood.
     """
-    design = np.column_stack([np.log(levels.pressure_m), days - days.mean(), np.ones(len(days))])
-    solve = np.linalg.pinv(design)
-    log_leak = np.log(levels.leak_m3h)
-    residuals = log_leak - design @ solve @ log_leak
-    freedom = len(days) - design.shape[1]
-    variance = max(float(residuals @ residuals) / freedom, RESOLUTION**2)
-    lag_one = float(residuals[1:] @ residuals[:-1]) / (variance * freedom)
-    # The fit itself takes about 1 / n out of the correlation for each of its terms.
-    correlation = float(np.clip(lag_one + design.shape[1] / len(days), 0, 0.9))
-    covariance = variance * correlation ** np.abs(days[:, None] - days)
-    lever = solve[0]
-    error = float(lever @ covariance @ lever) ** 0.5
-    noise_reach = float(stdtrit(freedom, 0.95)) * error
-    return N1Fit(float(lever @ log_leak), noise_reach, _use_reach(lever, levels, use_error))
+    log_leak = np.log(levels.leak_m3h) - USUAL_RISE * days
+    design = np.column_stack([np.log(levels.pressure_m), np.ones(len(days))])
+    age = days - days.min()
+    walk, same_weekday = np.minimum.outer(age, age), np.subtract.outer(age, age) % 7 == 0
+    shapes = [np.eye(len(days)) + a * walk + b * same_weekday for a in WANDERS for b in WEEKLIES]
+    nightly = max(median(np.abs(np.diff(log_leak))), RESOLUTION) ** 2 * np.geomspace(0.15, 4, 9)
+    covariances = np.concatenate(np.multiply.outer(nightly, shapes))
+    covariances += RISE_SD**2 * np.outer(days, days)
+
+    weights = np.linalg.inv(covariances)
+    information = design.T @ weights @ design
+    solve = np.linalg.solve(information, design.T @ weights)
+    residuals = log_leak - (solve @ log_leak) @ design.T
+    misfit = np.einsum("ci,cij,cj->c", residuals, weights, residuals)
+    volume = np.linalg.slogdet(covariances)[1] + np.linalg.slogdet(information)[1]
+    belief = softmax(-(misfit + volume) / 2)
+
+    lever = belief @ solve[:, 0]
+    n1 = float(lever @ log_leak)
+    variances = np.linalg.inv(information)[:, 0, 0] + (solve[:, 0] @ log_leak - n1) ** 2
+    noise_reach = float(stdtrit(len(days) - 2, 0.95) * (belief @ variances) ** 0.5)
+    return N1Fit(n1, noise_reach, _use_reach(lever, levels, use_error))
 
 
 def _use_reach(lever: Floats, levels: Levels, use_error: float) -> float:

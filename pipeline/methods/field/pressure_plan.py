@@ -153,10 +153,10 @@ def _timed(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float)
 
 
 def _flow_modulated(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float) -> Outlet:
-    """A setting that rises with the head loss, c + k Q^1.852, up to that of a fixed outlet."""
+    """A setting that rises with the head loss, c + k Q^1.852, up to the most that is needed."""
     loss_m = _resistance(load, needed_m) * load
     setting_m = loss_m + np.quantile(needed_m - loss_m, held)
-    return Outlet(np.minimum(setting_m, np.quantile(needed_m, held)))
+    return Outlet(np.minimum(setting_m, needed_m.max()))
 
 
 def _between(hour: NDArray[np.int64], hours: tuple[int, int]) -> Mask:

@@ -89,10 +89,7 @@ def held_levels(
     if not len(flow) or not len(pressure):
         return []
     moves_s = locate_moves(pressure, steps_s, timing.tolerance_s)
-    gauges = steady_parts(
-        split_at(pressure, moves_s, timing.settle_s),
-        noise_sd(pressure, moves_s, timing.tolerance_s),
-    )
+    gauges = split_at(pressure, moves_s, timing.settle_s)
     noise = noise_about(usual, flow, moves_s, timing.tolerance_s)
     spells = split_at(flow, moves_s, timing.settle_s)
     extra = extra_use(spells, usual, [1] * len(spells), noise)
@@ -105,7 +102,7 @@ def held_levels(
     for spell, gauge in zip(spells, gauges, strict=True):
         if len(spell) and len(gauge):
             during = gauge.overlapping(spell.start_s[0], spell.end_s[-1])
-            pressure_m = float((during if len(during) else gauge).values.mean())
+            pressure_m = median((during if len(during) else gauge).values)
             variance = spread.variance_of_mean(spell) + extra.error_m3h(spell) ** 2
             held.append(Held(pressure_m, spell, variance, spread.freedom))
     return held

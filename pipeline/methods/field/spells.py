@@ -78,6 +78,7 @@ def locate_moves(trace: Trace, noted_s: Sequence[float], tolerance_s: float) -> 
     noise = noise_sd(trace, noted_s, tolerance_s)
     trace = trace.with_gaps()
     is_gap = np.isnan(trace.values)
+    benefits = np.pad(GAP_BENEFIT * is_gap[1:-1], 1)
     apart_s = np.diff([-np.inf, *noted_s, np.inf])
     # A move at the very end of a reading shows only in the next.
     last_s = trace.start_s + np.where(is_gap, 1, MOSTLY) * (trace.end_s - trace.start_s)
@@ -100,7 +101,7 @@ def locate_moves(trace: Trace, noted_s: Sequence[float], tolerance_s: float) -> 
         is_near |= (trace.start_s <= move_s) & (move_s < trace.end_s)
         reached = {}
         for place in np.flatnonzero(is_near).tolist():
-            own_cost = 2 * (errors_s[place] / tolerance_s) ** 2 - GAP_BENEFIT * is_gap[place]
+            own_cost = 2 * (errors_s[place] / tolerance_s) ** 2 - benefits[place]
             true_s = move_s + float(errors_s[place])
             if errors_s[place] and not is_gap[place]:
                 true_s = float(trace.start_s[place])

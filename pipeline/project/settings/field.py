@@ -67,7 +67,7 @@ class N1Test(ValveMoves):
         (0.5, 1.5), description="An N1 outside this range gets a remark."
     )
     nights: int = Field(
-        14, ge=4, le=90, description="The nights used on each side of a lasting change."
+        21, ge=4, le=90, description="The nights used on each side of a lasting change."
     )
 
     @property

@@ -90,7 +90,8 @@ def slope_figure(levels: Levels, fit: N1Fit) -> Figure:
     logarithmic = {"type": "log", "minorloglabels": "complete"}
     return {
         "title": "Night leakage against pressure",
-        "caption": "Both axes are logarithmic, so N1 is the slope.",
+        "caption": "Both axes are logarithmic, so N1 is the slope. Over weeks, the fit also "
+        "allows for leakage that rises by itself.",
         "data": [
             points,
             line(fit.n1, f"N1 = {fit.n1:.2f}", GREEN, "solid"),

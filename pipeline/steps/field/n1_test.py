@@ -303,7 +303,7 @@ def _judged(result: N1TestResult, fit: N1Fit, rules: N1Test) -> N1TestResult:
             "night use is too large a part of the flow. Measure it, and lower "
             "n1_test.night_use_error"
             if fit.use_reach > fit.noise_reach
-            else "the steps are too small to tell it from the noise. Take larger or longer ones"
+            else "the change of pressure is too small to tell it from the noise in the flow"
         )
         refusal = f"{found}: {cause}."
     elif not rules.credible[0] <= fit.n1 <= rules.credible[1]:

@@ -88,15 +88,17 @@ def _plan(
     settings, sector = project.settings, project.sector(known["sector"])
     rules = settings.pressure_plan
     least_m = terms.min_pressure_m or sector.min_pressure_m or settings.night.service_pressure_m
-    offsets_m = terms.critical_below_m, sector.critical_below_m, rules.critical_below_m
-    below_m = next(offset_m for offset_m in offsets_m if offset_m is not None)
+    given_m = sector.critical_below_m if terms.critical_below_m is None else terms.critical_below_m
+    unlogged, below_m = (
+        ("assumed", rules.critical_below_m) if given_m is None else ("given", given_m)
+    )
     n1 = float(inputs.n1)
     basis = load_today(project, store, sector.sector, n1, below_m, terms.days or rules.days)
     today = basis.today
     shared = {
         "sector": sector.sector,
         "min_pressure_m": least_m,
-        "critical_source": "measured" if basis.assumed_below_m is None else "assumed",
+        "critical_source": "measured" if basis.assumed_below_m is None else unlogged,
         "n1": n1,
         "n1_source": known["n1_source"],
         "days": len(basis.days),

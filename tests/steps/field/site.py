@@ -1,6 +1,6 @@
 """A small project with field tests planted in a month of readings."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def sheet(folder, text, name="sheet.csv"):
 def published_sheet(folder, day=TEST):
     """With times noted up to four minutes wrong."""
     rows = [
-        f"{name},{day} {(minute + late) // 60}:{(minute + late) % 60:02},{km},{bar * 10.197:.3f},{left}"
+        f"{name},{day} {timedelta(minutes=minute + late)},{km},{bar * 10.197:.3f},{left}"
         for (name, _, km, bar, minute), late, left in zip(
             SECTIONS, (3, -2, 1, -4), (0.2, 7.5, 16, ""), strict=True
         )

@@ -38,9 +38,9 @@ def test_only_days_at_the_present_pressure_count(project, store):
     assert found.rows[0]["max_pressure_now_m"] == pytest.approx(42, abs=0.7)
 
 
-def test_an_unlogged_critical_point_is_assumed(project, store):
+def test_an_unlogged_critical_point_is_put_below_the_average(project, store):
     row = plan(project, store, "lowered", critical_below_m=6, min_pressure_m=15).rows[0]
-    assert row["critical_source"] == "assumed"
+    assert row["critical_source"] == "given"
     assert row["critical_now_m"] == pytest.approx(42 - 5 - 6, abs=0.6)
     assert row["bursts_saved"] is row["repair_money"] is row["payback_years"] is None
 
