@@ -1,4 +1,4 @@
-"""A simulated utility of any size: 15-minute flow and pressure, a semicolon CSV a sector and year."""
+"""A simulated utility of any size: 15-minute flow and pressure, a CSV a sector and year."""
 
 from datetime import date, datetime, time, timedelta
 from pathlib import Path

@@ -48,10 +48,6 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     named = [name for name in arguments[:1] if name in panels]
     for name in named or panels:
         module = name.replace("-", "_")
-        if not named and not __import__("importlib.util").util.find_spec(
-            f"flows.cli.{module}"
-        ):  # TEMPORARY
-            continue
         command = resolve_name(f"flows.cli.{module}:{module}")
         app.command(name, rich_help_panel=panels[name])(command)
     return app

@@ -21,8 +21,9 @@ def write_parquet(store: DuckDBPyConnection, views: Iterable[str], folder: Path)
     for view in exported:
         keys = [f'"{key}"' for key in ORDER if key in columns[view]]
         keys += ["COLUMNS(*)"] if TIMED.isdisjoint(columns[view]) else []
+        rows = f"FROM {view} ORDER BY {', '.join(keys)}"
         store.execute(
-            f"COPY (FROM {view} ORDER BY {', '.join(keys)}) TO ? (FORMAT parquet, COMPRESSION zstd)",
+            f"COPY ({rows}) TO ? (FORMAT parquet, COMPRESSION zstd)",
             [str(folder / f"{view}.parquet")],
         )
     return len(exported)

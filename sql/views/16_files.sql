@@ -10,7 +10,7 @@ WITH headers AS (
 contents AS (
     SELECT
         file_id,
-        sum(if(is_mapped, readings, 0))::BIGINT AS readings,
+        sum(CASE WHEN is_mapped THEN readings ELSE 0 END)::BIGINT AS readings,
         min(first_ts) AS first_ts,
         max(last_ts) AS last_ts,
         list_sort(list(header) FILTER (NOT is_mapped)) AS unmapped_columns

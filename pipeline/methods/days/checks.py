@@ -47,13 +47,16 @@ def stuck(periods: Periods, flow_m3h: Floats, days: ByDay, shortest_s: float) ->
 
     So a coarse meter that shows the same count all night, every night, is not stuck.
     """
-    if not (flow_m3h[1:] == flow_m3h[:-1]).any():
+    repeats = np.flatnonzero(flow_m3h[1:] == flow_m3h[:-1])
+    least = LEAST_STUCK_READINGS - 2
+    if not (repeats[least:] - repeats[:-least] == least).any():
         return np.zeros(len(flow_m3h), bool)
     firsts, lasts = _runs(periods, flow_m3h)
     start_s, readings = periods.start_s[firsts], lasts - firsts + 1
     length_s = periods.end_s[lasts] - start_s
-    longest_s = np.full(len(days.counts), np.nan)
-    np.fmax.at(longest_s, days.of(start_s[length_s < DAY_S]), length_s[length_s < DAY_S])
+    repeated_s = np.full(len(flow_m3h), np.nan)
+    repeated_s[firsts] = np.where(length_s < DAY_S, length_s, np.nan)
+    longest_s = days.highest(repeated_s)
     usual_s = median_of_rows(around(longest_s))[days.of(start_s)]
     is_long = (length_s >= DAY_S) | (
         length_s >= np.maximum(shortest_s, STUCK_TIMES_USUAL * usual_s)

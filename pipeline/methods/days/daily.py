@@ -60,9 +60,13 @@ def work_out(
     large_m3h = np.where(has_mnf, _mean(series.large_users_m3h, at_s, at_s + HOUR_S), np.nan)
     logged_m3h = large_m3h if series.large_users_m3h else np.zeros(len(days))
     inflow_m3 = inflow.mean(days.start_s, days.end_s) * day_h
+    is_test = within(dates, zip(rules.test_days, rules.test_days, strict=True))
+    outages = supply.cuts[
+        days[is_test].overlap_s(supply.cuts.start_s, supply.cuts.end_s) < supply.cuts.length_s
+    ]
     faults = {
-        "excluded": within(dates, rules.excluded),
-        **supply_faults(supply, dates, quality.refill_hours, rules.supply_hours),
+        "excluded": within(dates, rules.excluded) | is_test,
+        **supply_faults(outages, dates, quality.refill_hours, rules.supply_hours),
         **meter_faults(meters, supply, dates),
         "missing_data": (missing_s > 0) | (~is_coarse & np.isnan(mnf_m3h - logged_m3h)),
         "coarse_data": is_coarse,
@@ -108,8 +112,9 @@ def _mean(series: Stepwise | None, start_s: Seconds, end_s: Seconds) -> Floats:
 
 
 def _hourly(series: SectorSeries, dates: Calendar) -> dict[str, Floats]:
+    unknown = np.full(len(dates.hour_days), np.nan)
     return {
-        name: _mean(getattr(series, name), dates.hour_edges_s[:-1], dates.hour_edges_s[1:])
+        name: own.means_between(dates.hour_edges_s) if (own := getattr(series, name)) else unknown
         for name in ("inflow_m3h", "large_users_m3h", "pressure_m")
     }
 

@@ -30,7 +30,7 @@ class ByDay:
         return np.where(self.counts > 0, np.fmax.reduceat(values, self.starts), np.nan)
 
     def lowest(self, values: Floats) -> Floats:
-        return -self.highest(-values)
+        return np.where(self.counts > 0, np.fmin.reduceat(values, self.starts), np.nan)
 
     def to_readings(self, per_day: Floats) -> Floats:
         return np.repeat(per_day, self.counts)

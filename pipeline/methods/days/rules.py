@@ -34,4 +34,6 @@ class NightRules:
     supply_hours: float
     """The given hours of supply a day, or NaN."""
     excluded: tuple[tuple[date, date], ...]
+    test_days: tuple[date, ...]
+    """Left out too. A test shuts a section briefly, so no tanks refill after it."""
     overrides_m3: tuple[tuple[date, date, float], ...]

@@ -39,10 +39,10 @@ def within(dates: Calendar, spans: Iterable[tuple[date, date]]) -> Mask:
 
 
 def supply_faults(
-    supply: Supply, dates: Calendar, refill_hours: float, supply_hours: float
+    cuts: Periods, dates: Calendar, refill_hours: float, supply_hours: float
 ) -> dict[str, Mask]:
     """Three cuts within ten days are rationing, not mishaps."""
-    cuts, days = supply.cuts, _with_nights(dates)
+    days = _with_nights(dates)
     refill = union([Periods(cuts.end_s, cuts.end_s + round(refill_hours * HOUR_S))])
     is_cut, is_refilling = _touches(cuts, days), _touches(refill, days)
     near = np.searchsorted(cuts.start_s, days.end_s + DAYS_AROUND * DAY_S) - np.searchsorted(

@@ -86,9 +86,11 @@ class Stepwise:
 
     def mean(self, start_s: Seconds, end_s: Seconds) -> Floats:
         """The mean by time over each span; NaN if any of it is unknown."""
-        total = (self._integral(end_s) - self._integral(start_s)) / PER_UNIT
-        is_known = self.unknown.overlap_s(start_s, end_s) == 0
-        return np.where(is_known, total / (end_s - start_s), np.nan)
+        return self._averaged(self._integral(end_s) - self._integral(start_s), start_s, end_s)
+
+    def means_between(self, edges_s: Seconds) -> Floats:
+        """As `mean`, from each edge to the next, in half the time."""
+        return self._averaged(np.diff(self._integral(edges_s)), edges_s[:-1], edges_s[1:])
 
     def extremes(self, edges_s: Seconds) -> tuple[Floats, Floats]:
         """The lowest and highest known value between each two edges."""
@@ -107,6 +109,11 @@ class Stepwise:
         areas = whole * np.diff(self.edges_s)
         return whole, np.cumsum(areas) - areas
 
+    def _averaged(self, integral: Seconds, start_s: Seconds, end_s: Seconds) -> Floats:
+        next_gap = np.searchsorted(self.unknown.end_s, start_s, "right")
+        is_known = self.unknown.start_s[next_gap] >= end_s
+        return np.where(is_known, integral / PER_UNIT / (end_s - start_s), np.nan)
+
     def _integral(self, at_s: Seconds) -> Seconds:
         whole, before = self._sums
         index = self.index(at_s)
@@ -118,10 +125,13 @@ def from_periods(periods: Periods, values: Floats, between: Floats | float = np.
     if not len(periods):
         return Stepwise(np.array([-FOREVER_S, FOREVER_S]), np.array([np.nan]))
     gaps = np.flatnonzero(periods.start_s[1:] > periods.end_s[:-1])
-    edges_s = np.insert(periods.start_s, gaps + 1, periods.end_s[gaps])
+    edges_s = periods.start_s
+    if len(gaps):
+        edges_s = np.insert(edges_s, gaps + 1, periods.end_s[gaps])
+        values = np.insert(values, gaps + 1, between)
     return Stepwise(
         np.concatenate([[-FOREVER_S], edges_s, [periods.end_s[-1], FOREVER_S]]),
-        np.concatenate([[np.nan], np.insert(values, gaps + 1, between), [np.nan]]),
+        np.concatenate([[np.nan], values, [np.nan]]),
     )
 
 

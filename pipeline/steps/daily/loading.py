@@ -14,7 +14,6 @@ QUERY = """
     SELECT channel_id, epoch_us(ts) AS ts_us, raw, bad FROM internal.readings
     WHERE channel_id BETWEEN $first_id AND $last_id
         AND ts >= to_timestamp($start_s) AND ts < to_timestamp($end_s)
-        AND ($is_all OR channel_id IN (SELECT unnest($ids::INTEGER[])))
 """
 
 
@@ -33,7 +32,8 @@ def load_readings(
     wanted = sorted(set(ids))
     limits = {"first_id": wanted[0], "last_id": wanted[-1], "start_s": start_s, "end_s": end_s}
     is_all = len(wanted) == wanted[-1] - wanted[0] + 1
-    columns = store.execute(QUERY, {**limits, "ids": wanted, "is_all": is_all}).fetchnumpy()
+    query = QUERY if is_all else f"{QUERY} AND channel_id IN ({', '.join(map(str, wanted))})"
+    columns = store.execute(query, limits).fetchnumpy()
     channel_ids, ts_us, raw, bad = (np.asarray(column) for column in columns.values())
     ts_s = ts_us // 1_000_000
     key = (channel_ids.astype(np.int64) << 36) + ts_s

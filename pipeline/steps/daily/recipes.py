@@ -164,7 +164,8 @@ def _night_rules(project: Project, sector: Sector, n1: float, test_days: list[da
         pressure_m=sector.pressure_m or nan,
         service_pressure_m=night.service_pressure_m,
         supply_hours=sector.supply_hours or nan,
-        excluded=(*excluded, *((day, day) for day in test_days)),
+        excluded=tuple(excluded),
+        test_days=tuple(test_days),
         overrides_m3=tuple(
             (e.first_day, e.last_day, e.leak_m3)
             for e in events

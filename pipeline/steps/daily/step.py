@@ -11,7 +11,7 @@ from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.daily.computing import Loaded, Result, compute_pieces
 from pipeline.steps.daily.loading import between, load_readings, utc_days_s
 from pipeline.steps.daily.pieces import Piece, plan_pieces
-from pipeline.steps.daily.recipes import Recipe, make_recipes, stored_channels
+from pipeline.steps.daily.recipes import Recipe, Stored, make_recipes, stored_channels
 from pipeline.steps.daily.saving import clear, drop_empty_years, save
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 
@@ -26,13 +26,14 @@ def work_out_days(context: Context, scope: Scope) -> Counts:
     recipes = make_recipes(context.project, store)
     marks = {name: fingerprint(recipes.get(name)) for name in (*context.project.sectors, *recipes)}
     anew = changed_sectors(store, "daily", marks)
-    pieces = plan_pieces(store, recipes, anew, stored_channels(store))
+    channels = stored_channels(store)
+    pieces = plan_pieces(store, recipes, anew, channels)
     clear(store, pieces, anew)
     days = _compute_and_save(context, pieces)
     drop_empty_years(store, {piece.recipe.sector for piece in pieces})
     remember(store, "daily", {name: marks[name] for name in anew})
     store.execute("DELETE FROM internal.changes")
-    context.warnings.extend(_doubts(recipes))
+    context.warnings.extend(_doubts(recipes, channels))
     return {"days_computed": days}
 
 
@@ -92,12 +93,17 @@ def _load(store: DuckDBPyConnection, pieces: Sequence[Piece]) -> Iterator[list[L
         ]
 
 
-def _doubts(recipes: Mapping[str, Recipe]) -> Iterator[str]:
+def _doubts(recipes: Mapping[str, Recipe], channels: Mapping[str, Stored]) -> Iterator[str]:
     for sector, recipe in recipes.items():
         roles = {part.role for part in recipe.parts}
         if "outflow" in roles and roles.isdisjoint(INFLOWS):
             yield f"{sector} has an outflow in channels.csv but no inflow, so it gets no days."
         for part in recipe.parts:
+            if part.role in INFLOWS and (channels[part.channel]["readings_per_day"] or 1) < 0.5:
+                yield (
+                    f"'{part.channel}' is read less than once a day, which gives no daily results. "
+                    "Monthly volumes go in billing.csv, as input_m3."
+                )
             if isnan(part.share):
                 yield (
                     f"'{part.channel}' is split by connections. Give them in sectors.csv for all "

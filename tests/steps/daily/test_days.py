@@ -128,6 +128,14 @@ def test_six_bad_hours(work_out, flow, pressure, expected):
     )
 
 
+def test_no_tanks_refill_after_a_step_test(work_out):
+    shut = span(TS, f"{DAY}T02", f"{DAY}T04")
+    context = work_out({"q": Q, "p": np.where(shut, 0, P)}, channels=FLOW_AND_PRESSURE)
+    context.store.execute("INSERT INTO internal.excluded_days VALUES ('A', ?, 'step_test')", [DAY])
+    update(context)
+    assert faults(context) == {"08": "excluded"}
+
+
 @pytest.mark.parametrize("reading", [np.nan, 0])
 def test_a_failed_gauge_costs_no_day_and_makes_no_jump(work_out, reading):
     pressure = np.where(span(TS, DAY, "2025-03-11"), reading, P)
@@ -155,8 +163,10 @@ def test_daily_readings_give_inflow_but_no_night(work_out):
 
 
 def test_events_exclude_and_override_days(work_out):
-    events = "sector,start,kind,end,leak_m3\n"
- "A,2025-03-05,exclude,2025-03-06,\nA,2025-03-08,override,,99\n"
+    events = (
+        "sector,start,kind,end,leak_m3\n"
+        "A,2025-03-05,exclude,2025-03-06,\nA,2025-03-08,override,,99\n"
+    )
     context = work_out({"q": Q}, events=events)
     day = days_of(context)[DAY]
     assert faults(context) == {"05": "excluded", "06": "excluded"}
