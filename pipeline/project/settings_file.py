@@ -93,7 +93,7 @@ def _line_of(location: Location, text: str) -> int | None:
         matches = [n for n in range(start, len(lines)) if pattern.match(lines[n])]
         if not matches:
             break
-        start = matches[following if following in range(len(matches)) else 0]
+        start = matches[following if isinstance(following, int) and following < len(matches) else 0]
         found = start + 1
     return found
 

@@ -13,7 +13,7 @@ TIMED = {"day", "hour"}
 
 
 def write_parquet(store: DuckDBPyConnection, views: Iterable[str], folder: Path) -> int:
-    """A file a view, sorted by sector and time, so that equal results give equal files."""
+    """A file a view, sorted by sector and time, so that equal results come in the same order."""
     folder.mkdir(parents=True, exist_ok=True)
     exported = [view for view in views if view not in LEFT_OUT]
     query = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE schema_name = 'main'"

@@ -31,7 +31,7 @@ class Calendar:
 @lru_cache(maxsize=32)
 def calendar(timezone: str, window: tuple[time, time], first_day: date, last_day: date) -> Calendar:
     zone = ZoneInfo(timezone)
-    days = np.arange(first_day, last_day + timedelta(days=2), dtype="datetime64[D]")
+    days = np.arange(np.datetime64(first_day), np.datetime64(last_day + timedelta(days=2)))
 
     def instants_s(moment: time, days_before: int = 0) -> Seconds:
         return np.array([_instant_s(day, moment, zone) for day in (days - days_before).tolist()])

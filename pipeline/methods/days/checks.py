@@ -28,7 +28,7 @@ def spike(values: Floats, days: ByDay, factor: float) -> Mask:
     steady = LEAST_RANGE_SHARE * np.fmax(np.abs(highest), np.abs(lowest))
     usual_range = np.fmax(np.fmax(highest - lowest, others), steady)
     limit = np.where(usual_range > 0, factor * usual_range, np.inf)
-    return np.abs(values - levelled) > days.to_readings(limit)
+    return np.asarray(np.abs(values - levelled) > days.to_readings(limit))
 
 
 def brief_zero(periods: Periods, flow_m3h: Floats, days: ByDay, shorter_than_s: float) -> Mask:

@@ -28,7 +28,7 @@ BAD_READINGS = (
 def first_that_holds(reasons: dict[str, Mask], otherwise: str = "") -> NDArray[Any]:
     """The name of each day's first true reason. An empty name stands for none."""
     names = np.array([*reasons, otherwise], dtype=object)
-    return names[np.argmax([*reasons.values(), np.ones_like(next(iter(reasons.values())))], axis=0)]
+    return np.asarray(names[np.select([*reasons.values()], range(len(reasons)), len(reasons))])
 
 
 def within(dates: Calendar, spans: Iterable[tuple[date, date]]) -> Mask:

@@ -39,7 +39,7 @@ def _compute(piece: Piece, readings: Sequence[Readings]) -> Result:
     ]
     dates = calendar(night.timezone, night.window, piece.loaded[0], piece.last_day)
     is_own = within(dates, [(piece.first_day, piece.last_day)])
-    limits_s = dates.edges_s[[np.argmax(is_own), -1]]
+    limits_s = dates.edges_s[[int(np.argmax(is_own)), -1]]
     days = work_out(uses, dates, night, recipe.quality) if piece.flow_span else None
     checks = [
         _checks(part, use.checked, days.supply if days else None, limits_s)

@@ -33,10 +33,14 @@ def test_bwdf(copy_project, nightflow):
         exported = f"FROM '{folder}/reports/{place}/daily.parquet' ORDER BY ALL"
         assert ask(folder, exported) == ask(folder, "FROM daily ORDER BY ALL")
 
-    before = {path.name: path.read_bytes() for path in folder.glob("reports/latest/*")}
+    def reports():
+        return {
+            path.stem: ask(folder, f"FROM '{path}'") for path in folder.glob("reports/latest/*")
+        }
+
+    before = reports()
     assert "No new file" in nightflow("run", "--no-html", cwd=folder).stdout
-    after = {path.name: path.read_bytes() for path in folder.glob("reports/latest/*")}
-    assert [name for name in before if before[name] != after[name]] == ["runs.parquet"]
+    assert [name for name, rows in reports().items() if rows != before[name]] == ["runs"]
 
 
 def test_ltown_is_within_a_tenth_of_its_true_leakage(copy_project, nightflow):
