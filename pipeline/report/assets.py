@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -19,9 +20,18 @@ def chart_library() -> Path:
     return Path(package.origin).parent / "package_data" / "plotly.min.js"
 
 
+class _RowsFirst(Environment):
+    """`row.name` tries the key first. Jinja's own order costs an exception for each value."""
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        if type(obj) is dict and attribute in obj:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
 def templates() -> Environment:
     """Escapes every value, and fails on a name that does not exist."""
-    environment = Environment(
+    environment = _RowsFirst(
         loader=FileSystemLoader(HERE / "templates"),
         autoescape=True,
         undefined=StrictUndefined,

@@ -7,7 +7,7 @@ column) and codes.toml (what each code in a column means).
 import math
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -57,6 +57,11 @@ class Language:
             tomllib.loads((LOCALES / code / f"{name}.toml").read_text(encoding="utf-8"))
             for name in ("sentences", "columns", "codes")
         )
+        self.labels: dict[str, str] = {name: entry[0] for name, entry in self.columns.items()}
+        self.units = {
+            name: "".join(entry[1:]).replace("{currency}", currency)
+            for name, entry in self.columns.items()
+        }
         self.formats = self.sentences["formats"]
         self.decimal_mark = decimal_mark or self.formats["decimal_mark"]
         self.thousands_mark = "," if self.decimal_mark == "." else "."
@@ -79,22 +84,17 @@ class Language:
             for text, column in _pieces(sentence)
         )
 
-    def label(self, column: str) -> str:
-        label: str = self.columns[column][0]
-        return label
-
-    def unit(self, column: str) -> str:
-        return "".join(self.columns[column][1:]).replace("{currency}", self.currency)
-
     def heading(self, column: str) -> str:
-        unit = self.unit(column)
-        return f"{self.label(column)} ({unit})" if unit else self.label(column)
+        label, unit = self.labels[column], self.units[column]
+        return f"{label} ({unit})" if unit else label
 
     def show(self, column: str, value: Any) -> str:
         """A value of a column as a reader wants it: rounded, or put into words."""
         match value:
             case None:
                 return UNKNOWN
+            case str():
+                return self._meaning(column, value)
             case float() if column.endswith("share"):
                 decimals = 1 if 0 < abs(value) < 0.1 or 0.99 < value < 1 else 0
                 return self.say("formats.percent", number=self.number(100 * value, decimals))
@@ -106,10 +106,11 @@ class Language:
                 return str(value) if column == "year" else self.number(value, 0)
             case date():
                 return self.date(value, "month" if column.endswith("month") else "day")
-            case list():
-                return ", ".join(self._meaning(column, item) for item in value)
             case _:
-                return self._meaning(column, value)
+                return ", ".join(self._meaning(column, item) for item in value)
+
+    def show_row(self, row: Mapping[str, Any], columns: Iterable[str]) -> list[str]:
+        return [self.show(column, row[column]) for column in columns]
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """With no `decimals`: three significant figures, and two for a value under 1."""
@@ -140,6 +141,6 @@ class Language:
     def _meaning(self, column: str, text: str) -> str:
         """What a code means. A user's own text, and a code with no entry, stay as they are."""
         if column in ("input", "missing") and text in self.columns:
-            return self.label(text)
+            return self.labels[text]
         meaning: str = self.codes.get(column, {}).get(text, text)
         return meaning

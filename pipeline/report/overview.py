@@ -45,7 +45,7 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "channels": tables["channels"],
         "troubles": tables["troubles"],
         "open_alarms": [alarm for alarm in tables["alarms"] if alarm["cleared_on"] is None],
-        "to_survey": [sector for sector in sectors if sector["action"] == "survey"],
+        "to_survey": [sector for sector in sectors if _needs_survey(sector)],
         "assumed_night_uses": sum(map(rests_on_assumed_night_use, sectors)),
         "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
         "figure_columns": list(known_columns(sectors, FIGURE_COLUMNS))[:MOST_FIGURES],
@@ -61,6 +61,12 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
     }
 
 
+def _needs_survey(sector: Row) -> bool:
+    """A burst is listed with the alarms, and must not hide a survey that is due."""
+    is_due = sector["days_overdue"] is not None and sector["days_overdue"] >= 0
+    return bool(sector["action"] == "survey" or (sector["action"] == "find_burst" and is_due))
+
+
 def _tags(sector: Row, troubled: set[str]) -> list[str]:
     """The choices of the table's filter under which the sector shows."""
     applies = {
@@ -68,7 +74,8 @@ def _tags(sector: Row, troubled: set[str]) -> list[str]:
         "above": sector["recoverable_m3"],
         "logger": sector["sector"] in troubled,
         "incomplete": set(sector["missing"]).difference(BURST_COUNTS),
-        sector["action"]: sector["action"],
+        "survey": _needs_survey(sector),
+        **{action: sector["action"] == action for action in ("lower_pressure", "renew")},
     }
     return [tag for tag, does in applies.items() if does]
 

@@ -25,6 +25,9 @@ class Pages:
         self._templates = templates()
         self._templates.globals.update(
             words=words,
+            labels=words.labels,
+            headings=words.labels | words.sentences["headings"],
+            units=words.units,
             say=words.say,
             show=words.show,
             known_columns=known_columns,
@@ -64,7 +67,7 @@ def _script_constants(words: Language) -> dict[str, object]:
     formats = words.formats
     return {
         "words": words.sentences["charts"],
-        "units": {column: chart_label(words.unit(column)) for column in words.columns},
+        "units": {column: chart_label(words.units[column]) for column in words.columns},
         "reasons": words.codes["day_status"] | words.codes["left_out"],
         "locale": {
             "moduleType": "locale",

@@ -1,15 +1,14 @@
 """Keeps users' text as text: in file names, chart labels and the data of a page."""
 
 import hashlib
-import json
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from datetime import date
 
 import numpy as np
 from markupsafe import Markup
+from pydantic_core import to_json
 
 _LONGEST_STEM = 40
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -50,13 +49,11 @@ def chart_label(text: str) -> str:
 
 def script_json(value: object) -> Markup:
     """Compact JSON that cannot end the script element it stands in. Takes arrays and dates."""
-    text = json.dumps(value, separators=(",", ":"), ensure_ascii=False, default=_plain)
+    text = to_json(value, fallback=_plain).decode()
     return Markup(text.replace("<", "\\u003c"))
 
 
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
-    if isinstance(value, date):
-        return value.isoformat()
     raise TypeError(f"A page cannot hold a {type(value).__name__}.")

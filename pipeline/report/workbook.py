@@ -109,7 +109,7 @@ def _sheets(content: Content, words: Language) -> Iterator[Sheet]:
         cells = [[row[column] for column in columns] for row in rows]
         return Sheet(name, [words.heading(column) for column in columns], columns, cells)
 
-    inputs = [{**row, "unit": words.unit(row["input"])} for row in content.sectors["inputs"]]
+    inputs = [{**row, "unit": words.units[row["input"]]} for row in content.sectors["inputs"]]
     tables = {**content.sectors, "inputs": inputs}
     for name, (table, columns) in SECTOR_SHEETS.items():
         yield listing(name, tables[table], ("sector", *columns))
@@ -124,12 +124,14 @@ def _sheets(content: Content, words: Language) -> Iterator[Sheet]:
 def _grid(name: str, rows: list[Row], across: str, column: str, words: Language) -> Sheet:
     """A row a sector, with its list `column` spread under the items of its list `across`."""
     keys = sorted({key for row in rows for key in row[across]})
-    headings = [f"{words.show(name, key)} ({words.unit(column)})" for key in keys]
+    headings = [f"{words.show(name, key)} ({words.units[column]})" for key in keys]
     cells = [
         [row["sector"], *map(dict(zip(row[across], row[column], strict=True)).get, keys)]
         for row in rows
     ]
-    return Sheet(name, [words.label("sector"), *headings], ["sector", *[column] * len(keys)], cells)
+    return Sheet(
+        name, [words.labels["sector"], *headings], ["sector", *[column] * len(keys)], cells
+    )
 
 
 class _Writer:
@@ -162,9 +164,9 @@ class _Writer:
             row = content.utility[table][0]
             figures += [(column, row[column]) for column in columns if row[column] is not None]
         for line, (column, value) in enumerate(figures, start=2):
-            page.write_string(line, 0, words.label(column))
+            page.write_string(line, 0, words.labels[column])
             self._write_cell(page, line, 1, column, value)
-            page.write_string(line, 2, words.unit(column))
+            page.write_string(line, 2, words.units[column])
 
     def add(self, sheet: Sheet) -> None:
         page = self._book.add_worksheet(self._words.say(f"workbook.{sheet.name}"))

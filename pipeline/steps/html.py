@@ -26,18 +26,24 @@ def _from_files(*names: str) -> dict[str, str]:
 UTILITY_QUERIES = {
     **_from_files("totals", "trend", "unread_files", "flags", "runs"),
     "balance": "FROM utility_balance",
-    "indicators": "FROM utility_indicators",
+    "indicators": "FROM utility_indicators RIGHT JOIN (SELECT 1 AS always_one_row) ON true",
     "leaks_by_year": "FROM utility_leaks_by_year",
 }
 SECTOR_QUERIES = {
     **_from_files("sectors", "sparklines", "nights", "alarms", "repairs", "troubles", "channels"),
     **_from_files(
-        "inputs", "sensitivity", "crews", "events", "step_tests", "n1_tests", "day_counts"
+        "uncertainty",
+        "inputs",
+        "sensitivity",
+        "crews",
+        "events",
+        "step_tests",
+        "n1_tests",
+        "day_counts",
     ),
     "fits": "FROM nrr_fits WHERE method = 'night_flows'",
     "balance": "SELECT *, status AS balance_status FROM balance ORDER BY sector",
     "leaks_by_year": "FROM leaks_by_year ORDER BY sector, year",
-    "uncertainty": "SELECT *, share AS variance_share FROM uncertainty ORDER BY sector, share DESC",
 }
 CHART_QUERIES = _from_files(
     "chart_days", "chart_stretches", "chart_night_hours", "chart_demand", "chart_costs"

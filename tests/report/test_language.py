@@ -21,7 +21,7 @@ ENGLISH, SPANISH = Language("en", "EUR"), Language("es", "USD")
         ("year", 2025, "2025", "2025"),
         ("non_revenue_share", 0.254, "25%", "25\u00a0%"),
         ("service_pressure_share", 0.996, "99.6%", "99,6\u00a0%"),
-        ("day", date(2025, 1, 3), "3 Jan 2025", "3 ene 2025"),
+        ("day", date(2025, 1, 3), "3\u00a0Jan\u00a02025", "3\u00a0ene\u00a02025"),
         ("alarm_kind", "burst", "Burst", "Rotura"),
         ("sector", "burst", "burst", "burst"),
         ("ell_m3", None, "–", "–"),

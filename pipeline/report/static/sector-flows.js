@@ -11,7 +11,7 @@ const daysLayout = (unit, more) => ({
   hovermode: "x unified",
   hoverdistance: 2,
   margin: { l: 58 },
-  xaxis: dayAxis({ range: [dayAt(-1), dayAt(data.days.mnf_m3h.length + 1)] }),
+  xaxis: dayAxis({ range: [dayAt(-1), dayAt(data.days.days_to_date + 1)] }),
   yaxis: quantityAxis(unit),
   yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
   ...more,
@@ -36,7 +36,7 @@ function alarmSpans() {
     span(
       alarm.name,
       alarm.started_on,
-      alarm.cleared_on ?? dayAt(data.days.mnf_m3h.length),
+      alarm.cleared_on ?? dayAt(data.days.days_to_date),
       alarm.kind === "burst" ? `${colour.red}33` : `${colour.amber}1c`,
       data.alarms.findIndex((other) => other.kind === alarm.kind) === i,
     ),

@@ -16,6 +16,7 @@ WITH days AS (
 SELECT
     sector,
     min(day) AS first_day,
+    $as_of - min(day) + 1 AS days_to_date,
     count(leak_m3) AS usable_days,
     list(mnf_m3h ORDER BY day) AS mnf_m3h,
     list(night_use_m3h ORDER BY day) AS night_use_m3h,

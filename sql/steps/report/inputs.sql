@@ -9,6 +9,7 @@ WITH last_days AS (
 every_input AS (
     SELECT sector, input, value, low, high, basis, source, used, status AS source_status
     FROM input_sources
+    WHERE used OR source <> 'default'
     UNION ALL BY NAME
     SELECT
         sector, 'night_use_m3h' AS input, night_use_m3h AS value, true AS used,

@@ -21,9 +21,11 @@ SELECT
     e.status AS ell_status,
     e.carl_m3 * e.water_per_m3 AS carl_money,
     e.ell_m3 * e.water_per_m3 AS ell_money,
-    p.* EXCLUDE (sector, status, reason, carl_m3, ell_m3, survey_interval_years, survey_cost),
+    p.* EXCLUDE (
+        sector, action, status, reason, carl_m3, ell_m3, survey_interval_years, survey_cost
+    ),
     p.status AS plan_status,
-    CASE a.alarm_kind WHEN 'burst' THEN 'find_burst' ELSE p.action END AS first_action,
+    CASE p.status WHEN 'open_burst' THEN 'find_burst' ELSE p.action END AS action,
     12 * e.survey_interval_years AS survey_interval_months,
     CASE WHEN p.recoverable_m3 + e.ell_high_m3 IS NOT NULL
         THEN greatest(e.carl_m3 - e.ell_high_m3, 0) END AS recoverable_low_m3,

@@ -2,6 +2,6 @@
 SELECT
     sector, day, section, mains_km, flow_m3h, index_ls_km_bar, merits_search, zero_pressure,
     status AS step_status
-FROM internal.step_tests
+FROM step_tests
 QUALIFY day = max(day) OVER (PARTITION BY sector)
 ORDER BY sector, rank NULLS LAST, noted_at
