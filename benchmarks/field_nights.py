@@ -1,18 +1,20 @@
-"""Simulated test nights with a known answer. They share no code with the demo's simulator.
+"""Test nights with a known answer. They share no code with the demo's simulator.
 
 Time is in seconds from the midnight of the test. The week before has ordinary nights.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import polars as pl
 from scipy.signal import lfilter
 
-from pipeline.methods.days.stepwise import Floats
-from pipeline.methods.field.trace import Trace
+from pipeline.methods.days.stepwise import DAY_S, Floats
+from pipeline.methods.field.trace import Trace, known_trace
 
 TICK_S = 10
-DAY_S = 86_400
 NIGHT_S = 7 * 3600
 AT_S = np.arange(0.0, NIGHT_S, TICK_S)
 SHIFTS_S = [-DAY_S * nights for nights in range(7, 0, -1)]
@@ -93,6 +95,18 @@ def pressure_night(
     return PressureNight(
         flow, _logged(random, [pressure_m], gauge, top_m), noted_s.tolist(), n1, use_m3h
     )
+
+
+def real_nights(path: Path) -> Iterator[StepNight]:
+    """Every fifth night of a file of day, time and l/s, with four closures that shut nothing."""
+    readings = pl.read_csv(path).drop_nulls()
+    stamps = (readings["Date"] + readings["Time"]).str.to_datetime("%d/%m/%Y%H:%M:%S")
+    start_s = stamps.dt.epoch("s").to_numpy().astype(float)
+    flow_m3h = 3.6 * readings["Flow"].to_numpy()
+    for midnight_s in np.arange(start_s[0] - SHIFTS_S[0], start_s[-1], 5 * DAY_S):
+        flow = known_trace(start_s - midnight_s, start_s - midnight_s + 900, flow_m3h)
+        noted_s = [5400.0 + 2700 * number for number in range(4)]
+        yield StepNight(flow.overlapping(SHIFTS_S[0], NIGHT_S), noted_s, np.zeros(4), np.zeros(4))
 
 
 def _use_shape() -> Floats:

@@ -6,6 +6,7 @@ python -m benchmarks.field_tests [NIGHTS] [FIRST_SEED]
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -16,24 +17,26 @@ from benchmarks.field_nights import (
     PressureNight,
     StepNight,
     pressure_night,
+    real_nights,
     step_night,
 )
 from pipeline.methods.field.n1_test import N1Fit, fit_night_steps
-from pipeline.methods.field.pressure_steps import find_pressure_steps, held_levels
+from pipeline.methods.field.pressure_steps import find_pressure_steps, held_levels, made_by_valve
 from pipeline.methods.field.step_test import Closure, Drop, measure_drops
 from pipeline.methods.field.usual_night import usual_night
 from pipeline.project.settings.field import N1Test, StepTest
 
-# The logger, and the minutes between closures. Pressure is held twice as long, up to an hour.
+REAL = Path(__file__).resolve().parents[2] / "shared" / "data" / "yorkshire" / "inbox"
+# The logger, the minutes between closures, and those for which a pressure is held.
 LOGGERS = {
-    "10 s": (Logger(10), 15),
-    "1 min": (Logger(60), 20),
-    "1 min, 5 % noise": (Logger(60, 0.05), 20),
-    "1 min samples": (Logger(60, averages=False), 20),
-    "5 min": (Logger(300), 20),
-    "5 min samples": (Logger(300, averages=False), 20),
-    "15 min": (Logger(900), 45),
-    "15 min, hurried": (Logger(900), 30),
+    "10 s": (Logger(10), 15, 30),
+    "1 min": (Logger(60), 20, 40),
+    "1 min, 5 % noise": (Logger(60, 0.05), 20, 40),
+    "1 min samples": (Logger(60, averages=False), 20, 40),
+    "5 min": (Logger(300), 20, 40),
+    "5 min samples": (Logger(300, averages=False), 20, 40),
+    "15 min": (Logger(900), 45, 60),
+    "15 min, hurried": (Logger(900), 30, 30),
 }
 
 
@@ -65,6 +68,7 @@ def drops_of(night: StepNight, with_usual: bool = True) -> list[Drop]:
 def n1_of(night: PressureNight, noted: bool = False, with_usual: bool = True) -> N1Fit | None:
     rules = N1Test()
     found_s = find_pressure_steps(night.pressure, rules.least_step_m, rules.least_level_s)
+    found_s = made_by_valve(found_s, night.flow, night.pressure)
     if not (steps_s := night.noted_s if noted else found_s):
         return None
     usual = usual_night(night.flow, 0, NIGHT_S, SHIFTS_S) if with_usual else None
@@ -91,6 +95,14 @@ def score_step_tests(nights: Iterable[StepNight], with_usual: bool = True) -> St
     return StepScore(np.quantile(errors, 0.9), *map(np.mean, (covered, worst_found, unmeasured)))
 
 
+def score_real_nights(folder: Path) -> tuple[int, float, float]:
+    """Closures that shut nothing: their number, and the shares that hold 0 and show a drop."""
+    nights = [night for path in sorted(folder.glob("*.csv")) for night in real_nights(path)]
+    drops = [drop for night in nights for drop in drops_of(night) if drop.flow_m3h is not None]
+    covered = np.mean([drop.low_m3h <= 0 <= drop.high_m3h for drop in drops])
+    return len(drops), covered, np.mean([drop.status == "ok" for drop in drops])
+
+
 def score_n1_tests(
     nights: Iterable[PressureNight], noted: bool = False, with_usual: bool = True
 ) -> N1Score:
@@ -107,14 +119,20 @@ def score_n1_tests(
 def main(count: int = 100, first_seed: int = 1000) -> None:
     seeds = range(first_seed, first_seed + count)
     print("Step test: 90th percentile of error, interval holds, worst section found, unmeasured")
-    for name, (logger, dwell_minutes) in LOGGERS.items():
+    for name, (logger, dwell_minutes, _) in LOGGERS.items():
         nights = [step_night(seed, logger, dwell_minutes) for seed in seeds]
         for label, with_usual in ((name, True), ("  no other nights", False)):
             shares = vars(score_step_tests(nights, with_usual)).values()
             print(f"{label:20}", *(f"{share:7.1%}" for share in shares))
+    if REAL.is_dir():
+        print(
+            "{} false closures in real nights: {:.1%} hold 0, {:.1%} show a drop".format(
+                *score_real_nights(REAL)
+            )
+        )
     print("N1 test: within 0.1, 90th percentile of error, interval holds, refused")
-    for name, (logger, minutes) in LOGGERS.items():
-        tests = [pressure_night(seed, logger, min(2 * minutes, 60)) for seed in seeds]
+    for name, (logger, _, minutes) in LOGGERS.items():
+        tests = [pressure_night(seed, logger, minutes) for seed in seeds]
         for label, *how in ((name,), ("  times given", True), ("  no other nights", False, False)):
             score = score_n1_tests(tests, *how)
             print(

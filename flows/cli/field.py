@@ -13,6 +13,7 @@ import typer
 from flows.cli.console import Format, err, out, print_rows
 from flows.cli.economic_tables import Shown
 from flows.cli.hydraulics import writing
+from pipeline.errors import InputError
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
@@ -109,12 +110,14 @@ def keep(
     run_in_terminal(Job(project.folder, kind.replace("_", "-")), first=save)
 
 
-def forget(project: "Project", kind: "Kind", sector: str, day: date | None) -> None:
+def forget(project: "Project", kind: "Kind", sector: str, day: date | None, save: bool) -> None:
     from flows.cli.running import run_in_terminal
     from pipeline.steps.field.kept import check_kept, forget_test
     from pipeline.steps.order import Job
     from pipeline.store.access import read_store
 
+    if not save:
+        raise InputError("--forget changes the store, and does not go with --no-save.")
     with read_store(project) as store:
         day = check_kept(store, kind, sector, day)
     remove = partial(forget_test, kind=kind, sector=sector, day=day)

@@ -55,7 +55,7 @@ def n1_test(
 
     loaded = load_project(project)
     if forget:
-        field.forget(loaded, "n1_test", sector, night)
+        field.forget(loaded, "n1_test", sector, night, save)
         return
     if steps and lasting:
         raise InputError("--step-at is for a night's steps, and does not go with --lasting.")

@@ -9,7 +9,6 @@ import typer
 from flows.cli import field
 from flows.cli.console import Format, FormatOption, ProjectOption, out, print_table, warn
 from flows.cli.field import Row, not_negative
-from flows.cli.hydraulics import above_zero
 from pipeline.errors import InputError
 
 # A line of the table: its label, its column, and decimals.
@@ -27,8 +26,14 @@ LINES = (
 )
 
 
+def _plausible(value: float | None) -> float | None:
+    if value is not None and not 0.001 <= value <= 1_000_000:
+        raise typer.BadParameter("It must be a number from 0.001 to 1,000,000.")
+    return value
+
+
 def _amount(meaning: str) -> Any:
-    return typer.Option(callback=above_zero, help=meaning)
+    return typer.Option(callback=_plausible, help=meaning)
 
 
 def size_prv(

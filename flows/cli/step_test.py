@@ -54,7 +54,7 @@ def step_test(
 
     loaded = load_project(project)
     if forget:
-        field.forget(loaded, "step_test", sector, night)
+        field.forget(loaded, "step_test", sector, night, save)
         return
     if file is None:
         raise InputError("Give the crew's sheet: nightflow step-test FILE --sector ID.")

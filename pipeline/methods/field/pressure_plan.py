@@ -26,7 +26,7 @@ SETTLED_M = 0.005
 
 @dataclass(frozen=True)
 class Today:
-    """A sector as logged, in intervals of equal length. `hour` is that of the local clock."""
+    """A sector as logged, in intervals of equal length. `hour`, the local one, takes every value."""
 
     hour: NDArray[np.int64]
     flow_m3h: Floats
@@ -76,6 +76,8 @@ def manage(today: Today, control: Control, least_m: float, held_share: float) ->
     inlet_m = today.pressure_m + to_average * load if today.inlet_m is None else today.inlet_m
     to_critical = _resistance(load, inlet_m - today.critical_m)
 
+    # How strongly leakage answers a change of flow. Undamped, a high gain would swing for ever.
+    gain = HAZEN_WILLIAMS * today.n1 * to_average * load / today.pressure_m
     flow_m3h, pressure_m = today.flow_m3h, today.pressure_m
     for _ in range(MOST_ROUNDS):
         new_load = _load(flow_m3h)
@@ -86,8 +88,7 @@ def manage(today: Today, control: Control, least_m: float, held_share: float) ->
         last_m = pressure_m
         pressure_m = np.maximum(today.pressure_m - cut_m + to_average * (load - new_load), 0)
         leak_m3h = spread_leakage_m3h(today.leak_m3h, today.pressure_m, pressure_m, today.n1)
-        # Half steps, or a sector with much leakage and head loss would swing for ever.
-        flow_m3h = (flow_m3h + today.flow_m3h - today.leak_m3h + leak_m3h) / 2
+        flow_m3h = flow_m3h + (today.flow_m3h - today.leak_m3h + leak_m3h - flow_m3h) / (1 + gain)
         if np.abs(pressure_m - last_m).max() < SETTLED_M:
             break
     return Managed(outlet, cut_m, flow_m3h, leak_m3h, pressure_m, uncut_critical_m - cut_m)
@@ -126,7 +127,7 @@ def _load(flow_m3h: Floats) -> Floats:
 def _resistance(load: Floats, loss_m: Floats) -> float:
     """k in loss = c + k Q^1.852, by least squares; never negative."""
     varied = load - load.mean()
-    return max(float(varied @ loss_m / (varied @ varied)), 0) if np.ptp(load) else 0
+    return max(float((varied * loss_m).mean() / load.var()), 0) if np.ptp(load) else 0
 
 
 def _fixed(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float) -> Outlet:
@@ -136,12 +137,7 @@ def _fixed(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float)
 def _timed(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float) -> Outlet:
     """A high setting, and a low one for the hours of the night that take off most pressure."""
     high_m = float(np.quantile(needed_m, held))
-    hourly_m = np.array(
-        [
-            np.quantile(needed_m[hour == each], held) if each in hour else high_m
-            for each in range(24)
-        ]
-    )
+    hourly_m = np.array([np.quantile(needed_m[hour == each], held) for each in range(24)])
 
     def taken_off(hours: tuple[int, int]) -> float:
         low = _between(np.arange(24), hours)
@@ -149,7 +145,10 @@ def _timed(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float)
 
     low_hours = max(product(LOW_FROM_HOURS, LOW_UNTIL_HOURS), key=taken_off)
     low_m = min(float(hourly_m[_between(np.arange(24), low_hours)].max()), high_m)
-    return Outlet(np.where(_between(hour, low_hours), low_m, high_m), low_hours)
+    is_lower = low_m < high_m - SETTLED_M
+    return Outlet(
+        np.where(_between(hour, low_hours), low_m, high_m), low_hours if is_lower else None
+    )
 
 
 def _flow_modulated(needed_m: Floats, load: Floats, hour: NDArray[np.int64], held: float) -> Outlet:

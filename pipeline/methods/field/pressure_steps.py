@@ -11,7 +11,6 @@ from pipeline.methods.field.spells import (
     LEAD_S,
     OUTLIER_SD,
     locate_moves,
-    noise_sd,
     scatter,
     split_at,
     steady_parts,
@@ -19,7 +18,10 @@ from pipeline.methods.field.spells import (
 from pipeline.methods.field.timing import Timing
 from pipeline.methods.field.trace import Trace
 from pipeline.methods.field.usual_night import UsualNight, extra_use, noise_about
-from pipeline.methods.nights import median
+from pipeline.methods.nights import MAD_TO_SD, median
+
+SIDE_S = 900
+CLEAR_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ def find_pressure_steps(pressure: Trace, least_step_m: float, least_spell_s: flo
     pressure = pressure.no_finer_than(FINEST_STEP_S)
     if len(pressure) < 2:
         return []
-    noise = noise_sd(pressure)
+    # The median, as in a night of long readings a good share of the differences are steps.
+    noise = MAD_TO_SD * median(np.abs(np.diff(pressure.values))) / 2**0.5
     firsts = np.arange(len(pressure))
     while len(firsts) > 1:
         counts = np.diff(firsts, append=len(pressure))
@@ -59,7 +62,7 @@ def find_pressure_steps(pressure: Trace, least_step_m: float, least_spell_s: flo
         firsts = np.delete(firsts, 1 + np.argmin(np.where(alike, apart_m / error, np.inf)))
 
     pieces = [pressure[a:b] for a, b in zip(firsts, [*firsts[1:], len(pressure)], strict=True)]
-    levels = [piece for piece in pieces if _is_level(piece, least_spell_s)]
+    levels = [piece for piece in pieces if piece.end_s[-1] - piece.start_s[0] >= least_spell_s]
     return [
         float(earlier.end_s[-1])
         for earlier, later in pairwise(levels)
@@ -70,10 +73,15 @@ def find_pressure_steps(pressure: Trace, least_step_m: float, least_spell_s: flo
     ]
 
 
-def _is_level(piece: Trace, least_spell_s: float) -> bool:
-    """A lone reading may be a blend of two levels, unless it is far longer than a level need be."""
-    length_s = piece.end_s[-1] - piece.start_s[0]
-    return bool(length_s >= least_spell_s * (1 if len(piece) > 1 else 3))
+def made_by_valve(steps_s: Sequence[float], flow: Trace, pressure: Trace) -> list[float]:
+    """Without the steps at which flow clearly went the other way: those are head loss from use."""
+    at_s = np.array(steps_s)
+    flows, pressures = (
+        [trace.means(at_s - SIDE_S, at_s), trace.means(at_s, at_s + SIDE_S)]
+        for trace in (flow, pressure)
+    )
+    against_m3h = (flows[0] - flows[1]) * np.sign(pressures[1] - pressures[0])
+    return list(at_s[~(against_m3h > CLEAR_SHARE * np.abs(flows[0]))])
 
 
 def held_levels(

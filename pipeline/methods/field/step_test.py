@@ -153,7 +153,10 @@ def unexplained_fall(
     fine = flow.end_s[2 * side - 1 :] - flow.start_s[: len(falls)] <= 3 * side * flow.step_s
     falls = np.where(far & fine, falls, 0)
     largest = int(np.argmax(falls))
-    return (float(at_s[largest]), float(falls[largest])) if falls[largest] > least else None
+    if falls[largest] <= least:
+        return None
+    around = flow[largest : largest + 2 * side]
+    return float(around.end_s[np.argmin(np.diff(around.values))]), float(falls[largest])
 
 
 def flow_ls_km(flow_m3h: float, mains_km: float) -> float:

@@ -19,7 +19,12 @@ from pipeline.methods.field.n1_test import (
     night_levels,
     ordinary_nights,
 )
-from pipeline.methods.field.pressure_steps import Held, find_pressure_steps, held_levels
+from pipeline.methods.field.pressure_steps import (
+    Held,
+    find_pressure_steps,
+    held_levels,
+    made_by_valve,
+)
 from pipeline.methods.field.trace import Trace
 from pipeline.methods.nights import median
 from pipeline.project.folder import Project
@@ -133,12 +138,13 @@ def _span_s(clock: NightClock, steps_s: Sequence[float] = ()) -> tuple[float, fl
 def _found_steps(
     project: Project, store: DuckDBPyConnection, sector: str, clock: NightClock
 ) -> list[float]:
-    pressure = load_traces(project, store, sector, _span_s(clock)).pressure
-    return _steps(project.settings.n1_test, pressure)
+    logged = load_traces(project, store, sector, _span_s(clock))
+    return _steps(project.settings.n1_test, logged.inflow, logged.pressure)
 
 
-def _steps(rules: N1Test, pressure: Trace) -> list[float]:
-    return find_pressure_steps(pressure, rules.least_step_m, rules.least_level_s)
+def _steps(rules: N1Test, flow: Trace, pressure: Trace) -> list[float]:
+    steps_s = find_pressure_steps(pressure, rules.least_step_m, rules.least_level_s)
+    return made_by_valve(steps_s, flow, pressure)
 
 
 def _why_no_steps(
@@ -161,9 +167,9 @@ def _why_no_steps(
     rules = project.settings.n1_test
     return (
         f"Any step is too small to tell N1: {period} pressure stayed between "
-        f"{pressure.values.min():.1f} and {pressure.values.max():.1f} m, with no step of "
-        f"{rules.least_step_m:g} m held for {rules.least_level_minutes:g} minutes and two "
-        "readings. If there were steps, give their times with --step-at."
+        f"{pressure.values.min():.1f} and {pressure.values.max():.1f} m, with no valve's step of "
+        f"{rules.least_step_m:g} m held for {rules.least_level_minutes:g} minutes. "
+        "If there were steps, give their times with --step-at."
     )
 
 

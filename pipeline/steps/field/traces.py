@@ -80,7 +80,7 @@ def load_night(
     clock: NightClock,
     span_s: Span,
     usual_nights: int,
-    has_steps: Callable[[Trace], object] = lambda pressure: False,
+    has_steps: Callable[[Trace, Trace], object] = lambda flow, pressure: False,
 ) -> Night:
     """A test's night, with the shape of the ordinary ones: those without `has_steps`."""
     require_inflow(project, sector)
@@ -103,7 +103,7 @@ def load_night(
     plain_s = [
         shift_s
         for shift_s in shifts_s
-        if not has_steps(logged.pressure.overlapping(start_s + shift_s, end_s + shift_s))
+        if not has_steps(flow, logged.pressure.overlapping(start_s + shift_s, end_s + shift_s))
     ]
     usual = usual_night(flow, start_s, end_s, plain_s)
     if usual is None and usual_nights:

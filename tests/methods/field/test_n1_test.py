@@ -9,7 +9,7 @@ from pipeline.methods.field.n1_test import (
     fit_night_steps,
     ordinary_nights,
 )
-from pipeline.methods.field.pressure_steps import Held, find_pressure_steps
+from pipeline.methods.field.pressure_steps import Held, find_pressure_steps, made_by_valve
 from pipeline.methods.field.trace import Trace
 
 MINUTES_S = np.arange(0.0, 6 * 3600, 60)
@@ -67,6 +67,13 @@ def test_steps_are_found_where_they_were_made():
     assert find_pressure_steps(pressure, 2, 600) == pytest.approx([7200, 9600, 12_000], abs=60)
 
 
+def test_steps_of_two_long_readings_are_found():
+    start_s = np.arange(24.0) * 900
+    pressure_m = np.repeat([55, 48, 41, 34, 55], [6, 2, 3, 2, 11]) + 0.1 * np.sin(start_s)
+    found_s = find_pressure_steps(Trace(start_s, start_s + 900, pressure_m), 2, 600)
+    assert found_s == [6 * 900, 8 * 900, 11 * 900, 13 * 900]
+
+
 @pytest.mark.parametrize(
     "pressure_m",
     [
@@ -78,6 +85,14 @@ def test_steps_are_found_where_they_were_made():
 )
 def test_an_ordinary_night_has_no_steps(pressure_m):
     assert find_pressure_steps(gauge(pressure_m), 2, 600) == []
+
+
+def test_head_loss_from_a_draw_is_no_step_of_a_valve():
+    periods = [MINUTES_S < 3600, MINUTES_S < 7200, MINUTES_S < 10_800]
+    pressure, flow = (gauge(np.select(periods, v, v[0])) for v in ([50, 44, 50], [30, 60, 30]))
+    steps_s = find_pressure_steps(pressure, 2, 600)
+    assert len(steps_s) == 2
+    assert made_by_valve(steps_s, flow, pressure) == []
 
 
 @pytest.mark.parametrize("n1", [0.5, 1, 1.5])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -46,6 +48,15 @@ def test_the_saving_is_that_of_the_sector_run_again(truth, control, logs_inlet):
     assert saved_m3h > 0.15 * today.leak_m3h.mean()
     assert (today.leak_m3h - plan.leak_m3h).mean() == pytest.approx(saved_m3h, rel=0.005)
     assert again.critical_m[MONTH].min() == pytest.approx(LEAST_M, abs=0.1)
+
+
+@pytest.mark.parametrize("control", CONTROLS)
+def test_a_sector_that_is_mostly_leaks_and_head_loss_settles(control):
+    design = Design("Test", 3000, 40, 1, 75, 14, 900, 60, 1, n1=1.8)
+    today = replace(today_of(simulate(design, SEED)), n1=design.n1)
+    plan = manage(today, control, LEAST_M, 1)
+    again = simulate(design, SEED, np.resize(plan.cut_m, 731 * 96))
+    assert plan.leak_m3h.mean() == pytest.approx(again.leak_m3h[MONTH].mean(), rel=0.005)
 
 
 def test_a_finer_control_saves_more(truth):

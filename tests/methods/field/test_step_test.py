@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.field_nights import Logger, step_night
-from benchmarks.field_tests import drops_of, score_step_tests
+from benchmarks.field_tests import drops_of, score_real_nights, score_step_tests
 from pipeline.methods.field.step_test import (
     METRES_PER_BAR,
     Closure,
@@ -65,6 +65,12 @@ def test_planted_flows_are_recovered_within_their_intervals(logger, minutes):
     assert score.covered > 0.85
     assert score.worst_found >= 0.9
     assert score.unmeasured == 0
+
+
+def test_real_nights_seldom_show_a_drop_that_is_not_there(data):
+    _, covered, false_drops = score_real_nights(data / "yorkshire" / "inbox")
+    assert covered > 0.85
+    assert false_drops < 0.05
 
 
 def test_the_ebb_of_use_is_not_taken_for_a_section():

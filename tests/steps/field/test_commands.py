@@ -110,6 +110,7 @@ def test_a_valve_is_sized_without_a_project(tmp_path, monkeypatch):
     [
         "size-prv --flow-ls nan --inlet-m 22 --outlet-m 15",
         "size-prv --flow-ls -1 --inlet-m 22 --outlet-m 15",
+        "size-prv --flow-ls 9 --inlet-m 22 --outlet-m 15 --valve-mm 1e-300",
         "n1-test --sector A --night 19/11/2025",
         "pressure-plan --critical-below-m -3",
     ],
