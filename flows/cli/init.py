@@ -62,6 +62,8 @@ def _propose(project: "Project") -> list[str]:
     proposals = propose_channels(_unmapped_series(project))
     if not proposals:
         return [] if project.channels else [_where_exports_go(project.folder)]
+    if project.sectors:
+        proposals = [in_known_sector(each, project.sectors) for each in proposals]
     if not new_project.is_untouched(project.folder, "channels.csv"):
         out.print("Your channels are left as they are. These rows would add the other series:\n")
         print_rows(new_project.CHANNEL_COLUMNS, list(map(astuple, proposals)), Format.csv)
@@ -71,8 +73,7 @@ def _propose(project: "Project") -> list[str]:
         new_project.write_sectors(project.folder, sectors)
         last = ["In sectors.csv, give each sector's connections and mains_km."]
     else:
-        proposals = [in_known_sector(each, project.sectors) for each in proposals]
-        last = []
+        last = [] if project.sectors else ["List those sectors in sectors.csv."]
     new_project.write_channels(project.folder, proposals)
     out.print(f"\nProposed {counted(len(proposals), 'channel')} in channels.csv:")
     rows = [astuple(each) for each in proposals[:MOST_ROWS_SHOWN]]

@@ -30,7 +30,7 @@ def as_row_a_reading(table: Table, job: Job) -> Table:
     if not clocks:
         return table
     job.found("layout", "a row a day")
-    if np.median(np.diff(list(clocks.values()))) < 0:
+    if np.sign(np.diff(list(clocks.values()))).sum() < 0:
         clocks = dict(reversed(clocks.items()))
     clock_s = np.array(list(clocks.values()))
     clock_s += DAY_S * np.cumsum(np.r_[0, np.diff(clock_s) < -DAY_S / 2])  # past midnight

@@ -135,7 +135,7 @@ def _blocks(timed: Timed, is_data: np.ndarray, wall_s: Indices) -> list[_Block]:
         if heading and not _goes_on(block, heading, wall_s[data[start:end]], wall_s):
             blocks.append(_Block(heading))
         for index, row in gap:
-            if (start and not heading) or _starts_as_time(row, timed):
+            if (start and not heading) or (index > timed.first_row and _starts_as_time(row, timed)):
                 (block if block.runs else blocks[-1]).skipped.append((index, row))
         blocks[-1].runs.append(data[start:end])
     blocks[-1].skipped += [(index, row) for index, row in footer if _starts_as_time(row, timed)]

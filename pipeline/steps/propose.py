@@ -25,7 +25,7 @@ _OTHER = word_set(
     " temperatura battery bateria min max"
 )
 _FILLERS = word_set("in inlet entrada de del value valor avg mean rate measure column abs pv")
-_NO_PLACE = _FLOW | _PRESSURE | _VOLUME | _OUT | _FILLERS
+_NO_PLACE = _FLOW | _PRESSURE | _VOLUME | _OUT | _OTHER | _FILLERS
 _LENGTHS = ("mm", "cm", "ft", "feet")
 _LEAST_OVERLAP = 0.5
 

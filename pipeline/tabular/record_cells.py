@@ -94,9 +94,8 @@ def _orders(cells: Collection[tuple[str, Kinds]], header: str) -> list[Order]:
     if date_order.is_dotted(written):
         readings = date_order.keep_best(readings, lambda order: order == "dmy")
     if any(MONTH in kinds for _, kinds in dated):
-        readings = date_order.keep_best(
-            readings, lambda order: len({d and d.day for d in readings[order]}) == 1
-        )
+        days = {order: {day and day.day for day in found} for order, found in readings.items()}
+        readings = date_order.keep_best(readings, lambda o: (len(days[o]) == 1) + (days[o] == {1}))
     return list(readings)
 
 

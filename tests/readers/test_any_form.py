@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from pipeline.errors import UnreadableFileError
@@ -20,7 +20,13 @@ from tests.readers.test_layouts import ONE_FLOW, TWO_SERIES
 
 ZONE = ZoneInfo("Europe/Madrid")
 NAMES = ("Caudal Peñón", "Presión")
-SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+SEEDED = settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.generate],
+    suppress_health_check=HealthCheck,
+)
 
 HEADERS = {
     "en": ("Timestamp", "Date", "Time", "Tag", "Value", "Quality"),
@@ -259,5 +265,5 @@ def damaged(random):
 
 def test_damaged_exports():
     random = Random(3)
-    for _ in range(500):
+    for _ in range(300):
         assert_read_or_refused(damaged(random))

@@ -30,6 +30,15 @@ def _known_date_format(text: str) -> str:
     return text
 
 
+def _known_separator(text: str) -> str:
+    text = {"tab": "\t", "\\t": "\t"}.get(text.lower(), text)
+    if len(text) != 1 or not text.isascii() or text.isalnum() or text in '"\r\n':
+        raise ValueError(
+            f"'{text}' cannot separate columns. Write one sign, such as ';', or 'tab'."
+        )
+    return text
+
+
 def _as_texts(value: object) -> tuple[str, ...]:
     return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
 
@@ -52,8 +61,8 @@ class ExportRule(Section):
         None, description="Whether a reading's stamp opens its interval, as usual, or closes it."
     )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    separator: str | None = Field(
-        None, min_length=1, max_length=1, description="The character between columns."
+    separator: Annotated[str, AfterValidator(_known_separator)] | None = Field(
+        None, description="The character between columns."
     )
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
         None, description="The text encoding, such as `cp1250`."

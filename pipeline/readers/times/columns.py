@@ -17,6 +17,7 @@ from pipeline.tabular.delimited import Row
 from pipeline.tabular.faults import NoTableError
 from pipeline.tabular.limits import check_table_size
 from pipeline.tabular.names import fold, shown, words
+from pipeline.tabular.numbers import is_number
 
 Kind = Literal["datetime", "date", "clock", "suffix"]
 _SUFFIX = re.compile(rf"[ap]\.?m\.?|{'|'.join(ZONE_HOURS)}|(?:utc|gmt)?[-+]\d\d:\d\d")
@@ -38,6 +39,8 @@ class Timed:
     """Columns that complete the time with AM or PM, or with a zone."""
     every: frozenset[int]
     """All columns of times, used or not."""
+    first_row: int
+    """Dates above this row are in titles."""
 
     def labelled(self, label: str) -> Self:
         return replace(self, grid=replace(self.grid, label=label))
@@ -223,4 +226,15 @@ def _chosen(
     suffixes = tuple(
         n for n in (last + 1, last + 2) if kinds.get(n) == kinds.get(last + 1) == "suffix"
     )
-    return Timed(grid, dated, clock, suffixes, every)
+    return Timed(grid, dated, clock, suffixes, every, _header_row(grid, dated))
+
+
+def _header_row(grid: Grid, dated: int) -> int:
+    """The last row that names the time before the first row with a time and a number."""
+    found = 0
+    for index, row in enumerate(grid.head):
+        if header_words.names_time(row[dated]):
+            found = index
+        elif parse_stamp(row[dated]) and any(map(is_number, row)):
+            return found
+    return 0

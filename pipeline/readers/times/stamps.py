@@ -26,10 +26,10 @@ class Stamps:
 
 
 def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
-    grid = timed.grid
-    texts = {position: grid.column(position) for position in timed.used}
+    grid, top = timed.grid, timed.first_row
+    texts = {position: grid.column(position)[top:] for position in timed.used}
     for position in timed.suffixes:
-        texts[timed.used[-1]] += " " + grid.column(position).fill_null("")
+        texts[timed.used[-1]] += " " + grid.column(position)[top:].fill_null("")
     dates: dict[WrittenDate, int] = {}
     table, example = _parse_column(texts[timed.dated], dates, date_format)
     index, clock_s, offset_s = table
@@ -42,6 +42,8 @@ def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
         index[clock_s == NONE] = NONE
     if _are_intervals(clock_s, offset_s):
         offset_s = np.full_like(offset_s, NONE)
+    if top:
+        index, clock_s, offset_s = (np.r_[[NONE] * top, a] for a in (index, clock_s, offset_s))
     return Stamps(list(dates), index, clock_s, offset_s, example)
 
 
