@@ -69,20 +69,20 @@ def _rows_after(project: Project, as_of: date) -> Iterator[str]:
     """A mistyped year, or registers that run on long after the readings stop."""
     limit = as_of + READINGS_MAY_LAG
     events = [
-        event
+        event.where
         for rows in project.events.values()
         for event in takewhile(lambda event: event.first_day > limit, reversed(rows))
         if event.kind in ("survey", "repair", "burst")
     ]
     bills = [
-        bill
+        bill.where
         for rows in project.billing.values()
         for bill in takewhile(lambda bill: bill.month > limit, reversed(rows))
         if bill.billed_m3 is not None
     ]
     for late in filter(None, (events, bills)):
         more = f" and {len(late) - 1:,} more" if len(late) > 1 else ""
-        yield f"{late[0].where}{more}: left out, as the results are those of {as_of}."
+        yield f"{late[0]}{more}: left out, as the results are those of {as_of}."
 
 
 def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:

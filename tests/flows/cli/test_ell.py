@@ -65,3 +65,18 @@ def test_a_what_if_answers_and_touches_nothing(nightflow, example):
 def test_an_impossible_what_if_is_a_usage_error(nightflow, example):
     done = nightflow("ell", "--set", "costs.water_per_m3=0", cwd=example[0], status=2)
     assert "costs.water_per_m3: should be greater than 0" in done.stderr
+
+
+def test_a_what_if_sees_the_readings_as_the_run_did(nightflow, demo_project):
+    same = ("--set", "ell.icf=1", "--show", "plan", "--format", "json")
+    tried = json.loads(nightflow("ell", "--project", demo_project, *same).stdout)
+    plan = duckdb.read_parquet(str(demo_project / "reports" / "latest" / "plan.parquet"))
+    stored = plan.order("rank").select("sector, action, recoverable_money").fetchall()
+    assert [(row["sector"], row["action"], row["recoverable_money"]) for row in tried] == stored
+
+
+def test_the_demos_balance_agrees_with_its_night_flows(demo_project):
+    balance = duckdb.read_parquet(str(demo_project / "reports" / "latest" / "balance.parquet"))
+    gaps = balance.filter("gap_m3 IS NOT NULL").select("abs(gap_m3) / real_losses_m3").fetchall()
+    assert len(gaps) >= 10
+    assert max(gaps) < (0.1,)
