@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from datetime import date, datetime
 from functools import partial
 from multiprocessing import parent_process
@@ -30,24 +31,33 @@ def log(message: str) -> None:
     print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}", file=sys.stderr, flush=True)
 
 
-def _on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+def _on_stop(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     log(f"{flow.name} was stopped before it ended.")
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
-@flow(name=flow_name("run"), persist_result=False, on_crashed=[_on_crash])
+def _served(command: str) -> Callable[[Callable[..., State[Any]]], Flow[..., State[Any]]]:
+    return flow(
+        name=flow_name(command),
+        persist_result=False,
+        on_crashed=[_on_stop],
+        on_cancellation=[_on_stop],
+    )
+
+
+@_served("run")
 def nightly_run(project: str) -> State[Any]:
     """Takes in new exports, and brings every result and report up to date."""
     return _run(Job(Path(project), "run"))
 
 
-@flow(name=flow_name("ell"), persist_result=False, on_crashed=[_on_crash])
+@_served("ell")
 def recalculate_ell(project: str) -> State[Any]:
     """Recalculates the economic level of leakage from the registers and the stored results."""
     return _run(Job(Path(project), "ell"))
 
 
-@flow(name=flow_name("backfill"), persist_result=False, on_crashed=[_on_crash])
+@_served("backfill")
 def backfill(
     project: str, first_day: date, last_day: date, sectors: list[str] | None = None
 ) -> State[Any]:

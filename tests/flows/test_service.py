@@ -244,17 +244,21 @@ def test_kill_9_ends_the_run_too_and_the_next_serve_clears_up(guest, api, chat, 
     with serving(folder, guest) as serve:
         serve.wait_for("nightflow-run failed: sectors.csv")
         (failed,) = until(lambda: runs_of(api, "killed", "Failed"))
-        serve.process.terminate()
+        os.killpg(serve.process.pid, signal.SIGTERM)  # As systemd does by default.
         serve.ends_with(0)
     assert api(f"flow_runs/{abandoned['id']}")["state_name"] == "Crashed"
     assert "sectors.csv" in summary_of(api, failed["id"])
     assert len(chat.events("failed_run")) == 1
 
 
-def test_sigterm_to_every_process_leaves_none(host):
-    assert len(host.processes()) > 1
-    os.killpg(host.process.pid, signal.SIGTERM)  # As systemd does.
-    host.ends_with(0)
+def test_sigterm_cancels_a_run_in_progress_and_leaves_no_process(host, api):
+    with run_lock(host.folder, "backfill", PATIENCE_SECONDS, silently):
+        request_run(api, "nightflow-ell", "host")
+        host.wait_for("Retry 1 of 3")
+        assert len(host.processes()) > 2
+        host.process.terminate()
+        host.ends_with(0)
+    assert "was stopped before it ended" in host.log
 
 
 @pytest.mark.parametrize(("number", "status"), [("SIGKILL", -9), ("SIGINT", 0)])
