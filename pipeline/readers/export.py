@@ -45,4 +45,4 @@ def interval_starts(ts_s: NDArray[np.int64]) -> NDArray[np.int64]:
     steps_s = np.diff(ts_s)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(steps_s, 3, mode="reflect"), 7)
     lengths_s = np.minimum(steps_s, np.sort(around, axis=1)[:, 3])
-    return ts_s - np.r_[lengths_s[0], lengths_s]
+    return ts_s - np.concatenate([lengths_s[:1], lengths_s], dtype=np.int64)

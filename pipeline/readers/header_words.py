@@ -24,11 +24,18 @@ _BESIDE_TIME = word_set(
 )
 VALUE = word_set(
     "value values val valuey v reading result measurement data rawvalue datavalue numericvalue"
-    " valor valores lectura dato leitura valore lettura valeur wert messwert"
+    " valor valores lectura dato leitura valore lettura valeur wert messwert varvalue avg average mean"
+    " media promedio moyenne mittelwert"
 )
 _QUALITY = word_set(
     "quality qual qc qf flag flags status state validity valid validation calidad estado validez"
     " valido qualidade qualita stato qualite etat statut validite qualitat qualitaet gute guete"
+    " opcquality questionable"
+)
+REMARK = word_set(
+    "comment comments note notes remark remarks user operator source event alarm mode weekday"
+    " comentario comentarios nota notas observacion observaciones usuario origen evento alarma"
+    " commentaire bemerkung kommentar"
 )
 _UNIT = word_set(
     "unit units uom engunits engineeringunits unidad unidades unidade unita unite einheit"

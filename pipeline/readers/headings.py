@@ -39,13 +39,14 @@ def find_heading(
     wanted = [n for n, cell in enumerate(data) if cell and n not in timed.every]
     others = [n for n in range(len(data)) if n not in timed.every]
     candidates = [
-        (index, _uncommented(row))
+        (index, _aligned(_uncommented(row), data, timed))
         for index, row in list(enumerate(rows))[: -_MOST_ROWS - 1 : -1]
-        if any(row[n] for n in others)
-        and not any((stamp := parse_stamp(row[n])) and stamp.date for n in others)
+        if sum(map(bool, row)) > 1 or any(row[n] for n in others)
+        if not any((stamp := parse_stamp(row[n])) and stamp.date for n in others)
     ]
     covering = [(i, r) for i, r in candidates if sum(bool(r[n]) for n in wanted) >= len(wanted) / 3]
     named = [(i, row) for i, row in covering if not _is_unit_row(row, timed)] or covering
+    named = [*named[:1], *((i, row) for i, row in named[1:] if not _is_setting(row))]
     sure = [(i, row) for i, row in named if _is_sure(row, timed, previous)]
     if previous is None:
         sure += [(i, row) for i, row in named if _may_be_names(row, timed, wanted)]
@@ -57,6 +58,24 @@ def find_heading(
 
 def _uncommented(row: Row) -> Row:
     return [re.sub(r"^(?:#+|//)\s*(?=\S)", "", row[0]), *row[1:]]
+
+
+def _aligned(row: Row, data: Row, timed: Timed) -> Row:
+    """A header one cell short: R leaves out that of its row names, and one may span two columns."""
+    width = max(n for n, cell in enumerate(data) if cell) + 1
+    if any(row[width - 1 :]) or not all(row[: width - 1]):
+        return row
+    for position in timed.used:
+        if position and names_time(row[position - 1]) and not names_time(row[position]):
+            gap = position if position == timed.clock == timed.dated + 1 else 0
+            return [*row[:gap], "", *row[gap:-1]]
+    return row
+
+
+def _is_setting(row: Row) -> bool:
+    """Such as `Interval, 15 min`."""
+    filled = list(filter(None, row))
+    return len(filled) == 2 and filled[1][0].isdigit()
 
 
 def _is_sure(row: Row, timed: Timed, previous: Heading | None) -> bool:

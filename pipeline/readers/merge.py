@@ -154,7 +154,9 @@ def _disagree(parts: list[Part]) -> bool:
     owner = np.repeat(np.arange(len(parts)), [len(part.series.ts_s) for part in parts])[order]
     alternations = np.count_nonzero((np.diff(owner) < 0) & ~np.r_[False, repeated[:-1]])
     is_joint = differs.sum() < len(parts) and len(order) > 10 * len(parts)
-    return alternations > 2 * len(parts) or (differs.sum() > repeated.sum() / 2 and not is_joint)
+    return bool(
+        alternations > 2 * len(parts) or (differs.sum() > repeated.sum() / 2 and not is_joint)
+    )
 
 
 def _joined(parts: list[Part], job: Job) -> Series:

@@ -62,6 +62,8 @@ def _is_bad(code: str, header: str, is_opc: bool, job: Job) -> bool | None:
         return True
     if header.startswith("valid") and key in _YES | _NO:
         return key in _NO
+    if header == "questionable" and key in _YES | _NO:
+        return key in _YES
     if key.isdecimal() and (is_opc or int(key[:12]) >= _OPC_UA_UNCERTAIN):
         return int(key[:12]) not in _OPC_GOOD
     return False if key == "0" else None

@@ -10,9 +10,11 @@ from pipeline.errors import UnreadableFileError, did_you_mean
 from pipeline.readers import header_words
 from pipeline.readers.decimal_mark import Sampled
 from pipeline.readers.grid import spread
+from pipeline.readers.header_words import REMARK, has_word
 from pipeline.readers.job import Job
 from pipeline.readers.quality import is_quality_word
 from pipeline.readers.tables import Table
+from pipeline.readers.times.stamps import coded
 from pipeline.tabular.names import fold, is_unit, shown, without_unit, words
 from pipeline.tabular.numbers import apart_from_unit, is_number, means_no_reading
 
@@ -44,6 +46,7 @@ def find_roles(table: Table, job: Job) -> Roles:
     live = [n for n, column in enumerate(columns) if column.sample and not _counts_rows(column)]
     units = [n for n in live if _holds_units(columns[n])]
     qualities = [n for n in live if _holds_quality(columns[n], names)]
+    qualities.sort(key=lambda n: "opc" not in fold(names[n]))
     rest = [n for n in live if n not in units and n not in qualities]
     numeric = [n for n in rest if _holds_numbers(columns[n])]
     if job.rule.tag_columns:
@@ -87,7 +90,9 @@ def _holds_numbers(column: Sampled) -> bool:
 
 
 def _holds_units(column: Sampled) -> bool:
-    return header_words.names_unit(column.header.name) or all(map(is_unit, column.sample))
+    name = column.header.name
+    looks_so = all(map(is_unit, column.sample)) and not header_words.names_tag(name)
+    return header_words.names_unit(name) or looks_so
 
 
 def _holds_quality(column: Sampled, names: list[str]) -> bool:
@@ -109,7 +114,7 @@ def _subject(name: str) -> str:
 
 def _owners(marks: list[int], values: list[int], names: list[str]) -> dict[int, int]:
     """A column of marks serves the values that it names, those before it, or else all."""
-    owners = {}
+    owners: dict[int, int] = {}
     for mark in marks:
         subject = header_words.quality_subject(names[mark])
         named = [n for n in values if subject and _subject(names[n]) == subject]
@@ -132,6 +137,9 @@ def _find_tags(
     """The columns that tell the series apart, and those that name them."""
     names = [column.header.name for column in columns]
     texts = [n for n in rest if n not in numeric and _is_full(columns[n])]
+    texts = [
+        n for n in texts if not has_word(names[n], REMARK) and not header_words.names_time(names[n])
+    ]
     ids = [n for n in numeric if header_words.names_tag(names[n]) and _holds_ids(columns[n])]
     ids = ids[: len(numeric) - 1]
     if not texts and not ids:
@@ -139,15 +147,25 @@ def _find_tags(
     named = [n for n in sorted(texts + ids) if header_words.names_tag(names[n])]
     named.sort(key=lambda n: not {"tag", "tagname"} & set(words(names[n])))
     tags = _telling_apart(table, columns, [*named, *(n for n in texts if n not in named), *units])
-    has_plain_value = any(header_words.names_value(names[n]) for n in numeric)
     if not tags:  # one series, or several whose times never meet
-        tags = (
-            (named or texts)
+        has_plain_value = any(header_words.names_value(names[n]) for n in numeric)
+        tags = [
+            n
+            for n in dict.fromkeys([*named, *texts])
             if has_plain_value
-            else [n for n in named if n in texts or _is_id(names[n])]
-        )[:1]
+            or (n in named and (n in texts or _is_id(names[n])))
+            or _take_turns(columns[n].cells, table)
+        ][:1]
     labels = [n for n in sorted({*tags, *named}) if n not in units] if tags else []
     return tags, labels
+
+
+def _take_turns(cells: pl.Series, table: Table) -> bool:
+    """Whether a few texts come back row after row, or time starts again when the text changes."""
+    codes = coded(cells)[1]
+    changes, steps = np.diff(codes) != 0, np.diff(table.wall_s)
+    restarts = np.abs(steps[changes]) > np.ptp(table.wall_s) / 2
+    return bool(0 < codes.max() < len(codes) / 3 and (changes.mean() > 0.5 or restarts.all()))
 
 
 def _is_id(name: str) -> bool:

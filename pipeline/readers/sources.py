@@ -98,6 +98,8 @@ def _as_text(column: pl.Series) -> pl.Series:
 def _in_text(text: str, job: Job) -> list[Timed]:
     if not text or text.isspace():
         raise NoTableError("It is empty.")
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        raise NoTableError("It is JSON, which is not read. Export it as CSV.")
     for special in FORMATS:
         if special.matches(text[:_HEAD_CHARACTERS]):
             job.found("format", special.NAME)

@@ -120,10 +120,10 @@ def _blocks(timed: Timed, is_data: np.ndarray, wall_s: Indices) -> list[_Block]:
         others = others[is_filled.to_series().to_numpy()]
     gaps: dict[int, list[tuple[int, Row]]] = {0: []}
     for place, index, row in zip(
-        np.searchsorted(data, others), others, grid.rows(others), strict=True
+        np.searchsorted(data, others).tolist(), others.tolist(), grid.rows(others), strict=True
     ):
         if any(row):
-            gaps.setdefault(int(place), []).append((int(index), row))
+            gaps.setdefault(place, []).append((index, row))
     footer = gaps.pop(len(data), [])
     blocks = [_Block(None)]
     for (start, gap), end, first in zip(

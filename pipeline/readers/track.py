@@ -44,5 +44,5 @@ class Track:
 
     @property
     def step_s(self) -> float:
-        steps = np.diff(np.unique(self.wall_s))
+        steps = np.diff(np.unique(self.wall_s)).astype(float)
         return float(np.median(steps)) if len(steps) else np.inf

@@ -45,7 +45,7 @@ def read_values(column: Sampled, mark: Mark, job: Job) -> Values:
     plain = cells
     if mark == ",":
         has_point = cells.cast(pl.Binary).bin.contains(b".")
-        plain = cells.set(has_point, None) if has_point.any() else cells  # type: ignore[arg-type]
+        plain = cells.set(has_point, None) if has_point.any() else cells
         plain = plain.str.replace(",", ".", literal=True)
     if any(len(cell) != len(cell.strip()) for cell in cells.tail(3).drop_nulls()):
         plain = plain.str.strip_chars()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.numbers import is_number
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -63,7 +64,7 @@ def likely_separators(text: str) -> list[str]:
     """The separators that the text may have, the likeliest first.
 
     The right one splits most lines, and leaves no other separator in a cell unless the cell is
-    a number: that tells `1,5;2,5` from `a;b,1,2`.
+    a number or a time: that tells `1,5;2,5` from `a;b,1,2`.
     """
     if declared := _DECLARED.match(text):
         return [declared[1]]
@@ -81,7 +82,10 @@ def likely_separators(text: str) -> list[str]:
 
 def _share_of_clean_cells(lines: list[str], separator: str) -> float:
     cells = [cell for _, row in split_rows("\n".join(lines), separator) for cell in row]
-    clean = [not re.search(r'[\t;|,"]', cell) or is_number(cell) for cell in cells]
+    clean = [
+        not re.search(r'[\t;|,"]', cell) or is_number(cell) or bool(parse_stamp(cell))
+        for cell in cells
+    ]
     return sum(clean) / len(cells)
 
 

@@ -61,6 +61,11 @@ def without_unit(header: str) -> str:
     return _name_and_unit(header)[0]
 
 
+def ends_in_unit(header: str, unit: str) -> bool:
+    """True of `mains_km` and km, but not of `mains_km` and m."""
+    return key_of(re.split(r"[_ (\[]", header)[-1]) == key_of(unit) != ""
+
+
 def _name_and_unit(header: str) -> tuple[str, str | None]:
     name, bracketed = split_unit(header)
     if bracketed and is_unit(bracketed):

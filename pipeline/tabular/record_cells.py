@@ -19,7 +19,7 @@ from pipeline.tabular.dates import (
     parse_stamp,
 )
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
-from pipeline.tabular.names import key_of, shown
+from pipeline.tabular.names import ends_in_unit, key_of, shown
 from pipeline.tabular.numbers import (
     OTHER_MARK,
     Mark,
@@ -112,7 +112,7 @@ def cell_value(text: str, header: str, kinds: Kinds, habits: Habits) -> object:
         return None
     if kinds & {int, float}:
         digits, unit = apart_from_unit(text)
-        is_own_unit = unit and unit != "%" and key_of(header).endswith(key_of(unit))
+        is_own_unit = unit and ends_in_unit(header, unit)
         return _number(digits if is_own_unit else text, habits.mark, whole=float not in kinds)
     if kinds & {date, datetime, time}:
         return _moment(text, kinds, habits.orders)

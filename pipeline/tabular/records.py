@@ -16,7 +16,7 @@ from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
 from pipeline.tabular.encoding import WESTERN_PAGES, decode
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
-from pipeline.tabular.names import is_unit, key_of, shown
+from pipeline.tabular.names import ends_in_unit, is_unit, key_of, shown
 from pipeline.tabular.numbers import USUAL_MARKS, Mark
 from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_habits, kinds_of
 from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
@@ -181,9 +181,7 @@ def _is_footer(row: Row) -> bool:
 def _is_unit_row(row: Row, header: Row, columns: Mapping[str, int]) -> bool:
     """Only if the units are those in the columns' names. Any other fails as a value."""
     cells = [(row[n], header[n]) for n in columns.values() if n < len(row) and key_of(row[n])]
-    return bool(cells) and all(
-        is_unit(cell) and key_of(name).endswith(key_of(cell)) for cell, name in cells
-    )
+    return bool(cells) and all(is_unit(cell) and ends_in_unit(name, cell) for cell, name in cells)
 
 
 def _record(model: type[R], row: Row, columns: Sequence[_Column], where: str) -> R:

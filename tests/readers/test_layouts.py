@@ -45,6 +45,11 @@ ONE_FLOW = {
     "stray quote": 'Main of 6" at "North\nTime,Flow\n' + BODY,
     "note over two lines": "Time,Flow,Note\n" + rows("{t},{v},{x}", x=["", '"valve,\nshut"', ""]),
     "row numbers": "#,Time,Flow\n" + rows("{n},{t},{v}"),
+    "row names, as R writes them": "Time,Flow\n" + rows("r{n},{t},{v}"),
+    "one header for date and time": "Time,Flow\n" + rows("14/03/2025,{c},{v}"),
+    "comma in the stamp": "Time;Flow\n" + rows("14/03/2025, {c};{n2},5", n2=[1, 2, 3]),
+    "a setting above an unknown header": "Interval,15\nWhen,Flow\n" + BODY,
+    "weekday and remark": "Day,Time,Flow,Comment\n" + rows("Fri,{t},{v},{x}", x="aba"),
     "time last": "Flow,Time\n" + rows("{v},{t}"),
     "time before date": "Uhrzeit;Datum;Flow\n" + rows("{c};14.03.2025;{v}"),
     "date once": "Date,Time,Flow\n" + rows("{d},{c},{v}", d=["14/03/2025", "", ""]),
@@ -83,6 +88,9 @@ TWO_SERIES = {
     "long, times apart": "Señal;Fecha;Valor\n" + rows("A;{t};{v}\nB;{t}:30;7"),
     "long, with more": "Id,Tag,Description,Time,Value,Unit,Lat\n"
     + rows("1{n},A,In,{t},{v},l/s,4.5\n2{n},B,Out,{t},7,m,4.5"),
+    "long, mean and extremes": "Tag,Time,Min,Avg\n" + rows("A,{t},0,{v}\nB,{t},0,7"),
+    "long, unknown headers, times apart": "Was,Wann,Wieviel\n" + rows("A,{t},{v}\nB,{t}:30,7"),
+    "long, likewise in turn": "Was,Wann,Wieviel\n" + rows("A,{t},{v}") + rows("B,{t}:30,7"),
     "side by side": "Time,A,Time,B\n" + rows("{t},{v},{t}:30,7"),
     "side by side, tags above": "A,,,B,\nTime,Value,,Time,Value\n" + rows("{t},{v},,{t},7"),
     "tags above": ",A,B\nTime,Value,Value\n" + rows("{t},{v},7"),
@@ -104,8 +112,9 @@ def test_two_series(text):
 
 
 def test_ids_in_a_long_file_stay_text():
-    export = read("DMA,Time,Flow\n" + rows("054,{t},{v}\n54,{t},7"))
-    assert values(export) == {"054": FLOWS, "54": [7, 7, 7]}
+    for first, second in (("054", "54"), ("01-02-03", "01-02-04"), ("m", "l")):
+        export = read("DMA,Time,Flow\n" + rows(first + ",{t},{v}\n" + second + ",{t},7"))
+        assert values(export) == {first: FLOWS, second: [7, 7, 7]}
 
 
 def test_a_site_and_a_parameter_name_a_series_even_when_one_would_do():

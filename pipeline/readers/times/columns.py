@@ -59,6 +59,8 @@ def find_times(grid: Grid, job: Job) -> list[Timed]:
     if not {"datetime", "date"} & set(kinds.values()):
         raise _no_dates(grid, kinds)
     headers = _headers(grid, kinds, job)
+    untagged = {n: kind for n, kind in kinds.items() if not header_words.names_tag(headers[n])}
+    kinds = untagged if "datetime" in untagged.values() else kinds  # an id may look like a date
     if job.rule.time_columns:
         return [_chosen(grid, _named(kinds, headers, job), headers, frozenset(kinds))]
     cuts = _side_by_side(grid, kinds, headers)
@@ -154,7 +156,7 @@ def _no_dates(grid: Grid, kinds: dict[int, Kind]) -> NoTableError:
 
 def _headers(grid: Grid, kinds: dict[int, Kind], job: Job) -> dict[int, str]:
     """Needed only where there is a choice of columns."""
-    if sorted(kinds.values()) in (["datetime"], ["date"], ["clock", "date"]):
+    if len(kinds) == 1:
         return dict.fromkeys(kinds, "")
     rows = [row for row in grid.head if any(row)]
     above: list[Row] = []
@@ -222,6 +224,12 @@ def _chosen(
     if dated is None:
         raise _no_dates(grid, kinds)
     clock = best("clock") if kinds[dated] == "date" else None
+    if (
+        clock is not None
+        and has_word(headers[clock], INCIDENTAL)
+        and not has_word(headers[dated], INCIDENTAL)
+    ):
+        clock = None
     last = dated if clock is None else clock
     suffixes = tuple(
         n for n in (last + 1, last + 2) if kinds.get(n) == kinds.get(last + 1) == "suffix"

@@ -33,7 +33,7 @@ def test_the_lines_of_a_refusal_settle_it_and_channels_are_checked(tmp_path):
     (tmp_path / "nightflow.toml").write_text('timezone = "Europe/Madrid"\n')
     (tmp_path / "sectors.csv").write_text("sector,connections,mains_km\nA,1,1\n")
     (tmp_path / "channels.csv").write_text("channel,sector,role,unit\ncaudal,A,inflow,m3/h\n")
-    with pytest.raises(UnreadableFileError, match="scada/a.csv would be rejected") as caught:
+    with pytest.raises(UnreadableFileError, match=r"scada/a\.csv would be rejected") as caught:
         inspect(file)
     with (tmp_path / "nightflow.toml").open("a") as settings:
         settings.write(str(caught.value).partition("\n")[2])
