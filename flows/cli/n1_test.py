@@ -14,7 +14,7 @@ from pipeline.errors import InputError, NightflowError
 if TYPE_CHECKING:
     from pipeline.methods.field.n1_test import N1Fit
     from pipeline.project.folder import Project
-    from pipeline.steps.field.n1_test import N1TestResult
+    from pipeline.steps.field.n1_result import N1TestResult
 
 StepsOption = Annotated[
     list[str] | None,
@@ -50,7 +50,9 @@ def n1_test(
 ) -> None:
     """Measure N1 from a night's pressure steps, or from a lasting change of pressure."""
     from pipeline.project.folder import load_project
-    from pipeline.steps.field.n1_test import Request, last_pressure_change, work_out_n1_test
+    from pipeline.steps.field.n1_lasting import last_pressure_change
+    from pipeline.steps.field.n1_result import Request
+    from pipeline.steps.field.n1_test import work_out_n1_test
     from pipeline.store.access import read_store
 
     loaded = load_project(project)

@@ -11,7 +11,8 @@ from pipeline.demo import scenario
 from pipeline.demo.network import simulate
 from pipeline.demo.utility import FIELD_COMMANDS, SEED, STEP_TEST_FILE
 from pipeline.project.folder import load_project
-from pipeline.steps.field.n1_test import Request, work_out_n1_test
+from pipeline.steps.field.n1_result import Request
+from pipeline.steps.field.n1_test import work_out_n1_test
 from pipeline.steps.field.pressure_plan import Terms, plan_sectors
 from pipeline.steps.field.step_test import work_out_step_test
 from pipeline.store.access import read_store

@@ -26,7 +26,7 @@ SETTLED_M = 0.005
 
 @dataclass(frozen=True)
 class Today:
-    """A sector as logged, in intervals of equal length. `hour`, the local one, takes every value."""
+    """A sector as logged, in equal intervals. `hour`, the local one, takes every value."""
 
     hour: NDArray[np.int64]
     flow_m3h: Floats

@@ -34,7 +34,7 @@ class Trace:
 
     def shares_within(self, start_s: float, end_s: float) -> Floats:
         inside_s = np.minimum(self.end_s, end_s) - np.maximum(self.start_s, start_s)
-        return np.maximum(inside_s, 0) / (self.end_s - self.start_s)
+        return np.asarray(np.maximum(inside_s, 0) / (self.end_s - self.start_s))
 
     def within(self, start_s: float, end_s: float) -> "Trace":
         return self[self.shares_within(start_s, end_s) >= MOSTLY]
@@ -77,7 +77,7 @@ class Trace:
 
         known_s = integral(length_s)
         enough = known_s >= (end_s - start_s) / 2
-        return integral(self.values * length_s) / np.where(enough, known_s, np.nan)
+        return np.asarray(integral(self.values * length_s) / np.where(enough, known_s, np.nan))
 
     def mean(self, start_s: float, end_s: float) -> float:
         return float(self.means(np.array([start_s]), np.array([end_s]))[0])

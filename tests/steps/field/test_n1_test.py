@@ -5,7 +5,9 @@ import pytest
 
 from pipeline.errors import NightflowError
 from pipeline.project.events import Event
-from pipeline.steps.field.n1_test import Request, last_pressure_change, work_out_n1_test
+from pipeline.steps.field.n1_lasting import last_pressure_change
+from pipeline.steps.field.n1_result import Request
+from pipeline.steps.field.n1_test import work_out_n1_test
 from tests.steps.field.site import CHANGE, N1, RETEST, TEST
 
 
