@@ -48,9 +48,9 @@ class LeakModel:
     reference_pressure_m: float
     background_mains_lh_km: float
     background_connection_lh: float
-    uarl_mains: tuple[float, float, float]
-    uarl_connections: tuple[float, float, float]
-    uarl_services: tuple[float, float, float]
+    uarl_mains: tuple[float, ...]
+    uarl_connections: tuple[float, ...]
+    uarl_services: tuple[float, ...]
     reported_n1: float | None = None
     background_n1: float | None = None
 
