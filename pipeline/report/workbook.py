@@ -124,7 +124,8 @@ def _sheets(content: Content, words: Language) -> Iterator[Sheet]:
 def _grid(name: str, rows: list[Row], across: str, column: str, words: Language) -> Sheet:
     """A row a sector, with its list `column` spread under the items of its list `across`."""
     keys = sorted({key for row in rows for key in row[across]})
-    headings = [f"{words.show(name, key)} ({words.units[column]})" for key in keys]
+    shown = (f"{words.show(name, key)} {words.units.get(name, '')}".strip() for key in keys)
+    headings = [f"{key}: {words.heading(column)}" for key in shown]
     cells = [
         [row["sector"], *map(dict(zip(row[across], row[column], strict=True)).get, keys)]
         for row in rows

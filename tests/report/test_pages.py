@@ -22,7 +22,7 @@ def report_of(folder, sectors, settings="", **registers):
     (folder / "nightflow.toml").write_text(f"timezone = 'UTC'\n{settings}")
     for name, rows in {"sectors": sectors, **registers}.items():
         (folder / f"{name}.csv").write_text(rows)
-    run_job(Job(folder, "ell", html=True))
+    run_job(Job(folder))
     return folder / "reports" / "latest"
 
 
@@ -124,3 +124,37 @@ def test_every_status_can_be_shown(demo_project, rewrite, language):
     assert len(texts) == len(DESIGNS) + 1
     left = set(re.findall(r"\b[a-z]+_\w+|\bNone\b(?! [a-z])|\bnan\b|[{}]", " ".join(texts)))
     assert left <= {"night_use_m3h", "billed_m3", "input_m3"}  # Columns that a user is told of.
+
+
+def test_thin_and_odd_readings_say_what_is_wrong(tmp_path):
+    flows = {
+        "new": lambda day, hour: 5 + hour if day == 9 else "",
+        "negative": lambda day, hour: -5 - hour,
+        "frugal": lambda day, hour: 0.1 + hour / 100,
+        "stopped": lambda day, hour: 5 + hour if day < 2 else "",
+        "daily": lambda day, hour: 5 + day if hour == 0 else "",
+    }
+    rows = [
+        ",".join([f"2025-06-{day:02} {hour:02}:00", *(str(f(day, hour)) for f in flows.values())])
+        for day in range(1, 10)
+        for hour in range(24)
+    ]
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "inbox" / "flows.csv").write_text("\n".join([f"time,{','.join(flows)}", *rows]))
+    report = report_of(
+        tmp_path,
+        "sector,connections,mains_km,pressure_m,nrr_m3_year2\n"
+        + "".join(f"{name},1000,10,40,0\n" for name in flows),
+        "costs = { water_per_m3 = 1, inspection_per_km = 200 }",
+        channels="channel,sector,role,unit\n" + "".join(f"{n},{n},inflow,m3/h\n" for n in flows),
+    )
+    expected = {
+        "new": "too few usable days",
+        "negative": "Check the roles of its meters",
+        "frugal": "come out negative",
+        "stopped": "No reading since 1 Jun 2025",
+        "daily": "Export readings at least every hour",
+    }
+    assert "One sector has negative losses" in read(report / "index.html")[0]
+    for name, words in expected.items():
+        assert words in read(report / "sectors" / f"{name}.html")[0]

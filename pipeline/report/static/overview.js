@@ -39,7 +39,7 @@ figures.trend = () => {
       showlegend: false,
       margin: { t: 6, r: 4, b: 0 },
       xaxis: dayAxis({ nticks: 6 }),
-      yaxis: quantityAxis(unit, { nticks: 5 }),
+      yaxis: quantityAxis(unit, { nticks: 7 }),
       annotations: hasLevel ? [label] : [],
     },
   };

@@ -11,7 +11,7 @@ const daysLayout = (unit, more) => ({
   hovermode: "x unified",
   hoverdistance: 2,
   margin: { l: 58 },
-  xaxis: dayAxis({ range: [dayAt(-1), dayAt(data.days.days_to_date + 1)] }),
+  xaxis: dayAxis({ range: [dayAt(Math.min(-1, data.days.days_to_date - 14)), dayAt(data.days.days_to_date)] }),
   yaxis: quantityAxis(unit),
   yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
   ...more,

@@ -11,10 +11,12 @@ last_week AS (
         CASE
             WHEN status IN ('stuck', 'bad_readings', 'negative_inflow', 'missing_data', 'coarse_data')
                 THEN status
-            WHEN ndf_source = 'recent' THEN 'no_pressure'
+            WHEN ndf_source = 'recent' AND sector NOT IN (SELECT sector FROM silent WHERE role = 'pressure')
+                THEN 'no_pressure'
         END AS trouble
     FROM daily
-    WHERE day > $as_of - 7 AND sector NOT IN (SELECT sector FROM silent WHERE role <> 'monitor')
+    WHERE day > $as_of - 7
+        AND sector NOT IN (SELECT sector FROM silent WHERE role NOT IN ('monitor', 'pressure'))
 )
 SELECT
     sector, string_agg(channel, ', ' ORDER BY channel) AS channel, last_day, days_silent AS count,
