@@ -73,11 +73,12 @@ class Trace:
 
         def integral(areas: Floats) -> Floats:
             so_far = np.repeat(np.concatenate([[0], np.cumsum(areas)]), 2)[1:-1]
-            return np.interp(end_s, knots_s, so_far) - np.interp(start_s, knots_s, so_far)
+            ends, starts = np.interp([end_s, start_s], knots_s, so_far)
+            return np.asarray(ends - starts)
 
         known_s = integral(length_s)
         enough = known_s >= (end_s - start_s) / 2
-        return np.asarray(integral(self.values * length_s) / np.where(enough, known_s, np.nan))
+        return integral(self.values * length_s) / np.where(enough, known_s, np.nan)
 
     def mean(self, start_s: float, end_s: float) -> float:
         return float(self.means(np.array([start_s]), np.array([end_s]))[0])
