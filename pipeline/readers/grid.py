@@ -33,13 +33,17 @@ class Grid:
     """True where the format puts a stamp at the end of its interval."""
     is_wide: bool = False
     """True where the format has no tag columns."""
+    may_have_points: bool = True
+    """False saves a search through each column."""
 
     @cached_property
     def head(self) -> list[Row]:
-        return list(rows_of(self.cells.head(_HEAD_ROWS)))
+        return list(map(_trimmed, self.cells.head(_HEAD_ROWS).rows()))
 
     def rows(self, indices: Sequence[int] | Indices) -> Iterator[Row]:
-        return rows_of(self.cells[np.asarray(indices, dtype=np.int64)])
+        if len(indices) < _HEAD_ROWS:  # quicker than a query
+            return (_trimmed(self.cells.row(int(index))) for index in indices)
+        return map(_trimmed, self.cells[np.asarray(indices, dtype=np.int64)].iter_rows())
 
     def column(self, position: int) -> pl.Series:
         return self.cells.to_series(position)
@@ -50,8 +54,8 @@ class Grid:
         )
 
 
-def rows_of(cells: pl.DataFrame) -> Iterator[Row]:
-    return ([cell.strip() if cell else "" for cell in row] for row in cells.iter_rows())
+def _trimmed(cells: Sequence[str | None]) -> Row:
+    return [cell.strip() if cell else "" for cell in cells]
 
 
 def spread(length: int, count: int) -> list[int]:
@@ -59,6 +63,19 @@ def spread(length: int, count: int) -> list[int]:
     if length <= count:
         return list(range(length))
     return sorted({int(n * 0.618034 % 1 * length) for n in range(count)} | {length - 1})
+
+
+def filled_sample(cells: pl.Series, count: int) -> list[str]:
+    filled = cells.drop_nulls() if cells.has_nulls() else cells
+    return [filled.item(position) for position in spread(len(filled), count)]
+
+
+def coded(texts: pl.Series) -> tuple[list[str], Indices]:
+    """The distinct texts in order of appearance, and each row's place among them."""
+    texts = texts.fill_null("") if texts.has_nulls() else texts
+    distinct = texts.unique(maintain_order=True)
+    codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    return distinct.to_list(), codes.astype(np.int64)
 
 
 def cells_of_rows(rows: Iterable[Sequence[str]]) -> pl.DataFrame:

@@ -24,8 +24,8 @@ _BESIDE_TIME = word_set(
 )
 VALUE = word_set(
     "value values val valuey v reading result measurement data rawvalue datavalue numericvalue"
-    " valor valores lectura dato leitura valore lettura valeur wert messwert varvalue avg average mean"
-    " media promedio moyenne mittelwert"
+    " valor valores lectura dato leitura valore lettura valeur wert messwert varvalue"
+    " avg average mean media promedio moyenne mittelwert"
 )
 _QUALITY = word_set(
     "quality qual qc qf flag flags status state validity valid validation calidad estado validez"

@@ -8,14 +8,13 @@ import numpy as np
 
 from pipeline.readers.day_rows import as_row_a_reading
 from pipeline.readers.decimal_mark import decimal_mark
-from pipeline.readers.grid import Indices
+from pipeline.readers.grid import Indices, coded
 from pipeline.readers.header_words import names_value
 from pipeline.readers.headings import Header
 from pipeline.readers.job import Job, toml
 from pipeline.readers.quality import bad_marks
 from pipeline.readers.roles import Roles, find_roles, tag_cells
 from pipeline.readers.tables import Table
-from pipeline.readers.times.stamps import coded
 from pipeline.readers.track import Column, Track
 from pipeline.readers.values import Values, read_values, without_sentinels
 from pipeline.tabular.limits import MAX_SERIES, check_limit
@@ -36,7 +35,7 @@ def tracks_of(table: Table, job: Job) -> Iterator[Track]:
     if not roles.values:
         return
     mark = decimal_mark([roles.columns[n] for n in roles.values], table, job)
-    values = {n: read_values(roles.columns[n], mark, job) for n in roles.values}
+    values = {n: read_values(roles.columns[n], mark, table.grid, job) for n in roles.values}
     bad = {
         n: bad_marks(table.headers[n].name, table.cells[n], job)
         for n in set(roles.quality.values())

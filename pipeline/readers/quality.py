@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pipeline.readers.grid import coded
 from pipeline.readers.job import Job, toml
-from pipeline.readers.times.stamps import coded
 from pipeline.tabular.names import key_of, shown
 from pipeline.tabular.numbers import means_no_reading, means_no_value
 

@@ -9,12 +9,11 @@ import polars as pl
 from pipeline.errors import UnreadableFileError, did_you_mean
 from pipeline.readers import header_words
 from pipeline.readers.decimal_mark import Sampled
-from pipeline.readers.grid import spread
+from pipeline.readers.grid import coded, filled_sample
 from pipeline.readers.header_words import REMARK, has_word
 from pipeline.readers.job import Job
 from pipeline.readers.quality import is_quality_word
 from pipeline.readers.tables import Table
-from pipeline.readers.times.stamps import coded
 from pipeline.tabular.names import fold, is_unit, shown, without_unit, words
 from pipeline.tabular.numbers import apart_from_unit, is_number, means_no_reading
 
@@ -65,13 +64,12 @@ def find_roles(table: Table, job: Job) -> Roles:
 
 
 def _sample(cells: pl.Series) -> list[str]:
-    filled = cells.drop_nulls()
-    sample = [cell.strip() for cell in filled.gather(spread(len(filled), _SAMPLE_CELLS))]
+    sample = [cell.strip() for cell in filled_sample(cells, _SAMPLE_CELLS)]
     if not any(cell[-1:].isdigit() and is_number(cell) for cell in sample):
         # A logger that was mostly silent still has its few values.
-        rare = filled.filter(filled.str.contains(r"^\s*[-+]?\d[\d.,]*\s*$"))
+        rare = cells.filter(cells.str.contains(r"^\s*[-+]?\d[\d.,]*\s*$"))
         if len(rare) and len({cell for cell in sample if not means_no_reading(cell)}) < 2:
-            sample += [cell.strip() for cell in rare.gather(spread(len(rare), _SAMPLE_CELLS))]
+            sample += [cell.strip() for cell in filled_sample(rare, _SAMPLE_CELLS)]
     return [cell for cell in sample if cell]
 
 

@@ -114,7 +114,7 @@ def _in_delimited(text: str, job: Job) -> list[Timed]:
         trial = replace(job, doubts={})
         cells = cells_of_text(without_cut_ending(rewritten, separator, trial), separator)
         try:
-            found = find_times(Grid(cells, separator=separator), trial)
+            found = find_times(Grid(cells, separator=separator, may_have_points="." in text), trial)
         except NoTableError as fault:
             faults.append(fault)
             continue

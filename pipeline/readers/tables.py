@@ -65,6 +65,7 @@ def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: Job) -> Iterat
         rows = np.concatenate(block.runs)
         is_whole = rows[-1] - rows[0] + 1 == len(rows)
         frame = grid.cells[int(rows[0]) : int(rows[-1]) + 1] if is_whole else grid.cells[rows]
+        taken = slice(rows[0], rows[-1] + 1) if is_whole else rows
         filled = [n for n, nulls in enumerate(frame.null_count().row(0)) if nulls < len(rows)]
         heading = block.heading or Heading([""] * frame.width)
         frame, kept = _without_overflow(frame, heading, filled, grid, rows, job)
@@ -85,12 +86,12 @@ def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: Job) -> Iterat
             ],
             cells=[frame.to_series(n) for n in values],
             lines=rows + grid.first_line,
-            wall_s=wall_s[rows],
-            offset_s=stamps.offset_s[rows],
+            wall_s=wall_s[taken],
+            offset_s=stamps.offset_s[taken],
             zone=zone_of_table(
                 time_header, [t for each in titles[: number + 1] for t in each], job
             ),
-            closes=_closes(time_header, stamps.clock_s[rows], wall_s[rows], grid, job),
+            closes=_closes(time_header, stamps.clock_s[taken], wall_s[taken], grid, job),
         )
 
 

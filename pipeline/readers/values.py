@@ -7,8 +7,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
+from pipeline.readers.grid import Grid, coded, filled_sample
 from pipeline.readers.job import Job
-from pipeline.readers.times.stamps import coded
 from pipeline.tabular.faults import UnsettledError
 from pipeline.tabular.names import fold, shown
 from pipeline.tabular.numbers import (
@@ -37,17 +37,18 @@ class Values(NamedTuple):
     """A unit written after the numbers."""
 
 
-def read_values(column: Sampled, mark: Mark, job: Job) -> Values:
+def read_values(column: Sampled, mark: Mark, grid: Grid, job: Job) -> Values:
     """`mark` is the table's decimal mark. A column that proves the other has its own."""
     cells, other = column.cells, OTHER_MARK[mark]
     if not job.rule.decimal and _has_own_mark(column, other):
         mark, other = other, mark
     plain = cells
-    if mark == ",":
+    if mark == "," and grid.may_have_points:
         has_point = cells.cast(pl.Binary).bin.contains(b".")
         plain = cells.set(has_point, None) if has_point.any() else cells
+    if mark == ",":
         plain = plain.str.replace(",", ".", literal=True)
-    if any(len(cell) != len(cell.strip()) for cell in cells.tail(3).drop_nulls()):
+    if any(cell != cell.strip() for cell in filled_sample(cells, 3)):
         plain = plain.str.strip_chars()
     numbers = plain.cast(pl.Float64, strict=False)
     raw = numbers.to_numpy(writable=True)

@@ -62,7 +62,7 @@ def _normal(text: str) -> str:
 
 def proven_mark(text: str) -> Mark | None:
     """The decimal mark, if this number could have no other."""
-    return next((mark for mark in MARKS if _PROVES_MARK[mark].match(text)), None)
+    return "." if _PROVES_MARK["."].match(text) else "," if _PROVES_MARK[","].match(text) else None
 
 
 def reads_either_way(text: str) -> bool:

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -12,6 +13,9 @@ from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.read import read_export
 from pipeline.steps.ingest.mapping import matcher, taken_headers
+
+EXCEL_97 = Path(__file__).with_name("excel_97.xls").read_bytes()
+"""Invented: a sheet of three flows and a sheet of two sectors."""
 
 
 def read(content, zone="UTC", name="export.csv", saved_on=None, **rule):

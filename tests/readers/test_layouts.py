@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 
 import pytest
 
-from tests.readers.reading import archive, find, read, refusal, times, values, workbook
+from tests.readers.reading import EXCEL_97, archive, find, read, refusal, times, values, workbook
 
 FLOWS = [1.5, 2.5, 3.5]
 TIMES = ["2025-03-14 00:00", "2025-03-14 00:15", "2025-03-14 00:30"]
@@ -248,6 +248,10 @@ def test_typed_dates_and_times_in_separate_cells():
     cells = [[date(2025, 3, 14), time(0, 15 * n), v] for n, v in enumerate(FLOWS)]
     export = read(workbook({"A": [[], ["Fecha", "Hora", "Flow"], *cells]}))
     assert (values(export), times(export)) == ({"Flow": FLOWS}, TIMES)
+
+
+def test_the_old_xls_format():
+    assert (values(read(EXCEL_97)), times(read(EXCEL_97))) == ({"Flow": FLOWS}, TIMES)
 
 
 def test_a_csv_file_opened_into_one_column():

@@ -9,7 +9,7 @@ from pipeline.project.channels import Channel
 from pipeline.project.events import Event
 from pipeline.project.sectors import Sector
 from pipeline.tabular.records import read_records
-from tests.readers.reading import workbook
+from tests.readers.reading import EXCEL_97, workbook
 
 HEADER = "sector,connections,mains_km"
 PLAIN = f"{HEADER}\n054,1250,12.5\nPeñón,980,8.125\n"
@@ -58,6 +58,7 @@ SAME_SECTORS = {
             "Data": [["2025"], HEADER.split(","), ["054", 1250, "12,5"], ["Peñón", 980, 8.125]],
         }
     ),
+    "xls": EXCEL_97,
     "workbook in one column": workbook({"A": [[line] for line in PLAIN.split()]}),
 }
 

@@ -1,23 +1,25 @@
 """Every row's date and time of day. Each distinct date and each distinct time is parsed once."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipeline.readers.grid import Indices, spread
+from pipeline.readers.grid import Indices, coded, filled_sample
 from pipeline.readers.times.columns import Timed
 from pipeline.tabular.dates import DAY_S, Stamp, WrittenDate, parse_stamp
 
 NONE = -(2**40)
 """In place of a date's index, a time or an offset that a row lacks."""
 _BEFORE_AND_FROM_CLOCK = r"^(.*?)(\b\d\d?:\d\d.*)?$"
+_MOST_ROWS_KEPT = 600_000
 _NOTHING = Stamp()
 
 
-@dataclass(frozen=True)
-class Stamps:
+class Stamps(NamedTuple):
     dates: list[WrittenDate]
     date_index: Indices
     clock_s: NDArray[np.int64]
@@ -30,21 +32,18 @@ def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
     texts = {position: grid.column(position)[top:] for position in timed.used}
     for position in timed.suffixes:
         texts[timed.used[-1]] += " " + grid.column(position)[top:].fill_null("")
-    dates: dict[WrittenDate, int] = {}
-    table, example = _parse_column(texts[timed.dated], dates, date_format)
-    index, clock_s, offset_s = table
+    dates, index, clock_s, offset_s, example = _parsed(texts[timed.dated], date_format)
     if timed.clock is None:
         clock_s = np.maximum(clock_s, 0)  # midnight is often written as the bare date
     else:
-        (_, clock_s, offset_s), clock = _parse_column(texts[timed.clock], {}, date_format)
+        _, _, clock_s, offset_s, clock = _parsed(texts[timed.clock], date_format)
         example += f" {clock}"
-        index = _filled_down(index, texts[timed.dated], clock_s)
-        index[clock_s == NONE] = NONE
+        index = np.where(clock_s == NONE, NONE, _filled_down(index, texts[timed.dated], clock_s))
     if _are_intervals(clock_s, offset_s):
         offset_s = np.full_like(offset_s, NONE)
     if top:
         index, clock_s, offset_s = (np.r_[[NONE] * top, a] for a in (index, clock_s, offset_s))
-    return Stamps(list(dates), index, clock_s, offset_s, example)
+    return Stamps(dates, index, clock_s, offset_s, example)
 
 
 def _are_intervals(clock_s: Indices, offset_s: Indices) -> bool:
@@ -56,24 +55,43 @@ def _are_intervals(clock_s: Indices, offset_s: Indices) -> bool:
     return bool(np.ptp(offset_s[rows]) and np.mean(lengths_s == lengths_s[0]) > 0.9)
 
 
-def _parse_column(
-    texts: pl.Series, dates: dict[WrittenDate, int], date_format: str | None
-) -> tuple[list[Indices], str]:
-    """The date's index, the clock and the offset of each row, and a cell for an example."""
-    filled = texts.drop_nulls()
-    sample = filled.gather(spread(len(filled), 5)).to_list()
+@dataclass(frozen=True, eq=False)
+class _Texts:
+    """A column as the key of a cache."""
+
+    cells: pl.Series
+
+    def __hash__(self) -> int:
+        return len(self.cells)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Texts) and self.cells.equals(other.cells)
+
+
+def _parsed(texts: pl.Series, date_format: str | None) -> Stamps:
+    """Loggers exported for one period often have the very same column of times."""
+    parse = _parse_column if len(texts) <= _MOST_ROWS_KEPT else _parse_column.__wrapped__
+    return parse(_Texts(texts), date_format)
+
+
+@lru_cache(maxsize=4)
+def _parse_column(column: _Texts, date_format: str | None) -> Stamps:
+    texts = column.cells
+    dates: dict[WrittenDate, int] = {}
+    sample = filled_sample(texts, 5)
     stamps = [(parse_stamp(cell.strip(), date_format), cell) for cell in sample]
     both = [cell for stamp, cell in stamps if stamp and stamp.date and stamp.clock_s is not None]
     example = next(iter(both or [cell for stamp, cell in stamps if stamp]), "")
     if not both:
-        return _parse_distinct(texts, dates, date_format), example.strip()
+        index, clock_s, offset_s = _parse_distinct(texts, dates, date_format)
+        return Stamps(list(dates), index, clock_s, offset_s, example.strip())
     days, clocks = _split(texts.str.strip_chars() if example[0] == " " else texts, example.strip())
     index, misplaced, _ = _parse_distinct(days, dates, None)
     second_date, clock_s, offset_s = _parse_distinct(clocks, {}, None)
     odd = np.flatnonzero((index == NONE) | (clock_s == NONE) | (misplaced > 0) | (second_date >= 0))
     if len(odd):
         index[odd], clock_s[odd], offset_s[odd] = _parse_distinct(texts[odd], dates, date_format)
-    return [index, clock_s, offset_s], example.strip()
+    return Stamps(list(dates), index, clock_s, offset_s, example.strip())
 
 
 def _split(texts: pl.Series, example: str) -> list[pl.Series]:
@@ -96,14 +114,6 @@ def _parse_distinct(
         [NONE if s.offset_s is None else s.offset_s for s in stamps],
     )
     return [np.array(column, dtype=np.int64).take(codes) for column in columns]
-
-
-def coded(texts: pl.Series) -> tuple[list[str], Indices]:
-    """The distinct texts in order of appearance, and each row's place among them."""
-    texts = texts.fill_null("")
-    distinct = texts.unique(maintain_order=True)
-    codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    return distinct.to_list(), codes.astype(np.int64)
 
 
 def _filled_down(index: Indices, dates: pl.Series, clock_s: Indices) -> Indices:
