@@ -28,7 +28,7 @@ class Works:
 class Nights:
     """One value for each day from `first_day` on, NaN where it is unknown or the day is not ok.
 
-    Pressures are logged ones only.
+    Flows are without logged large users, and pressures are logged ones only.
     """
 
     first_day: date

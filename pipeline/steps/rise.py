@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.methods.nights import Nights
 from pipeline.methods.rise.rules import RiseRules
+from pipeline.project.folder import Project
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import Period, in_parts, load_nights, logged_works, n1_by_sector
@@ -32,6 +33,7 @@ class Task:
     nights: Nights
     connections: int | None
     rules: RiseRules
+    with_inflow: bool
     wants_evidence: bool
 
 
@@ -47,7 +49,14 @@ def fit_rise(context: Context, scope: Scope) -> Counts:
     parts = in_parts(due, SECTORS_PER_BATCH)
     batches = (
         [
-            Task(name, days, sectors[name].connections, rules, scope.is_latest)
+            Task(
+                name,
+                days,
+                sectors[name].connections,
+                rules,
+                _wants_inflow(context.project, name),
+                scope.is_latest,
+            )
             for name, days in zip(part, islice(nights, len(part)), strict=True)
         ]
         for part in parts
@@ -79,7 +88,7 @@ def _fit_sector(task: Task) -> FitRows:
     from pipeline.methods.rise.fit import fit_all
 
     try:
-        fits = fit_all(task.nights, task.connections, task.rules)
+        fits = fit_all(task.nights, task.connections, task.rules, task.with_inflow)
         return rows_of_fits(task.sector, task.nights, fits, task.wants_evidence)
     except Exception as error:  # One odd sector must not cost the others their results.
         return rows_of_failure(task.sector, f"{type(error).__name__}: {error}")
@@ -104,8 +113,19 @@ def _periods(context: Context, scope: Scope) -> dict[str, tuple[Period, str]]:
             works = logged_works(project, name, first_day, last_day)
             period = Period(name, first_day, last_day, n1[name], works)
             connections = project.sectors[name].connections
-            periods[name] = period, fingerprint(period, window["checksum"], connections, rules)
+            periods[name] = (
+                period,
+                fingerprint(
+                    period, window["checksum"], connections, rules, _wants_inflow(project, name)
+                ),
+            )
     return periods
+
+
+def _wants_inflow(project: Project, sector: str) -> bool:
+    settings = project.settings.nrr
+    method = project.sectors[sector].nrr_method or settings.method
+    return settings.compare_inflow or method == "inflow_trend"
 
 
 def _due(store: DuckDBPyConnection, scope: Scope, marks: Mapping[str, str]) -> list[str]:

@@ -30,7 +30,7 @@ def rows_of_fits(
     summaries = [{"sector": sector, **_summary(nights, fit)} for fit in fits.values()]
     if not with_evidence:
         return FitRows(summaries)
-    shown = [fits["night_flows"], fits["inflow_trend"]]
+    shown = [fit for fit in fits.values() if fit.method != "plain_line"]
     stretches = [
         {
             "sector": sector,

@@ -3,7 +3,7 @@
 WITH nights AS (
     SELECT
         sector, day,
-        hash(hash(day, mnf_m3h, night_leak_m3h, ndf_h, inflow_m3, night_pressure_m)) AS mark
+        hash(hash(day, mnf_m3h, night_leak_m3h, large_users_m3h, ndf_h, night_pressure_m)) AS mark
     FROM internal.daily
     WHERE status = 'ok' AND day <= $as_of
 )

@@ -11,7 +11,8 @@ SELECT
     min(day) AS first_day,
     last_day,
     sum(hash(hash(
-        day, status, leak_m3, night_leak_m3h, mnf_m3h, inflow_m3, pressure_m, pressure_source
+        day, status, leak_m3, night_leak_m3h, mnf_m3h, inflow_m3, pressure_m, pressure_source,
+        large_users_m3h, large_users_m3
     ))) AS checksum
 FROM internal.daily
 JOIN last_days USING (sector)

@@ -1,1 +1,1 @@
-"""Burst and creep alarms, raised night by night from what is known by then. `watch` is the way in."""
+"""Burst and creep alarms, raised from what is known each night. `watch` is the way in."""

@@ -1,7 +1,6 @@
 """What the two kinds of alarm share. Days are ordinals, as of `date.toordinal`."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -16,7 +15,8 @@ class AlarmRules:
     creep_share: float
 
 
-class Night(NamedTuple):
+@dataclass(slots=True)
+class Night:
     """A usable night. `flow` is in m3/h at the reference pressure, less its weekday's use."""
 
     day: int

@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field
 
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
-from pipeline.methods.alarms.habits import E, Habits
+from pipeline.methods.alarms.habits import Habits
 
-BASELINE_NIGHTS = int(E("BN", 11))
+BASELINE_NIGHTS = 9
+_RECENT_NIGHTS = 3 * BASELINE_NIGHTS
 _LEARNING_NIGHTS = 7
 _SIZING_NIGHTS = 7
-_STEADY_RATIO = E("ST", 0.7)
-"""Two nights are of one leak if the lower has this share of the higher's rise."""
-_FIRST_NIGHT_SHARE = 0.7
+_STEADY_RATIO = 0.7
+"""A leak runs steadily, and watering does not: no night may fall under this share of the rise."""
+_SUSPECT_SHARE = 0.85
+_SAME_LEVEL_SHARE = 0.2
 _RETURNED_SHARE = 0.4
 
 
@@ -46,11 +48,14 @@ class Bursts:
         if len(self.recent) < _LEARNING_NIGHTS:
             self.recent.append(night.flow)
             return []
-        baseline = middle(self.recent)
+        baseline = self.baseline()
         cleared = self._follow(night, baseline, rules) if self.running else []
         if not cleared and self.low_night is None:
             self._suspect(night, baseline, habits, rules)
         return cleared
+
+    def baseline(self) -> float:
+        return middle(self.recent[-BASELINE_NIGHTS:])
 
     def shift(self, by: float) -> None:
         """Move all that is remembered to a new level, which is no burst and no repair."""
@@ -62,12 +67,12 @@ class Bursts:
     def _suspect(self, night: Night, baseline: float, habits: Habits, rules: AlarmRules) -> None:
         least = max(rules.min_flow_m3h, (rules.burst_share + night.doubt) * abs(baseline))
         rise = night.flow - baseline
-        if rise > _FIRST_NIGHT_SHARE * least and not self.suspects:
+        if rise > _SUSPECT_SHARE * least and not self.suspects:
             self.scatter = habits.scatter()
         least = max(least, rules.burst_deviations * self.scatter)
-        if rise <= _FIRST_NIGHT_SHARE * least:
+        if rise <= _SUSPECT_SHARE * least:
             for ordinary in (*self.suspects, night):
-                keep(self.recent, ordinary.flow, BASELINE_NIGHTS)
+                keep(self.recent, ordinary.flow, _RECENT_NIGHTS)
             self.suspects = []
             return
         self.suspects.append(night)
@@ -78,11 +83,24 @@ class Bursts:
             and min(rises[-2:]) > max(least, rules.clear_burst_deviations * self.scatter)
             and min(rises[-2:]) > _STEADY_RATIO * max(rises[-2:])
         )
-        is_lasting = len(rises) >= 3 and middle(rises[-3:]) > least
-        if is_clear or is_lasting:
+        is_lasting = (
+            len(rises) >= 3
+            and middle(rises[-3:]) > least
+            and min(rises[-3:]) > _STEADY_RATIO * middle(rises[-3:])
+        )
+        if (is_clear or is_lasting) and self._ends_a_dip(baseline, middle(rises)):
+            self.recent, self.suspects = [baseline + middle(rises)] * BASELINE_NIGHTS, []
+        elif is_clear or is_lasting:
             self._raise(baseline, rises)
         elif len(rises) >= 3:
-            keep(self.recent, self.suspects.pop(0).flow, BASELINE_NIGHTS)
+            keep(self.recent, self.suspects.pop(0).flow, _RECENT_NIGHTS)
+
+    def _ends_a_dip(self, baseline: float, rise: float) -> bool:
+        """Whether the flow is only back where it was, as when a valve is opened again."""
+        weeks = self.recent[:BASELINE_NIGHTS], self.recent[BASELINE_NIGHTS:-BASELINE_NIGHTS]
+        return any(
+            abs(middle(week) - baseline - rise) < _SAME_LEVEL_SHARE * rise for week in weeks if week
+        )
 
     def _raise(self, baseline: float, rises: list[float]) -> None:
         first, last = self.suspects[0], self.suspects[-1]
@@ -98,7 +116,7 @@ class Bursts:
         self.running.append(Burst(alarm, baseline, rises, last.day))
         self.recent = [flow + size for flow in self.recent]
         for suspect in self.suspects:
-            keep(self.recent, suspect.flow, BASELINE_NIGHTS)
+            keep(self.recent, suspect.flow, _RECENT_NIGHTS)
         self.suspects = []
 
     def _follow(self, night: Night, level: float, rules: AlarmRules) -> list[Alarm]:

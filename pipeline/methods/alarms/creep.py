@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, middle
 from pipeline.methods.alarms.habits import Habits
 
-_NIGHTS = 28
 _WEEK = 7
+_NIGHTS = 4 * _WEEK
 _DEVIATIONS = 3
 _REPAIR_SHARE = 1 / 3
 """A drop is a repair if it takes this share of the creep, or of the least creep that counts."""
@@ -22,48 +22,23 @@ class Creep:
     base: float | None = None
     """The lowest lasting flow since the last repair."""
     base_scale: float = 1
+    above: float = 0
     rising_since: int = 0
     counted_to: int = 0
     lost_m3: float = 0
     alarm: Alarm | None = None
 
     def see(self, night: Night, flow: float, habits: Habits, rules: AlarmRules) -> list[Alarm]:
-        """Take in a night, and give the alarm that it cleared, if any."""
-        keep(self.flows, flow, _NIGHTS)
-        if len(self.flows) < 2 * _WEEK:
-            return []
-        level = middle(self.flows[-2 * _WEEK :])
-        if self.base is None or level <= self.base:
-            cleared = self._cleared(night.day, "flow_returned")
-            self._rebase(night, level)
-            return cleared
-        # Half the effect of a change of pressure is in doubt, since N1 is.
-        share = rules.creep_share + abs(night.scale / self.base_scale - 1) / 2
-        least = max(rules.min_flow_m3h, share * abs(self.base))
-        ordered = sorted(self.flows)
-        lasting = ordered[len(ordered) // 4] - self.base
-        if (after := self._repaired_to(max(lasting, least), habits)) is not None:
-            is_back = after - self.base < _RETURNED_SHARE * least
-            self.flows = self.flows[-_WEEK:]
-            self._rebase(night, after)
-            return self._cleared(night.day, "flow_returned" if is_back else "repair")
-        if self.alarm and level - self.base < _RETURNED_SHARE * least:
-            self._restart(night.day)
-            return self._cleared(night.day, "flow_returned")
-        if level - self.base < _AT_BASE_SHARE * least:
-            self._restart(night.day)
-            return []
-        above_m3h = (level - self.base) * night.scale
-        self.lost_m3 += above_m3h * night.ndf_h * (night.day - self.counted_to)
+        """Take in a night, and give the alarm that it cleared, if any. Each seventh is judged."""
+        self.flows.append(flow)
+        self.lost_m3 += self.above * night.scale * night.ndf_h * (night.day - self.counted_to)
         self.counted_to = night.day
         if self.alarm:
-            self.alarm.flow_m3h, self.alarm.lost_m3 = above_m3h, self.lost_m3
-        elif min(lasting, level - self.base) > least and lasting > _DEVIATIONS * habits.scatter():
-            baseline_m3h = (self.base - night.use_m3h) * night.scale
-            self.alarm = Alarm(
-                "creep", self.rising_since, night.day, above_m3h, baseline_m3h, self.lost_m3
-            )
-        return []
+            self.alarm.lost_m3 = self.lost_m3
+        if len(self.flows) % _WEEK or len(self.flows) < 2 * _WEEK:
+            return []
+        self.flows = self.flows[-_NIGHTS:]
+        return self._judge(night, habits, rules)
 
     def shift(self, by: float) -> None:
         """Move all that is remembered to a new level, which is no creep and no repair."""
@@ -71,8 +46,35 @@ class Creep:
         if self.base is not None:
             self.base += by
 
+    def _judge(self, night: Night, habits: Habits, rules: AlarmRules) -> list[Alarm]:
+        level = middle(self.flows[-2 * _WEEK :])
+        if self.base is None or level <= self.base:
+            self._rebase(night, level)
+            return self._cleared(night.day, "flow_returned")
+        # Half the effect of a change of pressure is in doubt, since N1 is.
+        share = rules.creep_share + abs(night.scale / self.base_scale - 1) / 2
+        least = max(rules.min_flow_m3h, share * abs(self.base))
+        lasting = sorted(self.flows)[len(self.flows) // 4] - self.base
+        if (after := self._repaired_to(max(lasting, least), habits)) is not None:
+            is_back = after - self.base < _RETURNED_SHARE * least
+            self.flows = self.flows[-_WEEK:]
+            self._rebase(night, after)
+            return self._cleared(night.day, "flow_returned" if is_back else "repair")
+        self.above = level - self.base
+        if self.above < (_RETURNED_SHARE if self.alarm else _AT_BASE_SHARE) * least:
+            self._restart(night.day)
+            return self._cleared(night.day, "flow_returned")
+        flow_m3h = self.above * night.scale
+        if self.alarm:
+            self.alarm.flow_m3h = flow_m3h
+        elif min(lasting, self.above) > least and lasting > _DEVIATIONS * habits.scatter():
+            baseline_m3h = (self.base - night.use_m3h) * night.scale
+            started = min(self.rising_since, night.day)
+            self.alarm = Alarm("creep", started, night.day, flow_m3h, baseline_m3h, self.lost_m3)
+        return []
+
     def _repaired_to(self, creep: float, habits: Habits) -> float | None:
-        """The flow of the last week, if all of it lay well under the weeks before."""
+        """The flow of the last week, if nearly all of it lay well under the weeks before."""
         before, week = middle(self.flows[:-_WEEK]), sorted(self.flows[-_WEEK:])
         drop = before - week[-2]
         if drop > _REPAIR_SHARE * creep and drop > _DEVIATIONS / 2 * habits.scatter():
@@ -84,7 +86,7 @@ class Creep:
         self._restart(night.day)
 
     def _restart(self, day: int) -> None:
-        self.rising_since, self.counted_to, self.lost_m3 = day + 1, day, 0
+        self.rising_since, self.above, self.lost_m3 = day + 1, 0, 0
 
     def _cleared(self, day: int, cause: str) -> list[Alarm]:
         alarm, self.alarm = self.alarm, None

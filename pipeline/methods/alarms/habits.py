@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 
 from pipeline.methods.alarms.alarm import keep, middle
-from pipeline.methods.rise.search import E
 
 _WEEKS = 9
-_SCATTER_NIGHTS = int(E("SN", 42))
-_LATEST_NIGHTS = int(E("LN", 10))
+_SCATTER_NIGHTS = 42
+_LATEST_NIGHTS = 10
 _MEAN_CHANGE_TO_SD = 0.886
 """The standard deviation of normal noise, over the mean size of its night-to-night change."""
-_LARGEST_CHANGE = E("LC", 3.5)
+_LARGEST_CHANGE = 3.5
 """In median changes. A larger one is a burst, a repair or a draw."""
 
 
@@ -26,9 +25,8 @@ class Habits:
     def ordinary(self, day: int, flow: float) -> float:
         """The night's flow less what its weekday usually adds. The night is then learnt from."""
         past = self.above_week[day % 7]
-        adjusted = flow - (
-            middle(past) if len(past) > 2 else middle([0, *past]) if len(past) == 2 else 0
-        )
+        # One or two past nights may be a draw, so they are drawn towards no effect.
+        adjusted = flow - middle(past if len(past) > 2 else [0, 0, *past][-3:])
         if self.previous is not None:
             keep(self.changes, abs(adjusted - self.previous), _SCATTER_NIGHTS)
         self.previous = adjusted

@@ -40,7 +40,7 @@ class Watch:
 def watch_nights(
     watch: Watch, nights: Nights, rules: AlarmRules, start: int = 0, end: int | None = None
 ) -> list[Alarm]:
-    """Advance the watch over the days from `start` to before `end`; give the alarms that cleared."""
+    """Advance over the days from `start` to before `end`, and give the alarms that cleared."""
     first = nights.first_day.toordinal()
     changes = [
         (first + works.first, first + works.last + 1)
@@ -85,7 +85,7 @@ def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
     if watch.settling is not None:
         watch.settling.append(night.flow)
         if len(watch.settling) == _SETTLING_NIGHTS:
-            change = middle(watch.settling) - middle(bursts.recent or watch.settling)
+            change = middle(watch.settling) - bursts.baseline() if bursts.recent else 0
             bursts.shift(change)
             watch.creep.shift(change)
             watch.settling = None

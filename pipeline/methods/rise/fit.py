@@ -7,13 +7,19 @@ import numpy as np
 
 from pipeline.methods.nights import Floats, Ints, Nights, median
 from pipeline.methods.rise import logbook
+from pipeline.methods.rise.noise import scatter
+from pipeline.methods.rise.passing import long_bursts, yearly_plateaus
 from pipeline.methods.rise.pressure import pressure_factors, pressure_steps
 from pipeline.methods.rise.robust import robust_coefficients
 from pipeline.methods.rise.rules import RiseRules
 from pipeline.methods.rise.sawtooth import Sawtooth, fit_sawtooth
 from pipeline.methods.rise.screening import Reasons, screen
-from pipeline.methods.rise.verdict import Rate, judge, too_few_days
+from pipeline.methods.rise.search import search
+from pipeline.methods.rise.season import season_shapes
+from pipeline.methods.rise.stretches import known_breaks, lay_out
+from pipeline.methods.rise.verdict import Rate, judge, reaches, too_few_days
 
+_DAYS_FOR_A_SEASON = 330
 _HUBER_USUAL_LIMIT = 1.345
 
 
@@ -33,14 +39,15 @@ class Fit:
     sawtooth: Sawtooth | None = None
 
 
-def fit_all(nights: Nights, connections: int | None, rules: RiseRules) -> dict[str, Fit]:
-    """By method."""
+def fit_all(
+    nights: Nights, connections: int | None, rules: RiseRules, with_inflow: bool
+) -> dict[str, Fit]:
+    """By method. The inflow is fitted if it is asked for, or the night flows give no rate."""
     night_flows = fit_night_flows(nights, connections, rules)
-    others = (
-        fit_plain_line(night_flows, connections, rules),
-        fit_inflow_trend(nights, connections, rules),
-    )
-    return {fit.method: fit for fit in (night_flows, *others)}
+    fits = [night_flows, fit_plain_line(night_flows, connections, rules)]
+    if with_inflow or night_flows.sawtooth is None:
+        fits.append(fit_inflow_trend(nights, connections, rules))
+    return {fit.method: fit for fit in fits}
 
 
 def fit_night_flows(nights: Nights, connections: int | None, rules: RiseRules) -> Fit:
@@ -74,7 +81,7 @@ def fit_plain_line(of: Fit, connections: int | None, rules: RiseRules) -> Fit:
     error = _line_error(away, y - level - slope * away)
     return replace(
         plain,
-        rate=judge(float(slope), error, median(y), connections, rules),
+        rate=judge(float(slope), reaches(error), median(y), connections, rules),
         line_m3=level + slope * (days - t.mean()),
     )
 
@@ -114,14 +121,27 @@ def _fit(
     )
     if len(days.t) < rules.min_days:
         return fit
-    openings = _openings(nights, days.left_out, rules)
-    sawtooth = fit_sawtooth(days, nights.first_day.toordinal(), openings, nights.works, rules)
+    shapes = season_shapes(nights.first_day.toordinal() + np.arange(count))
+    if not rules.find_season or days.t[-1] - days.t[0] < _DAYS_FOR_A_SEASON:
+        shapes = shapes[:, :0]
     left_out = days.left_out.copy()
-    left_out[days.t] = "short_stretch"
-    if sawtooth is None:
+    openings = _openings(nights, left_out, rules)
+    t, y = days.t, days.y
+    model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
+    in_season = yearly_plateaus(model) & rules.find_season
+    passed = in_season | long_bursts(model, night_use_m3, rules)
+    if passed.any() and (~passed).sum() >= rules.min_days:
+        left_out[t[passed]] = "burst"
+        left_out[t[in_season]] = "watering"
+        t, y = t[~passed], y[~passed]
+        model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
+    layout = lay_out(model, night_use_m3, nights.works, rules)
+    left_out[t] = "short_stretch"
+    left_out[t[layout.in_works]] = "works"
+    if sum(map(len, layout.spans)) < rules.min_days:
         reason = "Too few days lie in stretches of a week or more between repairs."
-        return replace(fit, rate=replace(rate, reason=reason), used=days.t[:0], left_out=left_out)
-    left_out[sawtooth.in_works] = "works"
+        return replace(fit, rate=replace(rate, reason=reason), used=t[:0], left_out=left_out)
+    sawtooth = fit_sawtooth(model, layout, shapes)
     left_out[sawtooth.used] = None
     for stretch in sawtooth.stretches:
         length = stretch.last - stretch.first + 1
@@ -131,7 +151,11 @@ def _fit(
     return replace(
         fit,
         rate=judge(
-            sawtooth.slope, sawtooth.slope_error, median(sawtooth.level_m3), connections, rules
+            sawtooth.slope,
+            reaches(sawtooth.steady_error, sawtooth.jump_slopes),
+            median(sawtooth.level_m3),
+            connections,
+            rules,
         ),
         used=sawtooth.used,
         left_out=left_out,

@@ -14,10 +14,13 @@ from pipeline.methods.nights import MAD_TO_SD, Floats, Ints, Mask, Works, median
 from pipeline.methods.rise.logbook import days_under
 from pipeline.methods.rise.noise import rough_slope, running_median, scatter, weekday_use
 from pipeline.methods.rise.rules import RiseRules
-from pipeline.methods.rise.search import E
+from pipeline.methods.rise.season import LONGEST_SEASON_DAYS
 
-_LONGEST_SEASON_DAYS = 220
-_ERRATIC_RATIO = E("WR", 1.8)
+_ERRATIC_RATIO = 1.8
+"""Watering reaches this multiple of the usual scatter, and holds the next for half its days."""
+_MOSTLY_ERRATIC_RATIO = 1.5
+_SHORTEST_SEASON_DAYS = 28
+_EDGE_DAYS = 3
 
 Reasons = NDArray[np.object_]
 """For each day None, or why it is left out."""
@@ -51,10 +54,7 @@ def screen(volume_m3: Floats, use_m3: float, works: Sequence[Works], rules: Rise
         ("outlier", lambda t, y: outliers(t, y, rules)),
     ]
     if rules.find_season:
-        if E("YP", 1):
-            checks.append(("watering", lambda t, y: yearly_plateaus(t, y, rules)))
-        if E("WA", 1):
-            checks.append(("watering", lambda t, y: watering(t, y, rules)))
+        checks.append(("watering", lambda t, y: watering(t, y, rules)))
     for reason, check in checks:
         if len(t) >= rules.min_days:
             found = check(t, y[t])
@@ -78,7 +78,7 @@ def other_regime(y: Floats, use_m3: float, rules: RiseRules) -> Mask:
     between = np.abs(level - (low + high) / 2) < (high - low) / 8
     if (
         high - low < rules.regime_share * abs(low + use_m3)
-        or between.mean() > 0.05
+        or between.mean() > 0.02
         or np.count_nonzero(np.diff(is_high)) < 3
         or not 0.15 <= is_high.mean() <= 0.85
     ):
@@ -113,9 +113,10 @@ def bursts(t: Ints, y: Floats, use_m3: float, rules: RiseRules) -> Mask:
     for start, end in runs(found):
         size = median(above[start:end])
         came_back = end < len(y) and base[start] - base[min(end + 2, len(y) - 1)] < size
+        least = rules.burst_share * (median(y[start:end]) - size + use_m3)
         # A small rise that is still there, or went in a larger drop, was a hidden leak.
-        if not came_back and size < rules.burst_share * (median(y[start:end]) - size + use_m3):
-            found[start:end] = False
+        if not came_back and size < least:
+            found[start:end] = above[start:end] > least
     return found
 
 
@@ -124,35 +125,6 @@ def _lasting_level(level: Floats, days: int) -> Floats:
     lowest = minimum_filter1d(level, 2 * half + 1)
     lowest[:half] = lowest[-half:] = -np.inf
     return np.asarray(maximum_filter1d(lowest, 2 * half + 1))
-
-
-def yearly_plateaus(t: Ints, y: Floats, rules: RiseRules) -> Mask:
-    """Months of high flow that set in within weeks, end, and come back in another year."""
-    found = np.zeros(len(y), dtype=bool)
-    if t[-1] - t[0] < 400:
-        return found
-    days = np.arange(t[0], t[-1] + 1)
-    level = np.interp(days, t, running_median(y - rough_slope(t, y) * t, 15))
-    above = level - _lasting_level(level, _LONGEST_SEASON_DAYS)
-    noise = median(scatter(y))
-    spells = []
-    for start, end in runs(above > 1.5 * noise):
-        height = float(np.quantile(above[start:end], 0.75))
-        high = start + np.flatnonzero(above[start:end] > height / 2)
-        onset = level[high[0] :][:30].max() - level[max(high[0] - 30, 0)]
-        if (
-            high[-1] - high[0] > rules.burst_days
-            and height > 3 * noise
-            and (onset > 0.7 * height or high[0] < 30)
-        ):
-            spells.append((start, end, (high[0] + high[-1]) / 2, height))
-    for start, end, middle, height in spells:
-        if any(
-            abs(abs(middle - other) - 365) < 60 and 0.4 < height / size < 2.5
-            for _, _, other, size in spells
-        ):
-            found |= (t >= days[start]) & (t <= days[end - 1])
-    return found
 
 
 def outliers(t: Ints, y: Floats, rules: RiseRules) -> Mask:
@@ -174,8 +146,13 @@ def watering(t: Ints, y: Floats, rules: RiseRules) -> Mask:
     for start, end in runs(_grown(ratio - 1, _ERRATIC_RATIO - 1, 0.25)):
         sides = [side for side in (level[:start][-21:], level[end:][:21]) if len(side)]
         is_high = level[start:end].mean() > np.mean([median(side) for side in sides]) + noise.min()
-        if is_high and 28 <= t[end - 1] - t[start] <= _LONGEST_SEASON_DAYS:
-            found[start:end] = True
+        is_erratic = median(ratio[start:end]) > _MOSTLY_ERRATIC_RATIO
+        if (
+            is_high
+            and is_erratic
+            and _SHORTEST_SEASON_DAYS <= t[end - 1] - t[start] <= LONGEST_SEASON_DAYS
+        ):
+            found[max(start - _EDGE_DAYS, 0) : end + _EDGE_DAYS] = True
     return found
 
 

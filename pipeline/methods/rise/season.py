@@ -1,41 +1,37 @@
 """The shapes that seasonal use can take. None is tied to a month or a hemisphere."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from pipeline.methods.nights import Floats, Ints
 
+LONGEST_SEASON_DAYS = 220
 _YEAR_DAYS = 365
+_PEAKS = np.arange(24) * _YEAR_DAYS / 24
+_EDGE_DAYS = 20
 
 
-@dataclass(frozen=True)
-class Hump:
-    """Half a cosine wave, 1 at its peak and 0 off season, that comes back `per_year` times.
-
-    A width of the whole period makes it a full, smooth wave.
-    """
-
-    peak: float
-    width_days: float
-    per_year: int = 1
-
-    def over_a_year(self) -> Floats:
-        period = _YEAR_DAYS / self.per_year
-        away = np.abs((np.arange(_YEAR_DAYS) - self.peak + period / 2) % period - period / 2)
-        half_wave = np.cos(np.pi * np.minimum(away / self.width_days, 0.5))
-        return np.asarray(half_wave**2 if self.width_days == period else half_wave)
+def season_shapes(ordinals: Ints) -> Floats:
+    """A row for each day and a column for each shape, which is 1 at its peak and 0 off season."""
+    return _year_of_shapes()[(ordinals % 365.2425).astype(int) % _YEAR_DAYS]
 
 
 @cache
 def _year_of_shapes() -> Floats:
-    peaks = np.arange(24) * _YEAR_DAYS / 24
-    humps = [Hump(peak, width) for width in (100, 150, 210, _YEAR_DAYS) for peak in peaks]
-    humps += [Hump(peak, 110, per_year=2) for peak in peaks[:12]]
-    return np.array([hump.over_a_year() for hump in humps])
+    away = _days_from(_PEAKS, _YEAR_DAYS)
+    humps = [_hump(away, width) for width in (100, 150, 210)]
+    plateaus = [np.clip((width / 2 - away) / _EDGE_DAYS + 0.5, 0, 1) for width in (90, 120, 165)]
+    wave = _hump(away, _YEAR_DAYS) ** 2
+    twice_a_year = _hump(_days_from(_PEAKS[:12], _YEAR_DAYS / 2), 110)
+    return np.hstack([*humps, *plateaus, wave, twice_a_year])
 
 
-def season_shapes(ordinals: Ints) -> Floats:
-    """A row for each day and a column for each shape."""
-    return _year_of_shapes()[:, (ordinals % 365.2425).astype(int) % _YEAR_DAYS].T
+def _days_from(peaks: Floats, period: float) -> Floats:
+    days = np.arange(_YEAR_DAYS)[:, None]
+    return np.asarray(np.abs((days - peaks + period / 2) % period - period / 2))
+
+
+def _hump(away: Floats, width_days: float) -> Floats:
+    """Half a cosine wave."""
+    return np.where(away < width_days / 2, np.cos(np.pi * away / width_days), 0)

@@ -1,7 +1,11 @@
 """From a slope to a rate of rise, its interval, and whether the data support it."""
 
 from dataclasses import dataclass
+from math import hypot
 
+from scipy.special import gammaincinv
+
+from pipeline.methods.nights import Floats
 from pipeline.methods.rise.rules import RiseRules
 
 PER_YEAR2 = 365 * 365
@@ -24,12 +28,30 @@ def too_few_days(days: int, rules: RiseRules) -> Rate:
     return Rate(None, None, None, "too_few_days", reason)
 
 
+def reaches(error: float, jumps: Floats | None = None) -> tuple[float, float]:
+    """How far the 90 % interval of a slope reaches below it and above it.
+
+    Jumps are a count of chance events, so their part has a gamma distribution: other years
+    could bring many more, and never fewer than none.
+    """
+    steady = _ERRORS_90 * error
+    if jumps is None or not jumps.any():
+        return steady, steady
+    total = float(jumps.sum())
+    count = total**2 / float(jumps @ jumps)
+    low, high = gammaincinv(count + 0.5, [0.05, 0.95]) / count * total
+    return hypot(steady, total - low), hypot(steady, high - total)
+
+
 def judge(
-    slope: float, error: float, volume_m3: float, connections: int | None, rules: RiseRules
+    slope: float,
+    reach: tuple[float, float],
+    volume_m3: float,
+    connections: int | None,
+    rules: RiseRules,
 ) -> Rate:
-    """`slope` and its standard error are in m3/day per day; `volume_m3` is a typical day's."""
-    rate, reach = slope * PER_YEAR2, _ERRORS_90 * error * PER_YEAR2
-    low, high = rate - reach, rate + reach
+    """`slope` and its `reach` are in m3/day per day; `volume_m3` is a typical day's."""
+    rate, low, high = (PER_YEAR2 * each for each in (slope, slope - reach[0], slope + reach[1]))
     slight_m3_day = rules.flat_l_connection_day * (connections or 0) / 1000
     slight = 365 * max(slight_m3_day, rules.flat_share * abs(volume_m3))
     if low > 0:

@@ -27,6 +27,9 @@ class Nrr(Section):
     method: NrrMethod = Field(
         "auto", description="The source of the rate. `auto` takes the best that a sector has."
     )
+    compare_inflow: bool = Field(
+        False, description="Fit the trend of inflow even where it is not needed, to compare."
+    )
     window_days: int = Field(
         731, ge=30, le=7310, description="How many of a sector's latest days are fitted."
     )
@@ -43,13 +46,13 @@ class Nrr(Section):
     )
     burst_deviations: PositiveFloat = Field(3, description="How high such a rise must stand.")
     burst_share: PositiveFloat = Field(
-        0.15, description="A rise too recent to judge is left out from this share of night flow."
+        0.1, description="A rise too recent to judge is left out from this share of night flow."
     )
     outlier_deviations: PositiveFloat = Field(
         3.5, description="A night so far from its neighbours is left out."
     )
     regime_share: PositiveFloat = Field(
-        0.4, description="Two supply regimes differ by at least this share of the night flow."
+        0.6, description="Two supply regimes differ by at least this share of the night flow."
     )
     find_repairs: bool = Field(True, description="Look for repairs that events.csv does not have.")
     repair_deviations: float = Field(
@@ -67,7 +70,7 @@ class Nrr(Section):
     )
 
     def rules(self) -> RiseRules:
-        return RiseRules(**self.model_dump(exclude={"method", "window_days"}))
+        return RiseRules(**self.model_dump(exclude={"method", "compare_inflow", "window_days"}))
 
 
 class Alarms(Section):
@@ -78,7 +81,7 @@ class Alarms(Section):
         0.1, description="The least burst, as a share of the night flow before it."
     )
     burst_deviations: PositiveFloat = Field(
-        3, description="How far three nights in a row must stand above the nights before."
+        3.5, description="How far three nights in a row must stand above the nights before."
     )
     clear_burst_deviations: PositiveFloat = Field(
         6, description="From this height, two nights of a steady flow are enough."
