@@ -115,15 +115,12 @@ def column_headers(heading: Heading, timed: Timed, filled: Collection[int]) -> l
     aliases: list[list[str]] = [[] for _ in names]
     for level in levels:
         is_below = any(level is row for row in heading.below)
-        cells = (
-            level
-            if is_below
-            else _spread_right(["" if n in timed.every else c for n, c in enumerate(level)])
-        )
-        joined = [
-            (f"{a} {b}" if is_below else f"{b} {a}").strip()
-            for a, b in zip(names, cells, strict=True)
-        ]
+        if is_below:
+            cells, pairs = level, zip(names, level, strict=True)
+        else:
+            cells = _spread_right(["" if n in timed.every else c for n, c in enumerate(level)])
+            pairs = zip(cells, names, strict=True)
+        joined = [" ".join(pair).strip() for pair in pairs]
         helps = _distinct(joined, values) > _distinct(names, values)
         for n in values:
             aliases[n] += [names[n] if helps else joined[n], cells[n]]

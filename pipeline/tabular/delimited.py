@@ -94,4 +94,6 @@ def is_comment(row: Row) -> bool:
     first = next(filter(None, row), "")
     if not first or first[0].isalnum():
         return False
-    return bool(_COMMENT.match(first)) or (first[0] == "#" and sum(map(bool, row)) == 1)
+    if first[0] == "#" and sum(map(bool, row)) == 1:
+        return True
+    return bool(_COMMENT.match(first)) and not re.fullmatch("##+", first)  # Excel's narrow column

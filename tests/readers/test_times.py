@@ -144,6 +144,13 @@ def test_a_stray_year_is_an_unreadable_row(stray):
     assert (times(export), export.unreadable_lines) == (stamps, (5,))
 
 
+def test_a_short_campaign_years_earlier_is_kept_but_a_clock_reset_is_not():
+    recent = wall(around(SPRING, 1), "UTC")
+    for day, kept in (("2021-06-14", 8), ("2000-01-01", 0)):
+        earlier = [f"{day} 0{hour}:00" for hour in range(8)]
+        assert times(read(file(earlier + recent))) == earlier[:kept] + recent
+
+
 def test_a_span_beyond_the_limit_is_refused():
     assert "limit of 30 years" in refusal(file(f"{year}-01-01" for year in range(1985, 2025)))
 

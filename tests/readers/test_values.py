@@ -102,6 +102,21 @@ def test_junk_is_counted_by_line_until_it_is_declared_missing():
     assert (values(declared), declared.unreadable_lines) == ({"Flow": [1.5]}, (5,))
 
 
+@pytest.mark.parametrize(
+    "time", ["", "########", "#VALUE!", "Mar 32 2025 00:00", "2025-03-14 25:00"]
+)
+@pytest.mark.parametrize("line", [2, 3, 4])
+def test_a_reading_with_a_broken_time_is_counted_wherever_it_stands(time, line):
+    lines = file([1.5, 2.5]).splitlines(keepends=True)
+    lines.insert(line - 1, f"{time};9.5\n")
+    export = read("".join(lines))
+    assert (values(export), export.unreadable_lines) == ({"Flow": [1.5, 2.5]}, (line,))
+
+
+def test_a_days_total_does_not_replace_its_midnight_reading():
+    assert flows(file([1.5, 2.5]) + "2025-03-14;4\n") == [1.5, 2.5]
+
+
 def test_a_file_with_many_broken_times_is_refused():
     assert "have no date and time" in refusal(file([1] * 10) + "2025-03-32 00:00;1\n" * 10)
 

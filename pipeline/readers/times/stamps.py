@@ -34,7 +34,7 @@ def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
         texts[timed.used[-1]] += " " + grid.column(position)[top:].fill_null("")
     dates, index, clock_s, offset_s, example = _parsed(texts[timed.dated], date_format)
     if timed.clock is None:
-        clock_s = np.maximum(clock_s, 0)  # midnight is often written as the bare date
+        index, clock_s = _with_midnights(index, clock_s)
     else:
         _, _, clock_s, offset_s, clock = _parsed(texts[timed.clock], date_format)
         example += f" {clock}"
@@ -44,6 +44,15 @@ def read_stamps(timed: Timed, date_format: str | None) -> Stamps:
     if top:
         index, clock_s, offset_s = (np.r_[[NONE] * top, a] for a in (index, clock_s, offset_s))
     return Stamps(dates, index, clock_s, offset_s, example)
+
+
+def _with_midnights(index: Indices, clock_s: Indices) -> tuple[Indices, Indices]:
+    """A bare date is midnight, unless that day has its 00:00: then it heads or totals the day."""
+    bare = np.flatnonzero((clock_s == NONE) & (index != NONE))
+    if len(bare):
+        index = index.copy()
+        index[bare[np.isin(index[bare], index[clock_s == 0])]] = NONE
+    return index, np.maximum(clock_s, 0)
 
 
 def _are_intervals(clock_s: Indices, offset_s: Indices) -> bool:
