@@ -79,7 +79,7 @@ def _run(job: Job) -> State[Any]:
         return Completed(name="Skipped", message="A later run has done its work.")
     log(f"{name} started.")
     try:
-        with reported(job, log):
+        with reported(job, log, served=True):
             outcome = run_in_flow(job, Hooks(notify=log), partial(run_with_retries, job))
     except Exception as error:
         cause = error if isinstance(error, NightflowError) else traceback.format_exc()

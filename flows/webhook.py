@@ -78,7 +78,7 @@ class Receiver:
 
 
 @contextmanager
-def reported(job: Job, notify: Notify) -> Iterator[None]:
+def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[None]:
     """Tells the project's webhook, if it has one, how the job in the block went."""
     receiver = _receiver_of(job.folder, notify)
     if receiver is None or job.command not in UNATTENDED_COMMANDS:
@@ -92,7 +92,8 @@ def reported(job: Job, notify: Notify) -> Iterator[None]:
     except Exception as error:
         cause = str(error) or type(error).__name__
         failure = _failed_run(job.command, "failed", datetime.now(UTC), cause)
-        receiver.tell(lambda told: [failure])
+        if served or job.command == "run":  # Whoever typed any other command sees it fail.
+            receiver.tell(lambda told: [failure])
         raise
     receiver.tell(partial(_news_of_run, receiver))
 

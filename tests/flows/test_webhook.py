@@ -81,6 +81,13 @@ def test_a_failed_run_is_told_with_its_cause(tmp_path, chat):
     assert "sectors.csv" in failure["error"]
 
 
+def test_a_typing_mistake_at_the_terminal_is_not_news(tmp_path, chat):
+    folder = with_webhook(tmp_path, chat.url, days=1)
+    with pytest.raises(InputError, match="Nroth"):
+        launch(Job(folder, "ell", sectors=("Nroth",)), Hooks())
+    assert chat.posts == []
+
+
 def test_broken_settings_are_told_too(tmp_path, chat):
     folder = with_webhook(tmp_path, chat.url, "[night]\nwindow = 01:00 to 05:00", days=1)
     with pytest.raises(InputError):
