@@ -1,14 +1,10 @@
 """The three flows that `serve` deploys. Each run of them has a process of its own."""
 
-import os
-import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from datetime import date, datetime
 from functools import partial
-from multiprocessing import parent_process
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +19,7 @@ from flows.timetable import DONE_BY, done_since
 from flows.webhook import report_interruptions, reported
 from pipeline.errors import InputError, NightflowError
 from pipeline.steps.runner import Hooks, Job
+from pipeline.steps.workers import follow_parent
 
 CATCH_UP_TAG = "catch-up"
 
@@ -73,7 +70,7 @@ def _run(job: Job) -> State[Any]:
     flow_run = context.flow_run if context else None
     name = flow_name(job.command)
     if flow_run and flow_run.deployment_id:
-        _end_with_serve()
+        follow_parent()
     if flow_run and _is_overtaken(job, flow_run):
         log(f"{name} is skipped: a later run has done its work.")
         return Completed(name="Skipped", message="A later run has done its work.")
@@ -100,17 +97,3 @@ def _is_overtaken(job: Job, flow_run: FlowRun) -> bool:
     if not is_scheduled or due is None or job.command not in DONE_BY:
         return False
     return done_since(job.folder, job.command, due)
-
-
-def _end_with_serve() -> None:
-    """Ctrl-C is for `serve` to handle. If that is killed, the run ends too, and changes nothing."""
-    parent = parent_process()
-    if parent is None:
-        return
-
-    def exit_with_parent() -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -127,7 +127,7 @@ def readable(value: Any) -> str:
     if value is None:
         return "-"
     if isinstance(value, float | Decimal):
-        size = abs(value)
+        size = abs(float(value))
         return format(value, ",.0f" if size >= 10_000 else ".3g" if size < 1 else ",.2f")
     if isinstance(value, datetime):
         return value.isoformat(sep=" ", timespec="seconds")

@@ -71,16 +71,21 @@ def _usable_cores() -> int:
 
 
 def _prepare_worker() -> None:
-    """One thread a worker; Ctrl-C is the parent's to handle; and no worker outlives its parent."""
     for variable in ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ[variable] = "1"
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    follow_parent()
 
 
-def _exit_with_parent() -> None:
+def follow_parent() -> None:
+    """In a child process: leave Ctrl-C to the parent, and end with it, however it ends."""
     from multiprocessing import parent_process
 
-    if parent := parent_process():
+    if not (parent := parent_process()):
+        return
+
+    def exit_with_parent() -> None:
         parent.join()
         os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -32,7 +32,8 @@ def run_lock(folder: Path, command: str, wait_seconds: float, notify: Notify) ->
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            notify(f"Waiting up to {wait_seconds:g} s for {_holder(private)}.")
+            if wait_seconds:
+                notify(f"Waiting up to {wait_seconds:g} s for {_holder(private)}.")
             lock.acquire(timeout=wait_seconds)
     except Timeout:
         raise StoreBusyError(

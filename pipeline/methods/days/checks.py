@@ -35,7 +35,7 @@ def brief_zero(periods: Periods, flow_m3h: Floats, days: ByDay, shorter_than_s: 
     """A moment of no flow, where there always is some. It would pass as the night's minimum."""
     is_zero = flow_m3h == 0
     if not is_zero.any():
-        return is_zero
+        return np.zeros(len(flow_m3h), bool)
     firsts, lasts = _runs(periods, flow_m3h)
     is_brief = periods.end_s[lasts] - periods.start_s[firsts] < shorter_than_s
     is_usual = recurs(days, periods.start_s[is_zero])[days.of(periods.start_s[firsts])]

@@ -58,7 +58,7 @@ def before(per_day: Floats, days: int) -> Floats:
 def median_of_rows(rows: Floats) -> Floats:
     """The lower median of each row's known values; NaN if it has none."""
     middle = np.maximum(np.count_nonzero(~np.isnan(rows), axis=1) - 1, 0) // 2
-    return np.sort(rows, axis=1)[np.arange(len(rows)), middle]
+    return np.asarray(np.sort(rows, axis=1)[np.arange(len(rows)), middle])
 
 
 def recurs(days: ByDay, happenings_s: Seconds) -> NDArray[np.bool_]:

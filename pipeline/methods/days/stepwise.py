@@ -152,4 +152,4 @@ def weighted_sum(terms: Sequence[tuple[float, Stepwise]]) -> Stepwise | None:
 def distinct(instants_s: Seconds) -> Seconds:
     """Sorted, each once. For instants that come in sorted runs this beats `np.unique`."""
     ordered = np.sort(instants_s, kind="stable")
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return np.compress(np.append(True, ordered[1:] != ordered[:-1]), ordered)
