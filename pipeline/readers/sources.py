@@ -23,6 +23,7 @@ from pipeline.tabular.limits import check_table_size
 from pipeline.tabular.names import shown
 
 _CLOCK_AFTER_DATE = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
+_LARGE_TEXT, _TRIAL_LINES = 5_000_000, 2000
 _HEAD_CHARACTERS = 4096
 
 
@@ -104,6 +105,9 @@ def _in_text(text: str, job: Job) -> list[Timed]:
         if special.matches(text[:_HEAD_CHARACTERS]):
             job.found("format", special.NAME)
             return _in_any(special.grids(text, job), job)
+    if len(text) > _LARGE_TEXT:  # a large file that is no table is refused on its first lines
+        head = "".join(f"{line}\n" for line in islice(lines_of(text), _TRIAL_LINES))
+        _in_delimited(head, replace(job, findings={}, doubts={}))
     return _in_delimited(text, job)
 
 

@@ -19,6 +19,7 @@ TEXT = b"Time,Flow\n2025-03-14 00:00,1\n"
         (b"Time,Flow\n2025-03-14 00:00,Bad\n", "no values"),
         (b"Time,Flow\n1970-01-01 00:00,1\n2099-01-01 00:00,1\n", "between the years"),
         (b"Dear colleague,\nhere are the files.\n", "ignore = true"),
+        (b'a, "b\n' * 1_000_000, "No column of dates"),
         (bytes(range(256)) * 4, "not text"),
         (gzip.compress(TEXT)[:-6], "incomplete"),
         (workbook({"A": [[1]]})[:-40], "incomplete"),
