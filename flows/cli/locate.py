@@ -190,7 +190,7 @@ def _findings(location: "Location") -> Iterator[str]:
         if leak.confidence == "none":
             yield (
                 "Confidence: none. The gauges show no leak above their own errors and changes "
-                "in demand, so the ranking is little more than a guess."
+                "in demand. It is too small, or where they feel little of it, or not there."
             )
         else:
             yield (
