@@ -21,6 +21,7 @@ class Scenario:
     season_share: float = 0.6
     noise: float = 0.06
     memory: float = 0.3
+    meter_noise: float = 0.0
     leaks_per_year: float = 50
     survey_days: int = 1
     logs_pressure: bool = True
@@ -37,11 +38,13 @@ SCENARIOS = {
     "no season": replace(ORDINARY, season_share=0),
     "twice the noise": replace(ORDINARY, noise=0.12),
     "noise that lingers": replace(ORDINARY, memory=0.75),
+    "a noisy meter": replace(ORDINARY, meter_noise=0.04),
     "few, large leaks": replace(ORDINARY, leaks_per_year=12),
     "surveys take 3 weeks": replace(ORDINARY, survey_days=21),
     "N1 wrong by 0.4": replace(ORDINARY, n1_error=0.4),
     "no pressure logger": replace(ORDINARY, logs_pressure=False),
     "one year": replace(ORDINARY, days=365),
+    "half a year": replace(ORDINARY, days=182),
 }
 
 
@@ -51,12 +54,16 @@ class Simulated:
     connections: int
     nrr_m3_year2: float
     """The realised rise, at the final pressure."""
-    surveys: list[int]
     bursts: list[tuple[int, int]]
     """The day on which each began, and its last night."""
 
 
-def simulate(scenario: Scenario, seed: int) -> Simulated:
+def simulate_many(scenario_name: str, count: int, seed: int) -> list[Simulated]:
+    number = list(SCENARIOS).index(scenario_name)
+    return [simulate(SCENARIOS[scenario_name], [seed, number, each]) for each in range(count)]
+
+
+def simulate(scenario: Scenario, seed: int | list[int]) -> Simulated:
     rng = np.random.default_rng(seed)
     n = scenario.days
     first_day = date(2021, 1, 1).toordinal() + int(rng.integers(365))
@@ -85,6 +92,7 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
     leak_m3h = (background_m3h + hidden_m3h + burst_m3h) * (pressure_m / pressure_m[-1]) ** n1
     extra_m3h = use_m3h * _extra_use(rng, scenario, day)
     night_m3h = leak_m3h + extra_m3h
+    night_m3h += (night_m3h + use_m3h) * scenario.meter_noise * rng.normal(size=n)
     day_use_m3 = use_m3h * 24 * 8 * (1 + 0.04 * _lingering(rng, n, 0.5))
     inflow_m3 = day_use_m3 + 24 * leak_m3h + 12 * extra_m3h
     for start in rng.integers(n, size=rng.poisson(3 * n / 365)):
@@ -102,7 +110,7 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
         n1=n1 + scenario.n1_error * rng.choice([-1, 1]),
         works=works,
     )
-    return Simulated(nights, connections, new_m3h.sum() * 8760 * 365 / n, surveys, bursts)
+    return Simulated(nights, connections, new_m3h.sum() * 8760 * 365 / n, bursts)
 
 
 def _hidden_leaks(rng, new_m3h, survey_days):

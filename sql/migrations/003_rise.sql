@@ -25,7 +25,7 @@ CREATE TABLE internal.nrr_fits (
 COMMENT ON TABLE internal.nrr_fits IS 'One row a sector, as_of and way of fitting the natural rate of rise.';
 COMMENT ON COLUMN internal.nrr_fits.sector IS 'The id of the sector.';
 COMMENT ON COLUMN internal.nrr_fits.as_of IS 'The fit knows nothing later than this day.';
-COMMENT ON COLUMN internal.nrr_fits.method IS 'night_flows (the saw-tooth of daily leakage), plain_line (one line through it) or inflow_trend (the saw-tooth of daily inflow).';
+COMMENT ON COLUMN internal.nrr_fits.method IS 'night_flows (the saw-tooth of daily leakage), plain_line (one line through it) or inflow_trend (the saw-tooth of daily inflow, if it is needed or asked for).';
 COMMENT ON COLUMN internal.nrr_fits.nrr_m3_year2 IS 'The fitted rate of rise, in m3/year per year. NULL if there are too few days.';
 COMMENT ON COLUMN internal.nrr_fits.nrr_low IS 'The lower end of its 90 % interval.';
 COMMENT ON COLUMN internal.nrr_fits.nrr_high IS 'The upper end of its 90 % interval.';
@@ -59,7 +59,7 @@ COMMENT ON TABLE internal.nrr_days IS 'The days of the latest fit: one row a sec
 COMMENT ON COLUMN internal.nrr_days.sector IS 'The id of the sector.';
 COMMENT ON COLUMN internal.nrr_days.method IS 'night_flows or inflow_trend.';
 COMMENT ON COLUMN internal.nrr_days.day IS 'The day on the clock of the utility.';
-COMMENT ON COLUMN internal.nrr_days.corrected_m3 IS 'The leak volume of the day at the reference pressure; for inflow_trend, its inflow.';
+COMMENT ON COLUMN internal.nrr_days.corrected_m3 IS 'The leak volume of the day at the reference pressure; for inflow_trend, its inflow without logged large users.';
 COMMENT ON COLUMN internal.nrr_days.use_m3 IS 'The part of that which is put down to the weekday and the season.';
 COMMENT ON COLUMN internal.nrr_days.fitted_m3 IS 'The fitted saw-tooth. It follows corrected_m3 less use_m3.';
 COMMENT ON COLUMN internal.nrr_days.plain_line_m3 IS 'One straight line through all days, for comparison.';
@@ -109,7 +109,7 @@ COMMENT ON COLUMN internal.alarms.started_on IS 'The first night of the rise.';
 COMMENT ON COLUMN internal.alarms.raised_on IS 'The day whose night flow raised the alarm. Nothing later was needed.';
 COMMENT ON COLUMN internal.alarms.cleared_on IS 'The day on which it was cleared; NULL while it is open.';
 COMMENT ON COLUMN internal.alarms.cleared_by IS 'flow_returned, repair (a lasting drop, though not to the baseline) or new_normal (it outlasted the limit for a burst).';
-COMMENT ON COLUMN internal.alarms.flow_m3h IS 'The night flow above the baseline, at the pressure of the time.';
+COMMENT ON COLUMN internal.alarms.flow_m3h IS 'The night flow above the baseline, at the pressure of its latest night.';
 COMMENT ON COLUMN internal.alarms.baseline_m3h IS 'Night leakage before the burst; for creep, after the last repair.';
 COMMENT ON COLUMN internal.alarms.lost_m3 IS 'The water lost above the baseline from its start until it cleared, or so far.';
 COMMENT ON COLUMN internal.alarms.lost_money IS 'What that water cost; NULL if no cost of water is known.';

@@ -6,13 +6,16 @@ from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
 from pipeline.methods.alarms.habits import Habits
 
 BASELINE_NIGHTS = 9
-_RECENT_NIGHTS = 3 * BASELINE_NIGHTS
+_RECENT_NIGHTS = 2 * BASELINE_NIGHTS
 _LEARNING_NIGHTS = 7
 _SIZING_NIGHTS = 7
 _STEADY_RATIO = 0.7
 """A leak runs steadily, and watering does not: no night may fall under this share of the rise."""
 _SUSPECT_SHARE = 0.85
-_SAME_LEVEL_SHARE = 0.2
+"""A night is suspect from this share of the least burst."""
+_SAME_LEVEL_DEVIATIONS = 2
+_DIP_SHARE = 0.5
+"""Under this share of the low flow, a dip was more likely a repair, and the rise is a burst."""
 _RETURNED_SHARE = 0.4
 
 
@@ -97,10 +100,9 @@ class Bursts:
 
     def _ends_a_dip(self, baseline: float, rise: float) -> bool:
         """Whether the flow is only back where it was, as when a valve is opened again."""
-        weeks = self.recent[:BASELINE_NIGHTS], self.recent[BASELINE_NIGHTS:-BASELINE_NIGHTS]
-        return any(
-            abs(middle(week) - baseline - rise) < _SAME_LEVEL_SHARE * rise for week in weeks if week
-        )
+        before = middle(self.recent[: BASELINE_NIGHTS // 2 + 1])
+        is_deep = rise > _DIP_SHARE * abs(baseline)
+        return is_deep and abs(baseline + rise - before) <= _SAME_LEVEL_DEVIATIONS * self.scatter
 
     def _raise(self, baseline: float, rises: list[float]) -> None:
         first, last = self.suspects[0], self.suspects[-1]

@@ -51,8 +51,9 @@ class Creep:
         if self.base is None or level <= self.base:
             self._rebase(night, level)
             return self._cleared(night.day, "flow_returned")
-        # Half the effect of a change of pressure is in doubt, since N1 is.
-        share = rules.creep_share + abs(night.scale / self.base_scale - 1) / 2
+        # N1 may be wrong, and so may a logger: a fall in pressure alone must never make creep.
+        change = night.scale / self.base_scale
+        share = rules.creep_share + max((change - 1) / 2, 1 / change - 1)
         least = max(rules.min_flow_m3h, share * abs(self.base))
         lasting = sorted(self.flows)[len(self.flows) // 4] - self.base
         if (after := self._repaired_to(max(lasting, least), habits)) is not None:

@@ -6,7 +6,7 @@ from pipeline.methods.alarms.alarm import keep, middle
 
 _WEEKS = 9
 _SCATTER_NIGHTS = 42
-_LATEST_NIGHTS = 10
+_LATEST_NIGHTS = 14
 _MEAN_CHANGE_TO_SD = 0.886
 """The standard deviation of normal noise, over the mean size of its night-to-night change."""
 _LARGEST_CHANGE = 3.5

@@ -12,6 +12,8 @@ from pipeline.methods.alarms.habits import Habits
 from pipeline.methods.nights import Nights
 
 _N1_DOUBT = 0.6
+_FALL_DOUBT = 1.2
+"""More than the whole correction: a logger that reads too low must not make a burst by itself."""
 _STALE_DAYS = 21
 """After so long a gap, nobody can say that a rise was sudden."""
 _SETTLING_NIGHTS = 3
@@ -77,7 +79,9 @@ def _pressure_effect(watch: Watch, pressure_m: float, n1: float) -> tuple[float,
     else:
         return 1, 0
     watch.reference_m = watch.reference_m or pressure_m
-    return (pressure_m / watch.reference_m) ** n1, _N1_DOUBT * abs(log(pressure_m / middle(known)))
+    change = pressure_m / middle(known)
+    doubt = _N1_DOUBT * log(change) if change >= 1 else _FALL_DOUBT * (change**-n1 - 1)
+    return (pressure_m / watch.reference_m) ** n1, doubt
 
 
 def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:

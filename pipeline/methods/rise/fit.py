@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import hypot, pi
 
 import numpy as np
 
 from pipeline.methods.nights import Floats, Ints, Nights, median
 from pipeline.methods.rise import logbook
+from pipeline.methods.rise.model import Model
 from pipeline.methods.rise.noise import scatter
 from pipeline.methods.rise.passing import long_bursts, yearly_plateaus
 from pipeline.methods.rise.pressure import pressure_factors, pressure_steps
 from pipeline.methods.rise.robust import robust_coefficients
 from pipeline.methods.rise.rules import RiseRules
 from pipeline.methods.rise.sawtooth import Sawtooth, fit_sawtooth
-from pipeline.methods.rise.screening import Reasons, screen
+from pipeline.methods.rise.screening import Reasons, Screened, screen
 from pipeline.methods.rise.search import search
 from pipeline.methods.rise.season import season_shapes
 from pipeline.methods.rise.stretches import known_breaks, lay_out
 from pipeline.methods.rise.verdict import Rate, judge, reaches, too_few_days
 
 _DAYS_FOR_A_SEASON = 330
+_CORRECTION_DOUBT = 0.25
+_SWING_SHARE = 0.1
 _HUBER_USUAL_LIMIT = 1.345
 
 
@@ -31,12 +35,12 @@ class Fit:
     rate: Rate
     used: Ints
     volume_m3: Floats
-    reference_pressure_m: float | None
     line_m3: Floats
     """NaN outside the stretches."""
     left_out: Reasons
     use_m3: Floats
     sawtooth: Sawtooth | None = None
+    reference_pressure_m: float | None = None
 
 
 def fit_all(
@@ -53,18 +57,26 @@ def fit_all(
 def fit_night_flows(nights: Nights, connections: int | None, rules: RiseRules) -> Fit:
     """The saw-tooth of daily leakage at today's pressure."""
     factors, reference_m = pressure_factors(nights, rules)
-    volume_m3 = nights.leak_m3 * factors
-    night_use_m3 = 24 * (nights.mnf_m3h - nights.night_leak_m3h)
-    known = night_use_m3[~np.isnan(night_use_m3)]
-    fit = _fit(
-        "night_flows", nights, volume_m3, median(known) if len(known) else 0, connections, rules
-    )
-    return replace(fit, reference_pressure_m=reference_m)
+    uses_m3h = nights.mnf_m3h - nights.night_leak_m3h
+    uses_m3h = uses_m3h[~np.isnan(uses_m3h)]
+    use_m3 = 24 * median(uses_m3h) if len(uses_m3h) else 0
+    fit = _fit("night_flows", nights, nights.leak_m3 * factors, use_m3, rules)
+    fit = replace(fit, reference_pressure_m=reference_m)
+    if fit.sawtooth is None:
+        return fit
+    # N1 is never exact, so a rate that leans on the correction is less sure.
+    leaning = float(np.log(factors[fit.used]).mean()) * fit.sawtooth.slope
+    doubt = hypot(_CORRECTION_DOUBT * leaning, _unseen_season(fit.used, use_m3))
+    return replace(fit, rate=_rate(fit.sawtooth, doubt, connections, rules))
 
 
 def fit_inflow_trend(nights: Nights, connections: int | None, rules: RiseRules) -> Fit:
     """The saw-tooth of daily inflow, which is that of leakage where use is steady."""
-    return _fit("inflow_trend", nights, nights.inflow_m3, 0, connections, rules)
+    fit = _fit("inflow_trend", nights, nights.inflow_m3, 0, rules)
+    if fit.sawtooth is None:
+        return fit
+    doubt = _unseen_season(fit.used, median(fit.sawtooth.level_m3))
+    return replace(fit, rate=_rate(fit.sawtooth, doubt, connections, rules))
 
 
 def fit_plain_line(of: Fit, connections: int | None, rules: RiseRules) -> Fit:
@@ -98,70 +110,58 @@ def _line_error(away: Floats, residuals: Floats) -> float:
     return float(np.sqrt(max(variance, 0)) / (away @ away))
 
 
-def _fit(
-    method: str,
-    nights: Nights,
-    volume_m3: Floats,
-    night_use_m3: float,
-    connections: int | None,
-    rules: RiseRules,
-) -> Fit:
-    count = len(volume_m3)
-    days = screen(volume_m3, night_use_m3, nights.works, rules)
+def _unseen_season(used: Ints, use_m3: float) -> float:
+    """The slope that a yearly swing of use could add, in a record too short to show it."""
+    unseen = max(1 - float(used[-1] - used[0]) / _DAYS_FOR_A_SEASON, 0)
+    return unseen * _SWING_SHARE * use_m3 * 2 * pi / 365
+
+
+def _rate(sawtooth: Sawtooth, doubt: float, connections: int | None, rules: RiseRules) -> Rate:
+    """`doubt` is a standard error of the slope that the regression cannot see."""
+    reach = reaches(hypot(sawtooth.steady_error, doubt), sawtooth.jump_slopes)
+    return judge(sawtooth.slope, reach, median(sawtooth.level_m3), connections, rules)
+
+
+def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: RiseRules) -> Fit:
+    """The evidence, with the rate that holds if it has no saw-tooth."""
+    days = screen(volume_m3, use_m3, nights.works, rules)
+    left_out, line_m3 = days.left_out, np.full(len(volume_m3), np.nan)
     rate = too_few_days(len(days.t), rules)
-    fit = Fit(
-        method,
-        rate,
-        days.t,
-        volume_m3,
-        None,
-        np.full(count, np.nan),
-        days.left_out,
-        days.weekday_m3,
-    )
+    fit = Fit(method, rate, days.t, volume_m3, line_m3, left_out, days.weekday_m3)
     if len(days.t) < rules.min_days:
         return fit
-    shapes = season_shapes(nights.first_day.toordinal() + np.arange(count))
+    shapes = season_shapes(nights.first_day.toordinal() + np.arange(len(volume_m3)))
     if not rules.find_season or days.t[-1] - days.t[0] < _DAYS_FOR_A_SEASON:
         shapes = shapes[:, :0]
-    left_out = days.left_out.copy()
-    openings = _openings(nights, left_out, rules)
-    t, y = days.t, days.y
-    model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
-    in_season = yearly_plateaus(model) & rules.find_season
-    passed = in_season | long_bursts(model, night_use_m3, rules)
-    if passed.any() and (~passed).sum() >= rules.min_days:
-        left_out[t[passed]] = "burst"
-        left_out[t[in_season]] = "watering"
-        t, y = t[~passed], y[~passed]
-        model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
-    layout = lay_out(model, night_use_m3, nights.works, rules)
-    left_out[t] = "short_stretch"
-    left_out[t[layout.in_works]] = "works"
+    model = _searched(nights, days, shapes, use_m3, rules)
+    layout = lay_out(model, use_m3, nights.works, rules)
+    left_out[model.series.t] = np.where(layout.in_works, "works", "short_stretch")
     if sum(map(len, layout.spans)) < rules.min_days:
         reason = "Too few days lie in stretches of a week or more between repairs."
-        return replace(fit, rate=replace(rate, reason=reason), used=t[:0], left_out=left_out)
+        return replace(fit, rate=replace(rate, reason=reason), used=days.t[:0])
     sawtooth = fit_sawtooth(model, layout, shapes)
     left_out[sawtooth.used] = None
     for stretch in sawtooth.stretches:
-        length = stretch.last - stretch.first + 1
-        fit.line_m3[stretch.first :][:length] = stretch.start_m3 + sawtooth.slope * np.arange(
-            length
-        )
-    return replace(
-        fit,
-        rate=judge(
-            sawtooth.slope,
-            reaches(sawtooth.steady_error, sawtooth.jump_slopes),
-            median(sawtooth.level_m3),
-            connections,
-            rules,
-        ),
-        used=sawtooth.used,
-        left_out=left_out,
-        use_m3=days.weekday_m3 + sawtooth.season_m3,
-        sawtooth=sawtooth,
-    )
+        since = np.arange(stretch.last - stretch.first + 1)
+        line_m3[stretch.first + since] = stretch.start_m3 + sawtooth.slope * since
+    use = days.weekday_m3 + sawtooth.season_m3
+    return replace(fit, used=sawtooth.used, use_m3=use, sawtooth=sawtooth)
+
+
+def _searched(
+    nights: Nights, days: Screened, shapes: Floats, use_m3: float, rules: RiseRules
+) -> Model:
+    """Where the search shows rises that passed, it marks their days, and is run again without."""
+    t, y = days.t, days.y
+    openings = _openings(nights, days.left_out, rules)
+    model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
+    in_season = yearly_plateaus(model) & rules.find_season
+    passed = in_season | long_bursts(model, use_m3, rules)
+    if not passed.any() or (~passed).sum() < rules.min_days:
+        return model
+    days.left_out[t[passed]] = np.where(in_season[passed], "watering", "burst")
+    t, y = t[~passed], y[~passed]
+    return search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
 
 
 def _openings(nights: Nights, left_out: Reasons, rules: RiseRules) -> Sequence[tuple[int, str]]:

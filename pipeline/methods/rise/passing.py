@@ -25,7 +25,7 @@ class _Spell:
 
 
 def long_bursts(model: Model, use_m3: float, rules: RiseRules) -> Mask:
-    """Bursts that ran long or in a row, and large jumps that a repair or the end came soon after."""
+    """Bursts that ran long or in a row, and large jumps that had no time to show they last."""
     t = model.series.t
     spells = [(first, last) for first, last, _ in _whole_spells(model, 2 * rules.burst_days)]
     least_m3 = rules.burst_share * abs(median(model.series.y) + use_m3)

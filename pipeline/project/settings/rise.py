@@ -78,13 +78,13 @@ class Alarms(Section):
 
     min_flow_m3h: NonNegativeFloat = Field(0.3, description="No smaller rise raises an alarm.")
     burst_share: PositiveFloat = Field(
-        0.1, description="The least burst, as a share of the night flow before it."
+        0.11, description="The least burst, as a share of the night flow before it."
     )
     burst_deviations: PositiveFloat = Field(
-        3.5, description="How far three nights in a row must stand above the nights before."
+        3, description="How far three nights in a row must stand above the nights before."
     )
     clear_burst_deviations: PositiveFloat = Field(
-        6, description="From this height, two nights of a steady flow are enough."
+        5, description="From this height, two nights of a steady flow are enough."
     )
     burst_days: int = Field(
         90,
