@@ -160,7 +160,8 @@ def test_daily_totals_give_an_inflow_trend(utility):
 def test_a_logged_large_user_raises_no_alarm(utility):
     context = utility({"B": LEAKS["B"]})
     context.store.execute(
-        "UPDATE internal.daily SET mnf_m3h = mnf_m3h + 6, large_users_m3h = 6 WHERE week(day) % 5 = 0"
+        "UPDATE internal.daily SET mnf_m3h = mnf_m3h + 6, large_users_m3h = 6 "
+        "WHERE week(day) % 5 = 0"
     )
     run(context)
     assert contents(context.store, ["alarms"]) == {"alarms": []}

@@ -26,7 +26,7 @@ class Night:
     """Leakage at the night's own pressure, over leakage at the reference pressure."""
     ndf_h: float
     doubt: float
-    """The share of the flow that a recent change of pressure could explain, if N1 or a logger errs."""
+    """The share of the flow that a recent change of logged pressure could explain."""
 
 
 @dataclass

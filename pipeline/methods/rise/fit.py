@@ -155,7 +155,7 @@ def _searched(
     t, y = days.t, days.y
     openings = _openings(nights, days.left_out, rules)
     model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
-    in_season = yearly_plateaus(model) & rules.find_season
+    in_season = yearly_plateaus(model, use_m3) & rules.find_season
     passed = in_season | long_bursts(model, use_m3, rules)
     if not passed.any() or (~passed).sum() < rules.min_days:
         return model

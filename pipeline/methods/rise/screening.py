@@ -92,12 +92,11 @@ def dips(t: Ints, y: Floats, rules: RiseRules) -> Mask:
         percentile_filter(level, 25, min(91, len(y)), mode="mirror") - running_median(level, 5)
         for level in (y, y - rough_slope(t, y) * t)
     ]
-    depth = np.min(depths, axis=0)
-    found = _grown(depth / scatter(y), rules.burst_deviations)
+    found = _grown(np.min(depths, axis=0) / scatter(y), rules.burst_deviations)
     for start, end in runs(found):
-        # One that may yet last, or that filled up slowly, was a repair.
-        inside = median(y[start:end][-5:])
-        if end == len(y) or median(y[end : end + 5]) - inside < 0.75 * median(depth[start:end]):
+        inside, after = median(y[start:end][-5:]), median(y[min(end, len(y) - 1) :][:5])
+        before = median(y[:start][-5:]) if start else after
+        if end == len(y) or after - inside < (before - inside) / 2:  # it lasts: a repair
             found[start:end] = False
     return found
 

@@ -10,8 +10,8 @@ from pipeline.methods.rise.rules import RiseRules
 
 PER_YEAR2 = 365 * 365
 """m3/year per year in one m3/day per day."""
-_ERRORS_90 = 1.75
-"""Student's t for 90 % at about 15 degrees of freedom: the standard error is itself a guess."""
+_ERRORS_90 = 1.7
+"""Student's t for 90 % at about 30 degrees of freedom: the standard error is itself a guess."""
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,13 @@ from scipy.linalg.lapack import dpbtrf, dpotrf, dtbtrs
 
 from pipeline.methods.nights import Floats, Ints
 
-_MEMORIES = (0.55, 0.75, 0.88)
+_MEMORIES = (0.55, 0.8, 0.94)
 _STEP = 2.5
 _LEAST, _MOST = 5e-4, 30.0
 _LEAST_SCALE = 0.01
 """Keeps a series with no noise from making findings of rounding errors."""
 _RIDGE = 1 + 1e-10
-_MEMORY_PRICE = 2
+_LUMP_PREFERENCE = 0.5
 
 
 @dataclass(frozen=True)
@@ -144,11 +144,13 @@ class Wander:
         """The same, and with the likeliest memory."""
         least, best = self._climb(columns)
         for memory in _MEMORIES[_MEMORIES.index(self.memory) + 1 :]:
-            trial = Wander(self.t, self.y, self.scatter, best.lumpiness, best.sway, memory)
+            # A slow sway and a walk look alike, so the climb starts from the other's side.
+            sway = min(self.lumpiness / (1 - memory**2) + self.sway / _STEP, _MOST / _STEP)
+            lumpiness = max(self.lumpiness / _STEP**2, _LEAST * _STEP)
+            trial = Wander(self.t, self.y, self.scatter, lumpiness, sway, memory)
             deviance, trial = trial._climb(columns)
-            if deviance > least - _MEMORY_PRICE:
-                break
-            least, best = deviance, trial
+            if deviance < least:
+                least, best = deviance, trial
         return best
 
     def _climb(self, columns: Floats) -> tuple[float, "Wander"]:
@@ -181,7 +183,7 @@ class Wander:
         logs = np.log(dpotrf(products)[0].diagonal())
         freedom = len(fresh) - len(logs) + 1
         total = freedom * logs[-1] + logs[:-1].sum() + np.log(factor[0]).sum()
-        return 2 * float(total) - log(lumpiness)
+        return 2 * float(total) - _LUMP_PREFERENCE * log(lumpiness)
 
 
 def _fresh(columns: Floats, memory: float) -> Floats:
