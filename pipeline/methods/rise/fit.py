@@ -24,6 +24,7 @@ from pipeline.methods.rise.verdict import Rate, judge, reaches, too_few_days
 _DAYS_FOR_A_SEASON = 330
 _CORRECTION_DOUBT = 0.25
 _SWING_SHARE = 0.1
+_MOST_SEARCHES = 3
 _HUBER_USUAL_LIMIT = 1.345
 
 
@@ -154,14 +155,15 @@ def _searched(
     """Where the search shows rises that passed, it marks their days, and is run again without."""
     t, y = days.t, days.y
     openings = _openings(nights, days.left_out, rules)
-    model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
-    in_season = yearly_plateaus(model, use_m3) & rules.find_season
-    passed = in_season | long_bursts(model, use_m3, rules)
-    if not passed.any() or (~passed).sum() < rules.min_days:
-        return model
-    days.left_out[t[passed]] = np.where(in_season[passed], "watering", "burst")
-    t, y = t[~passed], y[~passed]
-    return search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
+    for searches_left in reversed(range(_MOST_SEARCHES)):
+        model = search(t, y, scatter(y), known_breaks(t, openings), shapes[t], rules)
+        in_season = yearly_plateaus(model, use_m3) & rules.find_season
+        passed = in_season | long_bursts(model, use_m3, rules)
+        if not (searches_left and passed.any() and (~passed).sum() >= rules.min_days):
+            break
+        days.left_out[t[passed]] = np.where(in_season[passed], "watering", "burst")
+        t, y = t[~passed], y[~passed]
+    return model
 
 
 def _openings(nights: Nights, left_out: Reasons, rules: RiseRules) -> Sequence[tuple[int, str]]:
