@@ -15,6 +15,7 @@ _SAME_SIZE = 1.6
 _SAME_SEASON_SIZE = 2.5
 _ANNIVERSARY_DAYS = 60
 _MARGIN_DAYS = 3
+_SUDDEN_DAYS = 7
 _SLOPE_DAYS = 40
 _SLOPE_SHARE = 0.25
 _SLOPE_DEVIATIONS = 2.5
@@ -46,7 +47,8 @@ def long_bursts(model: Model, use_m3: float, rules: RiseRules) -> Mask:
     end = Break(len(t) - 1, len(t) - 1)
     for up, down, step in zip(model.breaks, (*model.breaks[1:], end), model.steps, strict=False):
         is_soon = t[down.first] - t[up.first] <= rules.burst_days
-        if up.cause == JUMP and down.cause != JUMP and is_soon and step > least_m3:
+        is_sudden = up.cause == JUMP and up.last - up.first < _SUDDEN_DAYS
+        if is_sudden and down.cause != JUMP and is_soon and step > least_m3:
             spells.append(_Spell(t[up.first + 1], t[down.last], step))
     return _covered(t, spells, 0)
 

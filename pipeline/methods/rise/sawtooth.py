@@ -73,7 +73,7 @@ def fit_sawtooth(found: Model, layout: Layout, shapes: Floats) -> Sawtooth:
     t, y = series.t[kept], series.y[kept]
     levels = [Break(end - 1, end - 1) for end in ends[:-1]]
     jumps = [
-        Break(*np.searchsorted(kept, [jump.first, jump.last]).tolist(), cause=JUMP)
+        Break(int(kept.searchsorted(jump.first)), int(kept.searchsorted(jump.last)), JUMP)
         for jump in layout.jumps
     ]
     series = Wander(t, y, series.scatter[kept], series.lumpiness, series.sway, series.memory)

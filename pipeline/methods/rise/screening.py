@@ -71,7 +71,7 @@ def other_regime(y: Floats, use_m3: float, rules: RiseRules) -> Mask:
     """
     level = running_median(y, 5)
     low, high = np.quantile(level, [0.15, 0.85])
-    is_high = level > (low + high) / 2
+    is_high: Mask = level > (low + high) / 2
     if is_high.all() or not is_high.any():
         return np.zeros_like(is_high)
     low, high = median(level[~is_high]), median(level[is_high])
@@ -116,10 +116,17 @@ def bursts(t: Ints, y: Floats, use_m3: float, rules: RiseRules) -> Mask:
         size = median(above[start:end])
         came_back = end < len(y) and base[start] - base[min(end + 2, len(y) - 1)] < size
         least = rules.burst_share * (median(y[start:end]) - size + use_m3)
-        # A small rise that is still there, or went in a larger drop, was a hidden leak.
-        if not came_back and size < least:
+        # A small or slow rise that is still there, or went in a larger drop, was a hidden leak.
+        if not came_back and start and _steepest(level[max(start - 3, 0) : end]) < size / 2:
+            found[start:end] = False
+        elif not came_back and size < least:
             found[start:end] = above[start:end] > least
     return found
+
+
+def _steepest(level: Floats) -> float:
+    """The largest rise in three days."""
+    return float((level[3:] - level[:-3]).max(initial=0))
 
 
 def _lasting_level(level: Floats, days: int) -> Floats:

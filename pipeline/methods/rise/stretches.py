@@ -41,7 +41,8 @@ def lay_out(model: Model, use_m3: float, works: Sequence[Works], rules: RiseRule
     t = model.series.t
     breaks = _named(model, use_m3, works, rules)
     spans: list[Ints] = []
-    opened_by, causes = [], []
+    opened_by: list[str] = []
+    causes: list[str] = []
     in_works = np.zeros(len(t), dtype=bool)
     start = 0
     for change in [*(b for b in breaks if b.cause != JUMP), Break(len(t) - 1, len(t) - 1, "gap")]:

@@ -87,6 +87,12 @@ def test_a_burst_is_left_out_wherever_it_falls(first, end):
     assert all(found.left_out[first:end])
 
 
+def test_leakage_that_has_begun_to_climb_fast_is_no_burst():
+    found = fit(saw_tooth(DAYS) + 0.1 * np.maximum(T - 640, 0) + noise(DAYS))
+    assert "burst" not in found.left_out
+    assert found.sawtooth.base().current_m3_day == pytest.approx(24 * (12 + 8.9), rel=0.02)
+
+
 def test_each_day_left_out_has_its_reason():
     leak = saw_tooth(DAYS) + noise(DAYS) + 0.8 * (T % 7 >= 5)
     leak[50], leak[100:110], leak[400:410] = 20, np.nan, leak[400:410] + 3
