@@ -14,7 +14,7 @@ _EDGE_DAYS = 20
 
 def season_shapes(ordinals: Ints) -> Floats:
     """A row for each day and a column for each shape, which is 1 at its peak and 0 off season."""
-    return _year_of_shapes()[(ordinals % 365.2425).astype(int) % _YEAR_DAYS]
+    return np.asarray(_year_of_shapes()[(ordinals % 365.2425).astype(int) % _YEAR_DAYS])
 
 
 @cache

@@ -95,7 +95,7 @@ class Wander:
         columns, changes = self.whiten(columns), self.whiten(self.changes)
         information = columns.T @ columns
         information.flat[:: len(information) + 1] *= _RIDGE
-        covariance = np.linalg.inv(information)
+        covariance = np.asarray(np.linalg.inv(information), dtype=np.float64)
         coefficients = covariance @ (changes @ columns)
         residual = changes - columns @ coefficients
         count = len(residual)
