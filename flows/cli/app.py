@@ -12,6 +12,7 @@ import typer
 from flows.cli.console import err
 from pipeline import __version__
 from pipeline.errors import NightflowError
+from pipeline.steps.tuning import tune_process
 
 COMMANDS = {
     "Start": ("demo", "init", "inspect"),
@@ -22,6 +23,7 @@ COMMANDS = {
 
 
 def main() -> None:
+    tune_process()
     _write_utf8()
     try:
         build_app(sys.argv[1:])(prog_name="nightflow")

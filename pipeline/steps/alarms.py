@@ -23,7 +23,7 @@ from pipeline.steps.nights import Period, in_parts, load_nights, logged_works, n
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 from pipeline.store.tables import fetch_rows, insert, replace_sectors
 
-SECTORS_PER_BATCH = 200
+SECTORS_PER_BATCH = 25
 UNSETTLED = timedelta(days=35)
 """Exports often overlap and mend the latest days, so the watch is saved this long before as_of."""
 DAY_COLUMNS = ("started_on", "raised_on", "cleared_on")

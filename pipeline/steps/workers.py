@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING
 
 from pipeline.errors import NightflowError
 from pipeline.steps.context import Item, Result, Spread
+from pipeline.steps.tuning import tune_process
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
 LEAST_ITEMS = 8
 MOST_DEFAULT_WORKERS = 4
-ITEMS_AHEAD_PER_WORKER = 2
+# Enough to keep the workers busy while the store is loaded from or saved to.
+ITEMS_AHEAD_PER_WORKER = 5
 
 
 @contextmanager
@@ -74,6 +76,7 @@ def _prepare_worker() -> None:
     for variable in ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ[variable] = "1"
     follow_parent()
+    tune_process()
 
 
 def follow_parent() -> None:

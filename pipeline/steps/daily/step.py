@@ -18,7 +18,7 @@ from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 LOAD_READINGS = 3_000_000
 ITEM_READINGS = 500_000
 ITEM_PIECES = 25
-SAVE_ROWS = 200_000
+SAVE_ROWS = 40_000
 
 
 def work_out_days(context: Context, scope: Scope) -> Counts:

@@ -10,7 +10,7 @@ from pipeline.readers.export import Series
 from pipeline.resources import sql
 from pipeline.store.tables import insert, registered
 
-APPEND_ROWS = 2_000_000
+APPEND_ROWS = 1_000_000
 MERGE_ROWS = 1_000_000
 
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 
 from pipeline.errors import UnreadableFileError
 from pipeline.project.settings.exports import ExportRule, rule_for
@@ -13,7 +14,8 @@ from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
 from pipeline.steps.ingest.plan import Plan
 
-BATCH_BYTES = 2_000_000
+BATCH_BYTES = 3_000_000
+LARGE_BYTES = 30_000_000
 BATCH_FILES = 50
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
@@ -44,10 +46,13 @@ class Parcel:
 
 
 def read_files(context: Context, plan: Plan) -> Iterator[Delivery]:
-    batches = list(_batches(list(plan.to_read.values())))
+    """Large files are read here, one at a time: several in a queue would fill the memory."""
+    files = plan.to_read.values()
+    batches = list(_batches([file for file in files if file.size_bytes <= LARGE_BYTES]))
     parcels = ([_pack(context, plan, file) for file in batch] for batch in batches)
-    with context.progress("Reading exports", len(plan.to_read)) as advance:
-        for deliveries in context.spread(unpack, parcels, len(batches)):
+    large = ([_pack(context, plan, file)] for file in files if file.size_bytes > LARGE_BYTES)
+    with context.progress("Reading exports", len(files)) as advance:
+        for deliveries in chain(context.spread(unpack, parcels, len(batches)), map(unpack, large)):
             yield from deliveries
             advance(len(deliveries))
 
