@@ -51,6 +51,7 @@ def assemble(content: bytes, job: Job) -> Export:
         unreadable_rows=len(job.unreadable),
         unreadable_lines=tuple(line for _, line in sorted(job.unreadable)[:_MOST_LINES]),
         doubts=tuple(doubts),
+        date_order=min(job.proven_orders) if len(job.proven_orders) == 1 else None,
     )
 
 

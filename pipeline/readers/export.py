@@ -36,6 +36,8 @@ class Export:
     """The line numbers of the first unreadable rows."""
     doubts: tuple[str, ...]
     """Sentences on what was assumed or left out."""
+    date_order: str | None = None
+    """dmy, mdy or ymd, if the file's dates could be read in two ways and it shows which."""
 
 
 def interval_starts(ts_s: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -27,6 +27,7 @@ class Job:
     doubts: dict[str, None] = field(default_factory=dict)
     unreadable: set[tuple[str, int]] = field(default_factory=set)
     """The sheet or member, and the line, of each unreadable row."""
+    proven_orders: set[str] = field(default_factory=set)
 
     def found(self, topic: str, finding: str) -> None:
         self.findings.setdefault(topic, {})[finding] = None

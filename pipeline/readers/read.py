@@ -3,7 +3,6 @@
 from datetime import date
 from pathlib import PurePath
 
-from pipeline.errors import UnreadableFileError
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.export import Export, interval_starts
 from pipeline.readers.job import Job
@@ -35,7 +34,6 @@ def read_export(
         with refusing_damaged("file"):
             return assemble(content, job)
     except UnsettledError as error:
-        if not error.settings:
-            raise
-        remedy = job.rule_text(error.settings)
-        raise UnreadableFileError(f"{error} Add to nightflow.toml:\n{remedy}") from None
+        if error.settings:
+            error.args = (f"{error} Add to nightflow.toml:\n{job.rule_text(error.settings)}",)
+        raise

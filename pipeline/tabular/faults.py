@@ -1,6 +1,6 @@
 """The kinds of refusal that callers tell apart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from pipeline.errors import UnreadableFileError
@@ -12,6 +12,15 @@ class UnsettledError(UnreadableFileError):
     def __init__(self, cause: str, *settings: str) -> None:
         super().__init__(cause)
         self.settings = settings
+
+
+class DateOrderError(UnsettledError):
+    """Day first or month first? `formats` has the date_format for each order that is possible."""
+
+    def __init__(self, cause: str, formats: Mapping[str, str]) -> None:
+        first, *rest = (f'"{each}"' for each in formats.values())
+        super().__init__(cause, f"date_format = {first}  # or {' or '.join(rest)}")
+        self.formats = formats
 
 
 class NoTableError(UnsettledError):

@@ -125,6 +125,7 @@ CREATE TABLE internal.files (
     status VARCHAR NOT NULL,
     reason VARCHAR,
     read_as VARCHAR,
+    date_order VARCHAR,
     unreadable_rows INTEGER,
     unreadable_lines INTEGER[],
     doubts VARCHAR[]
@@ -142,6 +143,7 @@ COMMENT ON COLUMN internal.files.run_id IS 'The run that last read it.';
 COMMENT ON COLUMN internal.files.status IS 'read, rejected, or waiting (being written or locked; tried again in the next run).';
 COMMENT ON COLUMN internal.files.reason IS 'Why it was rejected, or waits.';
 COMMENT ON COLUMN internal.files.read_as IS 'How it was understood, as JSON.';
+COMMENT ON COLUMN internal.files.date_order IS 'The order of day and month that the file proves, for files of its channels that cannot; unsettled if it was rejected for want of one.';
 COMMENT ON COLUMN internal.files.unreadable_rows IS 'How many rows could not be read.';
 COMMENT ON COLUMN internal.files.unreadable_lines IS 'The line numbers of the first of those rows.';
 COMMENT ON COLUMN internal.files.doubts IS 'What was assumed or left out in reading it.';

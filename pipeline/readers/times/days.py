@@ -21,7 +21,7 @@ from pipeline.tabular.date_order import (
     order_spelled_in,
 )
 from pipeline.tabular.dates import MONTHS, Order, WrittenDate, order_of_format, parse_stamp
-from pipeline.tabular.faults import UnsettledError
+from pipeline.tabular.faults import DateOrderError, UnsettledError
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
 from pipeline.tabular.names import shown, words
 
@@ -72,7 +72,7 @@ def _order(
 ) -> tuple[Order, str]:
     readings = all_readings(stamps.dates)
     _check_one_order(readings)
-    why = ""
+    why, needs_proof = "", len(readings) > 1
     clues = _clues(stamps, grid, others, job)
     while len(readings) > 1 and (clue := next(clues, None)):
         why, score = clue
@@ -87,6 +87,8 @@ def _order(
             f"Its dates are taken as {ORDER_NAMES[order]}, {why}.",
             f'date_format = "{_format(order, stamps.dates[0])}"',
         )
+    elif needs_proof:
+        job.proven_orders.add(order)
     return order, why
 
 
@@ -174,11 +176,10 @@ def _ambiguous(stamps: Stamps, readings: Readings) -> UnreadableFileError:
     if not differing:
         return UnreadableFileError(f"Its dates, such as {shown(stamps.example)}, do not exist.")
     written, *days = differing[0]
-    first, *rest = (f'"{_format(order, written)}"' for order in readings)
-    return UnsettledError(
+    return DateOrderError(
         f"The date {'/'.join(f'{n:02}' for n in written.numbers)} may be "
         f"{' or '.join(map(in_words, days))}, and nothing in the file or its name tells which.",
-        f"date_format = {first}  # or {' or '.join(rest)}",
+        {order: _format(order, written) for order in readings},
     )
 
 

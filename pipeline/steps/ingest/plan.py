@@ -53,6 +53,8 @@ def make_plan(
         file_ids, channel_ids = map(list, zip(*plan.withdrawn, strict=True))
         overlapping = store.execute(sql("steps/ingest/overlapping_files"), [file_ids, channel_ids])
         plan.reread |= {name for (name,) in overlapping.fetchall() if name in found}
+    if plan.to_read or plan.reread:  # One of them may show the order of day and month.
+        plan.reread |= {n for n in found if plan.known.get(n, {}).get("date_order") == "unsettled"}
     plan.to_read |= {name: found[name] for name in plan.reread}
     plan.to_read = {
         name: file

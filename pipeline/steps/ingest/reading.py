@@ -1,9 +1,10 @@
 """Reads the planned files, in other processes where that pays. Only bytes and arrays travel."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import chain
 
 from pipeline.errors import UnreadableFileError
@@ -13,6 +14,7 @@ from pipeline.readers.read import MAX_FILE_BYTES, read_export
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
 from pipeline.steps.ingest.plan import Plan
+from pipeline.tabular.faults import DateOrderError
 
 BATCH_BYTES = 3_000_000
 LARGE_BYTES = 30_000_000
@@ -28,10 +30,15 @@ class Delivery:
 
     file: Found
     status: str
-    """read, rejected or waiting; or `same`, for known bytes with a new modification time."""
+    """read, rejected or waiting; `same`, for known bytes with a new modification time; or
+    `undated`, for one to read again once the others may have shown the order of day and month."""
     reason: str | None = None
     sha256: str | None = None
     export: Export | None = None
+    formats: Mapping[str, str] | None = None
+    """The date_format for each order that its dates may have."""
+    headers: Mapping[str, Sequence[str]] | None = None
+    """Of an undated file, with their aliases."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +50,22 @@ class Parcel:
     timezone: str
     rule: ExportRule
     skip_sha256: str | None
+    is_last_try: bool
+    borrowed_format: str | None
 
 
-def read_files(context: Context, plan: Plan) -> Iterator[Delivery]:
-    """Large files are read here, one at a time: several in a queue would fill the memory."""
-    files = plan.to_read.values()
+def read_files(
+    context: Context, plan: Plan, borrowed: Mapping[str, str | None] | None = None
+) -> Iterator[Delivery]:
+    """The planned files; or those in `borrowed`, with the date_format that others lend them.
+
+    Large files are read here, one at a time: several in a queue would fill the memory.
+    """
+    files = [plan.to_read[name] for name in (plan.to_read if borrowed is None else borrowed)]
+    pack = partial(_pack, context, plan, borrowed)
     batches = list(_batches([file for file in files if file.size_bytes <= LARGE_BYTES]))
-    parcels = ([_pack(context, plan, file) for file in batch] for batch in batches)
-    large = ([_pack(context, plan, file)] for file in files if file.size_bytes > LARGE_BYTES)
+    parcels = (list(map(pack, batch)) for batch in batches)
+    large = ([pack(file)] for file in files if file.size_bytes > LARGE_BYTES)
     with context.progress("Reading exports", len(files)) as advance:
         for deliveries in chain(context.spread(unpack, parcels, len(batches)), map(unpack, large)):
             yield from deliveries
@@ -72,7 +87,9 @@ def _batches(files: Sequence[Found]) -> Iterator[list[Found]]:
         yield batch
 
 
-def _pack(context: Context, plan: Plan, file: Found) -> Parcel | Delivery:
+def _pack(
+    context: Context, plan: Plan, borrowed: Mapping[str, str | None] | None, file: Found
+) -> Parcel | Delivery:
     if file.size_bytes > MAX_FILE_BYTES:
         reason = (
             f"It has {file.size_bytes / 1e6:,.0f} MB, and the limit on a file's size is "
@@ -86,7 +103,15 @@ def _pack(context: Context, plan: Plan, file: Found) -> Parcel | Delivery:
     settings = context.project.settings
     known = {} if file.name in plan.reread else plan.known.get(file.name, {})
     rule = rule_for(file.name, settings.exports)
-    return Parcel(file, content, settings.timezone, rule, known.get("sha256"))
+    return Parcel(
+        file,
+        content,
+        settings.timezone,
+        rule,
+        known.get("sha256"),
+        borrowed is not None,
+        (borrowed or {}).get(file.name),
+    )
 
 
 def _read(parcel: Parcel) -> Delivery:
@@ -94,14 +119,36 @@ def _read(parcel: Parcel) -> Delivery:
     if same.sha256 == parcel.skip_sha256:
         return same
     try:
-        saved_on = (EPOCH + timedelta(seconds=parcel.file.mtime_ns / 1e9)).date()
-        export = read_export(
-            parcel.file.name, parcel.content, parcel.timezone, parcel.rule, saved_on
-        )
+        export = _export(parcel, parcel.borrowed_format)
         _check_dates(export)
+    except DateOrderError as error:
+        if parcel.is_last_try:
+            return replace(same, status="rejected", reason=str(error), formats=error.formats)
+        headers = _headers(parcel, next(iter(error.formats.values())))
+        return replace(same, status="undated", formats=error.formats, headers=headers)
     except UnreadableFileError as error:
         return replace(same, status="rejected", reason=str(error))
+    if parcel.borrowed_format:
+        lent = {"date_format": f"{parcel.borrowed_format}, as in other exports of its channels"}
+        export = replace(export, description=export.description | lent)
     return replace(same, status="read", export=export)
+
+
+def _export(parcel: Parcel, date_format: str | None) -> Export:
+    """The day that a file was saved is weaker evidence than other exports, so it comes last."""
+    file = parcel.file
+    rule = parcel.rule.model_copy(update={"date_format": date_format} if date_format else {})
+    saved_on = (EPOCH + timedelta(seconds=file.mtime_ns / 1e9)).date()
+    return read_export(
+        file.name, parcel.content, parcel.timezone, rule, saved_on if parcel.is_last_try else None
+    )
+
+
+def _headers(parcel: Parcel, any_date_format: str) -> dict[str, Sequence[str]]:
+    try:
+        return {series.name: series.aliases for series in _export(parcel, any_date_format).series}
+    except UnreadableFileError:
+        return {}
 
 
 def _check_dates(export: Export) -> None:

@@ -53,6 +53,7 @@ class Records:
                 "status": delivery.status,
                 "reason": delivery.reason,
                 "read_as": json.dumps(export.description, ensure_ascii=False) if export else None,
+                "date_order": export.date_order if export else delivery.formats and "unsettled",
                 "unreadable_rows": export.unreadable_rows if export else None,
                 "unreadable_lines": list(export.unreadable_lines) if export else None,
                 "doubts": list(export.doubts) if export else None,

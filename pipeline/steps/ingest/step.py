@@ -11,6 +11,7 @@ from pipeline.readers.export import Export, Series
 from pipeline.readers.read import interval_starts
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.ingest.dating import deliveries
 from pipeline.steps.ingest.inbox import let_settle, list_exports
 from pipeline.steps.ingest.mapping import (
     Matcher,
@@ -21,7 +22,6 @@ from pipeline.steps.ingest.mapping import (
 )
 from pipeline.steps.ingest.merge import Taken, pending_for, withdraw
 from pipeline.steps.ingest.plan import Plan, make_plan
-from pipeline.steps.ingest.reading import read_files
 from pipeline.steps.ingest.records import Records, note_touched, remarks
 from pipeline.steps.registers import channel_ids
 
@@ -53,7 +53,7 @@ def _take_in(context: Context, plan: Plan, match: Matcher, ids: Mapping[str, int
     records, pending = Records(context, last_id, outdated=plan.gone), pending_for(context.store)
     statuses: Counter[str] = Counter()
     merges, touched = [], {}
-    for delivery in read_files(context, plan):
+    for delivery in deliveries(context, plan, match, records):
         name, export = delivery.file.name, delivery.export
         statuses[delivery.status] += 1
         if delivery.status == "same":

@@ -2,6 +2,7 @@ import os
 import sys
 import threading
 import time
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -164,6 +165,29 @@ def test_a_change_of_mind_and_its_undoing_equal_a_run_from_nothing(
     write_project(tmp_path)
     update(context)
     assert contents(context.store) == at_first
+
+
+@pytest.mark.parametrize("written", ["%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y"])
+def test_a_night_that_cannot_tell_day_from_month_follows_its_loggers_other_exports(
+    tmp_path, context, written
+):
+    def export(name, header, day, form=written):
+        rows = "".join(f"{day:{form}} {hour:02}:00,{Q[4 * hour]:.2f}\n" for hour in range(24))
+        (tmp_path / "inbox" / name).write_text(f"time,{header}\n{rows}")
+
+    write_project(tmp_path, FLOW_AND_PRESSURE)
+    export("night.csv", "q", date(2025, 3, 2))
+    export("another-logger.csv", "p", date(2025, 2, 27))
+    update(context)
+    assert "date_format" in files(context)["night.csv"]["reason"]
+    (tmp_path / "inbox/month.csv").write_text(
+        "time,q\n" + "".join(f"{date(2025, 2, day):{written}} 03:00,9\n" for day in range(1, 29))
+    )
+    update(context)
+    assert files(context)["night.csv"]["first_ts"].date() == date(2025, 3, 2)
+    export("next-night.csv", "q", date(2025, 3, 4))
+    assert update(context)[0]["files_read"] == 1
+    assert max(days_of(context)) == "2025-03-04"
 
 
 def test_closing_stamps_move_flows_but_not_counters(tmp_path, context):
