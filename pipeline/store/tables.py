@@ -4,13 +4,13 @@ Nothing here imports pandas, as pyarrow would: that takes longer than a small ru
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import fields
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields
 from datetime import date
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, TransactionException
 
 from pipeline.store.connection import identifier
 
@@ -54,12 +54,28 @@ def registered(store: DuckDBPyConnection, name: str, columns: Columns) -> Iterat
     for key, column in columns.items():
         is_native = hasattr(column, "dtype") and column.dtype.kind not in "OU"
         values = column if is_native else _plain_values(column)
-        series.append(pl.Series(key, values, strict=False, nan_to_null=True))
-    store.register(name, pl.DataFrame(series))
+        made = pl.Series(key, values, strict=False, nan_to_null=True)
+        # DuckDB refuses Arrow's type for nothing but nulls. Null text casts to any type.
+        typed = {pl.Null(): pl.String(), pl.List(pl.Null): pl.List(pl.String)}.get(made.dtype)
+        series.append(made if typed is None else made.cast(typed))
+    loan = _Loan(pl.DataFrame(series))
+    store.register(name, loan)
     try:
         yield
     finally:
-        store.unregister(name)
+        loan.frame = None
+        with suppress(TransactionException):  # It would hide the error that ended the transaction.
+            store.unregister(name)
+
+
+@dataclass
+class _Loan:
+    """A frame to take back after use: DuckDB would keep it until the transaction ends."""
+
+    frame: Any
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.frame.__arrow_c_stream__(requested_schema)
 
 
 def replace_sectors(

@@ -21,7 +21,7 @@ class Store(Section):
     settle_seconds: float = Field(
         2, ge=0, le=600, description="How long a new export must rest unchanged before it is read."
     )
-    memory_mb: int = Field(1000, ge=200, description="The memory that DuckDB may use in a run.")
+    memory_mb: int = Field(600, ge=200, description="The memory that DuckDB may use in a run.")
     workers: int | None = Field(
         None, ge=1, le=60, description="Processes that share large jobs; one a core, up to 4."
     )
