@@ -1,7 +1,8 @@
 """Faults that the user can mend. The command line prints them as a sentence, with no traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class NightflowError(Exception):
@@ -22,6 +23,17 @@ class UnreadableFileError(NightflowError):
 
 class StoreBusyError(NightflowError):
     """Another program holds the store. Trying later may succeed."""
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Ctrl-C during a query is an error to DuckDB. This makes it the usual interrupt."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:

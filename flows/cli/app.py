@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import err
+from flows.cli.console import INTERRUPTED, err
 from pipeline import __version__
-from pipeline.errors import NightflowError
+from pipeline.errors import NightflowError, interruptible
 from pipeline.steps.tuning import tune_process
 
 COMMANDS = {
@@ -26,7 +26,10 @@ def main() -> None:
     tune_process()
     _write_utf8()
     try:
-        build_app(sys.argv[1:])(prog_name="nightflow")
+        with interruptible():
+            build_app(sys.argv[1:])(prog_name="nightflow")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except NightflowError as error:
         err.print(f"Error: {error}")
         sys.exit(error.exit_status)

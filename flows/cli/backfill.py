@@ -6,11 +6,10 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import ProjectOption, counted, out
+from flows.cli.console import INTERRUPTED, ProjectOption, counted, out
 from flows.cli.run import NoHtmlOption, PrefectOption
 from pipeline.errors import InputError
 
-INTERRUPTED = 130
 DAY = ["%Y-%m-%d"]
 
 

@@ -39,6 +39,7 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
+INTERRUPTED = 130
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 UNLIMITED_WIDTH = 100_000
 

@@ -15,6 +15,8 @@ def print_results(folder: Path, outcome: Outcome) -> None:
     settings = read_settings(folder.resolve())
     out.print(f"{_intake(outcome)} The results are as of {outcome.as_of}.\n")
     with closing(open_to_read(folder.resolve(), settings)) as store:
+        if not outcome.counts["sectors"]:
+            out.print("sectors.csv lists no sectors yet.")
         print_summary(store, settings)
         print_section(store, "Open alarms", OPEN_ALARMS, "alarms")
         print_section(store, "Silent loggers", SILENT_LOGGERS, "channels")

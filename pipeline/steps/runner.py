@@ -10,7 +10,7 @@ from functools import partial
 import duckdb
 
 from pipeline import __version__
-from pipeline.errors import NightflowError
+from pipeline.errors import NightflowError, interruptible
 from pipeline.project.folder import Project, load_project
 from pipeline.report.folders import make_dated, put_in_place, remove_expired, staging
 from pipeline.steps.context import Context, Counts, Progress, Spread, latest_scope, no_progress
@@ -53,6 +53,7 @@ def run_job(
         _plain_errors(),
         run_lock(folder, job.command, settings.store.wait_seconds, hooks.notify),
         _journalled(project, job.command) as started_at,
+        interruptible(),
         working_copy(folder, settings, hooks.notify) as copy,
     ):
         run_id = start_record(copy.store, project, job.command, started_at)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.errors import StoreBusyError
+from pipeline.errors import InputError, StoreBusyError
 from pipeline.project.settings import Settings
 from pipeline.store.access import open_file, patiently, store_path
 from pipeline.store.connection import FILE_NAME
@@ -52,6 +52,8 @@ class WorkingCopy:
 def working_copy(folder: Path, settings: Settings, notify: Notify) -> Iterator[WorkingCopy]:
     """An up-to-date copy of the store, or a new one. The caller holds the run lock."""
     original = store_path(folder).resolve()
+    if "?" in str(original.parent).removeprefix("\\\\?\\"):
+        raise InputError(f"DuckDB cannot keep a store under a path with a '?'. Rename {folder}.")
     scratch = private_folder(original.parent) / "store"
     shutil.rmtree(scratch, ignore_errors=True)
     scratch.mkdir(parents=True)

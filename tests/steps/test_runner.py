@@ -12,6 +12,7 @@ import pytest
 
 from pipeline.errors import NightflowError, StoreBusyError
 from pipeline.steps.runner import Hooks, Job, run_job
+from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import run_lock, silently
 from tests.small_utility import contents, demand, times, write_export, write_project
 
@@ -191,6 +192,23 @@ def test_a_second_run_is_told_who_holds_the_store(folder):
         pytest.raises(StoreBusyError, match="held by `nightflow backfill`"),
     ):
         run(folder)
+
+
+def test_ctrl_c_during_a_query_is_an_interrupt(folder):
+    def long_query(context):
+        raise RuntimeError("Query interrupted")  # As DuckDB reports it.
+
+    with pytest.raises(KeyboardInterrupt):
+        run_job(Job(folder, html=False), first=long_query)
+    assert [each.status for each in unfinished_runs(folder)] == ["interrupted"]
+
+
+def test_an_awkward_path_works_or_is_refused_for_its_cause(folder, complete):
+    folder = folder.rename(folder.with_name("it's [a] año *%#"))
+    run(folder)
+    assert stored(folder) == complete
+    with pytest.raises(NightflowError, match="a path with a '\\?'"):
+        run(folder.rename(folder.with_name("why?")))
 
 
 def test_a_damaged_store_is_left_alone(folder):

@@ -25,6 +25,7 @@ from pipeline.methods.days.stepwise import (
 Watch = Literal["meter", "steady_meter", "gauge", "range_only"]
 """Which checks apply. A `steady_meter` may rightly show one flow for days."""
 LARGEST_VALUE = 1e8
+LEAST_FLOW_RANGE, LEAST_PRESSURE_RANGE = 0.5, 0.2
 
 
 class Flag(IntEnum):
@@ -120,7 +121,8 @@ def _apply_checks(
     if channel.watch == "meter":
         mark(checks.stuck(periods, usable, days, rules.stuck_hours * HOUR_S), Flag.stuck)
         mark(checks.brief_zero(periods, usable, days, rules.cut_minutes * MINUTE_S), Flag.spike)
-    is_spike = checks.spike(usable, days, rules.spike_factor)
+    least_range = LEAST_PRESSURE_RANGE if channel.watch == "gauge" else LEAST_FLOW_RANGE
+    is_spike = checks.spike(usable, days, rules.spike_factor, least_range)
     # An hour with no flow or no pressure is for the check of the supply to judge.
     is_off = usable <= rules.cut_pressure_m if channel.watch == "gauge" else usable == 0
     is_long = periods.length_s >= rules.cut_minutes * MINUTE_S / 2

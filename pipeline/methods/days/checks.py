@@ -11,7 +11,6 @@ from pipeline.methods.days.habits import (
 )
 from pipeline.methods.days.stepwise import DAY_S, Floats, Mask, Periods, Seconds
 
-LEAST_RANGE_SHARE = 0.1
 LEAST_STUCK_READINGS = 5
 STUCK_TIMES_USUAL = 3
 
@@ -20,12 +19,15 @@ def out_of_range(values: Floats, lowest: float, highest: float) -> Mask:
     return (values < lowest) | (values > highest)
 
 
-def spike(values: Floats, days: ByDay, factor: float) -> Mask:
-    """One or two readings that stand out from their neighbours by many times the daily range."""
+def spike(values: Floats, days: ByDay, factor: float, least_range_share: float) -> Mask:
+    """One or two readings that stand out from their neighbours by many times the daily range.
+
+    A steady series counts as ranging over `least_range_share` of its level.
+    """
     levelled = without_lone_values(values)
     highest, lowest = days.highest(levelled), days.lowest(levelled)
     others = median_of_rows(around(days.highest(values) - days.lowest(values)))
-    steady = LEAST_RANGE_SHARE * np.fmax(np.abs(highest), np.abs(lowest))
+    steady = least_range_share * np.fmax(np.abs(highest), np.abs(lowest))
     usual_range = np.fmax(np.fmax(highest - lowest, others), steady)
     limit = np.where(usual_range > 0, factor * usual_range, np.inf)
     return np.asarray(np.abs(values - levelled) > days.to_readings(limit))

@@ -57,6 +57,7 @@ def test_the_vendors_mark_is_kept():
         np.where(hours(TS) == 14, 400, FLOW),  # A daily filling.
         np.where(hours(TS) < 6, 4, np.round(FLOW / 4) * 4),  # One pulse a step, all night.
         np.where(hours(TS) < 7, 0, 44),  # A pump.
+        changed(FLOW / 20 + 30, AT, 10),  # A tank that stops filling for a moment.
     ],
 )
 def test_real_behaviour_is_not_flagged(flow):
