@@ -34,7 +34,8 @@ def calendar(timezone: str, window: tuple[time, time], first_day: date, last_day
     days = np.arange(np.datetime64(first_day), np.datetime64(last_day + timedelta(days=2)))
 
     def instants_s(moment: time, days_before: int = 0) -> Seconds:
-        return np.array([_instant_s(day, moment, zone) for day in (days - days_before).tolist()])
+        on = days - np.timedelta64(days_before, "D")
+        return np.array([_instant_s(day, moment, zone) for day in on.tolist()])
 
     edges_s = instants_s(time(0))
     night_start_s = instants_s(window[0], int(window[0] > window[1]))[:-1]

@@ -117,7 +117,7 @@ def shares_of_misfit(residual_m: Floats, covariance: Floats) -> Floats:
     """For each gauge, the share of the weighted squared residual that would go with it."""
     precision = np.linalg.inv(covariance)
     weighted = precision @ residual_m
-    shares: Floats = weighted**2 / np.diag(precision) / max(weighted @ residual_m, 1)
+    shares: Floats = weighted**2 / np.diag(precision) / max(float(weighted @ residual_m), 1)
     return shares
 
 

@@ -100,7 +100,7 @@ def _clues(stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job) 
     yield "as the header says", lambda _, order: order == spelled
     every = list({*stamps.dates, *others})
     yield "as elsewhere in the file", lambda _, o: sum(bool(w.resolve(o)) for w in every)
-    has_clock = stamps.clock_s.max() > 0 or grid.cells.width > 20
+    has_clock = int(stamps.clock_s.max()) > 0 or grid.cells.width > 20
     yield "by its step", lambda _, o: _runs([w.resolve(o) for w in every], has_clock)
     texts = f"{job.name} {grid.label} {titles}"
     anchors = _dates_in(texts)

@@ -193,7 +193,7 @@ def test_a_night_that_cannot_tell_day_from_month_follows_its_loggers_other_expor
 def test_closing_stamps_move_flows_but_not_counters(tmp_path, context):
     channels = "channel,sector,role,unit,kind\nq,A,inflow,m3/h,\nc,A,monitor,m3,counter\n"
     write_project(tmp_path, channels, settings='[[exports]]\nstamp = "end"')
-    write_export(tmp_path, "a.csv", TS + 900, {"q": Q, "c": 100 + Q.cumsum() / 4})
+    write_export(tmp_path, "a.csv", TS + (TS[1] - TS[0]), {"q": Q, "c": 100 + Q.cumsum() / 4})
     update(context)
     query = "SELECT channel, strftime(min(ts), '%H:%M') FROM readings GROUP BY 1 ORDER BY 1"
     assert context.store.sql(query).fetchall() == [("c", "00:15"), ("q", "00:00")]
