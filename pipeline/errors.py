@@ -1,7 +1,7 @@
 """Faults that the user can mend. The command line prints them as a sentence, with no traceback."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -34,6 +34,12 @@ def interruptible() -> Iterator[None]:
         if str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
         raise
+
+
+def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:
+    """Some names for a message, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return between.join(names[:most]) + more
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from flows.cli.economic_layouts import CAUTIONS
+from pipeline.errors import first_few
 
 Row = Mapping[str, Any]
 MOST_NAMED = 5
@@ -22,8 +23,7 @@ def notes(rows: Sequence[Row]) -> Iterator[str]:
             about[sentence][row["sector"]] = None
     count = len({row["sector"] for row in rows})
     for sentence, names in about.items():
-        who = ", ".join(list(names)[:MOST_NAMED])
-        who += f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+        who = first_few(list(names), MOST_NAMED)
         yield f"{'All sectors' if len(names) == count > 1 else who}: {sentence}"
 
 

@@ -18,7 +18,7 @@ from flows.cli.console import (
 )
 from flows.cli.field import Row, fixed, not_negative
 from flows.cli.hydraulics import above_zero
-from pipeline.errors import NightflowError
+from pipeline.errors import NightflowError, first_few
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -240,8 +240,7 @@ def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> 
         reason = "It has no pressure to spare." if "control" in row else row["reason"]
         left_out.setdefault(reason, []).append(name)
     for reason, names in left_out.items():
-        more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
-        yield f"Not ranked: {', '.join(names[:MOST_NAMES])}{more}. {reason}"
+        yield f"Not ranked: {first_few(names, MOST_NAMES)}. {reason}"
 
 
 def _quickest(rows: Sequence[Row]) -> Row | None:

@@ -60,11 +60,6 @@ def row_medians(rows: Floats) -> Floats:
     return np.asarray((ordered[row, (known - 1) // 2] + ordered[row, known // 2]) / 2)
 
 
-def carry_forward(values: Floats) -> Floats:
-    """Each NaN replaced by the last known value before it, if there is one."""
-    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
-
-
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """The start and the exclusive end of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from pipeline.errors import UnreadableFileError
+from pipeline.errors import UnreadableFileError, first_few
 from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.readers.job import Job
 from pipeline.readers.layouts import tracks_of
@@ -47,7 +47,9 @@ def assemble(content: bytes, job: Job) -> Export:
     return Export(
         series=tuple(found),
         stamps_close_interval=closes,
-        description={topic: _listed(list(each)) for topic, each in job.findings.items()},
+        description={
+            topic: first_few(list(each), _MOST_LISTED, "; ") for topic, each in job.findings.items()
+        },
         unreadable_rows=len(job.unreadable),
         unreadable_lines=tuple(line for _, line in sorted(job.unreadable)[:_MOST_LINES]),
         doubts=tuple(doubts),
@@ -115,8 +117,3 @@ def _check_span(series: list[Series], job: Job) -> None:
         )
     if (last - date.today()).days > 1:
         job.doubt(f"Its readings run into the future, to {last}. Check the logger's clock.")
-
-
-def _listed(findings: list[str]) -> str:
-    more = len(findings) - _MOST_LISTED
-    return "; ".join(findings[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")

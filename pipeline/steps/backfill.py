@@ -2,11 +2,11 @@
 
 import signal
 import threading
-from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
 
+from pipeline.methods.days.calendar import month_end
 from pipeline.steps.context import Context, Counts, Scope, no_progress
 from pipeline.steps.economics import work_out_economics
 from pipeline.steps.order import Job
@@ -57,7 +57,7 @@ def rebuild_history(job: Job, context: Context, scope: Scope) -> Counts:
 
 
 def month_ends(first: date, last: date) -> Iterator[date]:
-    while (end := first.replace(day=monthrange(first.year, first.month)[1])) <= last:
+    while (end := month_end(first)) <= last:
         yield end
         first = end + timedelta(days=1)
 

@@ -11,7 +11,7 @@ from pipeline.methods.days.sector import SectorSeries, Use, combine
 from pipeline.methods.days.stepwise import Stepwise
 from pipeline.project.folder import Project
 from pipeline.steps.daily.loading import load_readings, utc_days_s
-from pipeline.steps.daily.recipes import Part, quality_rules, sector_parts
+from pipeline.steps.daily.recipes import Part, quality_rules, sector_parts, stored_channels
 
 # Enough on each side for the checks to know what is usual.
 MARGIN_S = 3 * 86_400
@@ -31,7 +31,9 @@ def load_many(
     start: datetime,
     end: datetime,
 ) -> dict[str, SectorSeries]:
-    every = sector_parts(project, store)
+    wanted = {row.channel for name in sectors for row in project.sector_channels.get(name, ())}
+    stored = {name: row for name, row in stored_channels(store).items() if name in wanted}
+    every = sector_parts(project, stored)
     parts = {name: [p for p in every.get(name, ()) if p.role != "monitor"] for name in sectors}
     checked = _checked(store, project, (p for own in parts.values() for p in own), start, end)
     return {
@@ -44,7 +46,8 @@ def load_channel(
     store: DuckDBPyConnection, project: Project, channel: str, start: datetime, end: datetime
 ) -> Stepwise:
     """One channel of any role, in m3/h or metres of head."""
-    parts = {part.channel: part for own in sector_parts(project, store).values() for part in own}
+    every = sector_parts(project, stored_channels(store))
+    parts = {part.channel: part for own in every.values() for part in own}
     if channel not in parts:
         raise InputError(f"The store has no channel '{channel}'.{did_you_mean(channel, parts)}")
     return _checked(store, project, [parts[channel]], start, end)[channel].trusted

@@ -1,5 +1,6 @@
 """The instants at which local days, nights and hours begin. A day has 23, 24 or 25 hours."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -56,6 +57,10 @@ def calendar(timezone: str, window: tuple[time, time], first_day: date, last_day
         hour_days=hour_days,
         clock_hours=hours,
     )
+
+
+def month_end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
 
 
 @lru_cache(maxsize=50_000)

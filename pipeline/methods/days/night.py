@@ -4,11 +4,11 @@ import numpy as np
 
 from pipeline.methods.days.habits import before, median_of_rows
 from pipeline.methods.days.stepwise import HOUR_S, Floats, Periods, Seconds, Stepwise, distinct
+from pipeline.methods.nights import MAD_TO_SD
 
 ORDINARY_NIGHTS = 28
 LEAST_ORDINARY_NIGHTS = 7
 ORDINARY_DEVIATIONS = 3.5
-MAD_TO_DEVIATION = 1.4826
 
 
 def minimum_night_flow(inflow: Stepwise, nights: Periods) -> tuple[Floats, Seconds]:
@@ -44,7 +44,7 @@ def statistical_night_use_m3h(night_m3h: Floats, deviations: float) -> Floats:
     """
     rows = before(night_m3h, ORDINARY_NIGHTS)
     off_m3h = np.abs(rows - median_of_rows(rows)[:, None])
-    limit_m3h = ORDINARY_DEVIATIONS * MAD_TO_DEVIATION * median_of_rows(off_m3h)
+    limit_m3h = ORDINARY_DEVIATIONS * MAD_TO_SD * median_of_rows(off_m3h)
     is_ordinary = off_m3h <= limit_m3h[:, None]
     enough = np.count_nonzero(~np.isnan(rows), axis=1) >= LEAST_ORDINARY_NIGHTS
     use_m3h = np.full(len(night_m3h), np.nan)

@@ -1,6 +1,5 @@
 """Which days of which sectors must be worked out, cut into pieces of a bounded size."""
 
-from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.methods.days.calendar import month_end
 from pipeline.methods.days.daily import RECENT_NDF_DAYS
 from pipeline.methods.days.night import ORDINARY_NIGHTS
 from pipeline.methods.days.sector import INFLOWS
@@ -99,7 +99,7 @@ def _joined_months(spans: list[Span], limits: Span) -> list[Span]:
     """Whole months, because a demand curve is a month's."""
     joined: list[Span] = []
     for first, last in sorted(spans):
-        first, last = max(first, limits[0]).replace(day=1), _month_end(min(last, limits[1]))
+        first, last = max(first, limits[0]).replace(day=1), month_end(min(last, limits[1]))
         if joined and first <= joined[-1][1] + timedelta(days=1):
             joined[-1] = (joined[-1][0], max(last, joined[-1][1]))
         elif first <= last:
@@ -111,10 +111,6 @@ def _cut(spans: list[Span], readings_per_day: float) -> Iterator[Span]:
     longest = timedelta(days=min(PIECE_DAYS, PIECE_READINGS // max(readings_per_day, 1)))
     for first, last in spans:
         while first <= last:
-            end = min(_month_end(first + longest), last)
+            end = min(month_end(first + longest), last)
             yield first, end
             first = end + timedelta(days=1)
-
-
-def _month_end(day: date) -> date:
-    return day.replace(day=monthrange(day.year, day.month)[1])

@@ -1,6 +1,7 @@
 """All that a sector's days depend on, apart from the readings."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from math import inf, nan
@@ -52,7 +53,9 @@ def stored_channels(store: DuckDBPyConnection) -> dict[str, Stored]:
     return {row["channel"]: row for row in fetch_rows(store, query)}
 
 
-def make_recipes(project: Project, store: DuckDBPyConnection) -> dict[str, Recipe]:
+def make_recipes(
+    project: Project, store: DuckDBPyConnection, stored: Mapping[str, Stored]
+) -> dict[str, Recipe]:
     """A recipe for each sector that has channels."""
     settings = project.settings
     quality = quality_rules(settings.quality)
@@ -72,7 +75,7 @@ def make_recipes(project: Project, store: DuckDBPyConnection) -> dict[str, Recip
                 project, project.sectors.get(name, nobody), n1.get(name, 1), test_days[name]
             ),
         )
-        for name, parts in sector_parts(project, store).items()
+        for name, parts in sector_parts(project, stored).items()
     }
 
 
@@ -80,9 +83,8 @@ def quality_rules(quality: Quality) -> QualityRules:
     return QualityRules(**{each.name: getattr(quality, each.name) for each in fields(QualityRules)})
 
 
-def sector_parts(project: Project, store: DuckDBPyConnection) -> dict[str, tuple[Part, ...]]:
-    """Channels that the store does not know yet are left out."""
-    stored = stored_channels(store)
+def sector_parts(project: Project, stored: Mapping[str, Stored]) -> dict[str, tuple[Part, ...]]:
+    """Channels that are not in `stored` are left out."""
     uses = defaultdict(list)
     for row in project.channels:
         uses[row.channel].append(row)

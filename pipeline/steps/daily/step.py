@@ -7,6 +7,7 @@ from math import isnan
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.days.sector import INFLOWS
+from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.daily.computing import Loaded, Result, compute_pieces
 from pipeline.steps.daily.loading import between, load_readings, utc_days_s
@@ -23,10 +24,10 @@ SAVE_ROWS = 40_000
 
 def work_out_days(context: Context, scope: Scope) -> Counts:
     store = context.store
-    recipes = make_recipes(context.project, store)
+    channels = stored_channels(store)
+    recipes = make_recipes(context.project, store, channels)
     marks = {name: fingerprint(recipes.get(name)) for name in (*context.project.sectors, *recipes)}
     anew = changed_sectors(store, "daily", marks)
-    channels = stored_channels(store)
     pieces = plan_pieces(store, recipes, anew, channels)
     clear(store, pieces, anew)
     days = _compute_and_save(context, pieces)
@@ -40,7 +41,7 @@ def work_out_days(context: Context, scope: Scope) -> Counts:
 def _compute_and_save(context: Context, pieces: Sequence[Piece]) -> int:
     loads = _loads(pieces)
     items = (item for load in loads for item in _load(context.store, load))
-    count = sum(len(list(_batches(load, ITEM_READINGS, ITEM_PIECES))) for load in loads)
+    count = sum(len(_items(load)) for load in loads)
     days, rows = 0, 0
     waiting: list[Result] = []
     with context.progress("Working out the days", len(pieces)) as advance:
@@ -65,28 +66,20 @@ def _loads(pieces: Sequence[Piece]) -> list[list[Piece]]:
     return [
         load
         for _, alike in groupby(sorted(pieces, key=period), period)
-        for load in _batches(list(alike), LOAD_READINGS, len(pieces))
+        for load in batches_of(alike, lambda piece: piece.readings, LOAD_READINGS, len(pieces))
     ]
 
 
-def _batches(pieces: Sequence[Piece], readings: int, most: int) -> Iterator[list[Piece]]:
-    batch: list[Piece] = []
-    total = 0.0
-    for piece in pieces:
-        batch.append(piece)
-        total += piece.readings
-        if total >= readings or len(batch) == most:
-            yield batch
-            batch, total = [], 0
-    if batch:
-        yield batch
+def _items(pieces: Sequence[Piece]) -> list[list[Piece]]:
+    """Pieces that go to a worker together."""
+    return list(batches_of(pieces, lambda piece: piece.readings, ITEM_READINGS, ITEM_PIECES))
 
 
 def _load(store: DuckDBPyConnection, pieces: Sequence[Piece]) -> Iterator[list[Loaded]]:
     limits_s = utc_days_s(min(p.loaded[0] for p in pieces), max(p.loaded[1] for p in pieces))
     ids = {part.channel_id for piece in pieces for part in piece.recipe.parts}
     readings = load_readings(store, ids, *limits_s)
-    for batch in _batches(pieces, ITEM_READINGS, ITEM_PIECES):
+    for batch in _items(pieces):
         yield [
             (p, [between(readings[c.channel_id], *utc_days_s(*p.loaded)) for c in p.recipe.parts])
             for p in batch

@@ -11,6 +11,7 @@ from pipeline.errors import UnreadableFileError
 from pipeline.project.settings.exports import ExportRule, rule_for
 from pipeline.readers.export import Export
 from pipeline.readers.read import MAX_FILE_BYTES, read_export
+from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
 from pipeline.steps.ingest.plan import Plan
@@ -63,7 +64,8 @@ def read_files(
     """
     files = [plan.to_read[name] for name in (plan.to_read if borrowed is None else borrowed)]
     pack = partial(_pack, context, plan, borrowed)
-    batches = list(_batches([file for file in files if file.size_bytes <= LARGE_BYTES]))
+    small = (file for file in files if file.size_bytes <= LARGE_BYTES)
+    batches = list(batches_of(small, lambda file: file.size_bytes, BATCH_BYTES, BATCH_FILES))
     parcels = (list(map(pack, batch)) for batch in batches)
     large = ([pack(file)] for file in files if file.size_bytes > LARGE_BYTES)
     with context.progress("Reading exports", len(files)) as advance:
@@ -74,17 +76,6 @@ def read_files(
 
 def unpack(parcels: Sequence[Parcel | Delivery]) -> list[Delivery]:
     return [_read(parcel) if isinstance(parcel, Parcel) else parcel for parcel in parcels]
-
-
-def _batches(files: Sequence[Found]) -> Iterator[list[Found]]:
-    batch: list[Found] = []
-    for file in files:
-        batch.append(file)
-        if len(batch) == BATCH_FILES or sum(each.size_bytes for each in batch) >= BATCH_BYTES:
-            yield batch
-            batch = []
-    if batch:
-        yield batch
 
 
 def _pack(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from pipeline.errors import did_you_mean
+from pipeline.errors import did_you_mean, first_few
 from pipeline.project.channels import Channel
 from pipeline.readers.export import Export, Series
 from pipeline.readers.read import interval_starts
@@ -108,9 +108,8 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     )
     unmapped = store.execute(sql("steps/ingest/unmapped_columns")).fetchall()
     if any(run_id == context.run_id for *_, run_id in unmapped):
-        named = ", ".join(f"'{header}' ({file})" for header, file, _ in unmapped[:MOST_NAMED])
-        more = f" and {len(unmapped) - MOST_NAMED:,} more" if len(unmapped) > MOST_NAMED else ""
-        yield f"Unmapped columns, which channels.csv does not name, were not read: {named}{more}."
+        named = first_few([f"'{header}' ({file})" for header, file, _ in unmapped], MOST_NAMED)
+        yield f"Unmapped columns, which channels.csv does not name, were not read: {named}."
     empty = store.execute(
         "SELECT channel FROM internal.channels WHERE listed AND first_ts IS NULL ORDER BY channel"
     ).fetchall()
