@@ -16,7 +16,7 @@ import typer
 from benchmarks.shared_projects import store_after_run, truth
 from benchmarks.simulated_nights import SCENARIOS, simulate_many
 from pipeline.methods.alarms.watch import Watch, watch_nights
-from pipeline.project.settings.rise import Alarms
+from pipeline.project.settings.nrr import Alarms
 from pipeline.store.tables import arrays_by_sector
 
 IN_TIME_DAYS = 3

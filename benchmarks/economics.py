@@ -13,7 +13,7 @@ import numpy as np
 
 from pipeline.project.folder import load_project
 from pipeline.steps.context import Context, Scope
-from pipeline.steps.economics import work_out_economics
+from pipeline.steps.economics import compute_economics
 from pipeline.steps.registers import store_registers
 from pipeline.store.connection import connect
 from pipeline.store.schema import bring_up_to_date
@@ -73,7 +73,7 @@ def main() -> None:
     store_registers(context, scope)
     context.store.execute(DAYS, {"as_of": AS_OF, "days": 365 * options.years})
     started = time.process_time()
-    work_out_economics(context, scope)
+    compute_economics(context, scope)
     seconds = time.process_time() - started
     print(f"the step: {seconds:.2f} s, {1000 * seconds / options.sectors:.1f} ms a sector")
 

@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from pipeline.methods.days.stepwise import DAY_S, Floats
 from pipeline.methods.field.trace import Trace, known_trace
+from pipeline.methods.night_flow.stepwise import DAY_S, Floats
 
 TICK_S = 10
 NIGHT_S = 7 * 3600

@@ -14,8 +14,8 @@ import typer
 
 from benchmarks.shared_projects import store_after_run, truth
 from benchmarks.simulated_nights import SCENARIOS, simulate_many
-from pipeline.methods.rise.fit import fit_all
-from pipeline.project.settings.rise import Nrr
+from pipeline.methods.nrr.fit import fit_all
+from pipeline.project.settings.nrr import Nrr
 
 RATES = """
     SELECT sector, fitted_m3_year2, used.nrr_low, used.nrr_high, line.nrr_m3_year2

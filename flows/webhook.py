@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from flows.news import Event, Told, message, news_in_store
+from flows.notifications import Event, Told, message, news_in_store
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings import Settings
 from pipeline.project.settings.operation import WEB_ADDRESS

@@ -1,3 +1,7 @@
 """nightflow: from logger exports to night flows, the rate of rise and the economic leakage."""
 
+from pipeline.moves import keep_old_paths
+
 __version__ = "0.1.0"
+
+keep_old_paths()

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.project.folder import load_project
 from pipeline.steps.context import latest_scope
-from pipeline.steps.daily.step import work_out_days
+from pipeline.steps.daily.step import compute_daily
 from pipeline.steps.ingest.step import take_in_exports
 from pipeline.steps.n1 import choose_n1
 from pipeline.steps.registers import store_registers
@@ -72,7 +72,7 @@ def update(context):
     context = replace(context, project=project, warnings=[])
     context.store.execute(f"SET TimeZone = '{project.settings.timezone}'")
     counts = {}
-    for step in (store_registers, take_in_exports, choose_n1, work_out_days):
+    for step in (store_registers, take_in_exports, choose_n1, compute_daily):
         counts |= step(context, latest_scope(context))
     return counts, " ".join(context.warnings)
 

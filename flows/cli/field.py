@@ -18,7 +18,7 @@ from pipeline.errors import InputError
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
     from pipeline.report.standalone import Figure
-    from pipeline.steps.field.kept import Kind
+    from pipeline.steps.field.saved_tests import Kind
 
 Row = Mapping[str, Any]
 
@@ -103,7 +103,7 @@ def keep(
     project: "Project", kind: "Kind", sector: str, day: date, rows: Sequence[Row], spoils: bool
 ) -> None:
     from flows.cli.running import run_in_terminal
-    from pipeline.steps.field.kept import keep_test
+    from pipeline.steps.field.saved_tests import keep_test
     from pipeline.steps.order import Job
 
     save = partial(keep_test, kind=kind, sector=sector, day=day, rows=rows, spoils_night=spoils)
@@ -112,7 +112,7 @@ def keep(
 
 def forget(project: "Project", kind: "Kind", sector: str, day: date | None, save: bool) -> None:
     from flows.cli.running import run_in_terminal
-    from pipeline.steps.field.kept import check_kept, forget_test
+    from pipeline.steps.field.saved_tests import check_kept, forget_test
     from pipeline.steps.order import Job
     from pipeline.store.access import read_store
 

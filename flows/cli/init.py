@@ -86,7 +86,7 @@ def _propose(project: "Project") -> list[str]:
 def _unmapped_series(project: "Project") -> list["Seen"]:
     from pipeline.steps.ingest.inbox import list_exports
     from pipeline.steps.ingest.mapping import matcher
-    from pipeline.steps.look import read_file
+    from pipeline.steps.inspect_export import read_file
     from pipeline.steps.propose import seen_in
 
     files, match = list_exports(project.inbox, warn), matcher(project.channels)

@@ -36,7 +36,7 @@ def inspect(
     form: FormatOption = Format.table,
 ) -> None:
     """Show how an export is understood. Stores nothing, and needs no project."""
-    from pipeline.steps.look import read_file
+    from pipeline.steps.inspect_export import read_file
 
     if not file.is_file():
         raise InputError(f"{file} is a folder." if file.is_dir() else f"There is no file {file}.")

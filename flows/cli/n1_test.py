@@ -52,7 +52,7 @@ def n1_test(
     from pipeline.project.folder import load_project
     from pipeline.steps.field.n1_lasting import last_pressure_change
     from pipeline.steps.field.n1_result import Request
-    from pipeline.steps.field.n1_test import work_out_n1_test
+    from pipeline.steps.field.n1_test import compute_n1_test
     from pipeline.store.access import read_store
 
     loaded = load_project(project)
@@ -66,9 +66,7 @@ def n1_test(
     day = night or last_pressure_change(loaded, sector)
     times = [text.strip() for listed in steps or () for text in listed.split(",")]
     with read_store(loaded) as store:
-        result = work_out_n1_test(
-            loaded, store, Request(sector, day, times, lasting, night_use_m3h)
-        )
+        result = compute_n1_test(loaded, store, Request(sector, day, times, lasting, night_use_m3h))
     when = "change of" if result.method == "lasting_change" else "night of"
     title = f"N1 test of {sector}, {when} {day}"
     for warning in result.warnings:
@@ -140,7 +138,7 @@ def _findings(fit: "N1Fit", use_error: float) -> Iterator[str]:
 
 def _keep(project: "Project", result: "N1TestResult", row: Row) -> list[str]:
     """Saves the test, and says what it changed."""
-    from pipeline.steps.field.kept import n1_in_use
+    from pipeline.steps.field.saved_tests import n1_in_use
     from pipeline.store.access import read_store
 
     sector, day, spoils = result.sector, result.clock.day, result.method == "night_steps"

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
     from pipeline.project.folder import Project
+    from pipeline.steps.field.present_state import Basis
     from pipeline.steps.field.pressure_plan import Terms
-    from pipeline.steps.field.today import Basis
 
 # fmt: off
 COLUMNS = (

@@ -20,8 +20,8 @@ def query(
     """Ask the store a question in SQL. It cannot change anything."""
     from pipeline.project.settings_file import read_settings
     from pipeline.store.access import open_to_read
-    from pipeline.store.asking import ask
     from pipeline.store.lock import run_in_progress
+    from pipeline.store.query import ask
 
     folder = project.resolve()
     settings = read_settings(folder)

@@ -48,8 +48,8 @@ def step_test(
     """Find the night flow of each section shut in a step test, and which merit a search."""
     from pipeline.project.folder import load_project
     from pipeline.report.field.step_test import step_test_figures
-    from pipeline.steps.field.kept import earlier_step_test
-    from pipeline.steps.field.step_test import work_out_step_test
+    from pipeline.steps.field.saved_tests import earlier_step_test
+    from pipeline.steps.field.step_test import compute_step_test
     from pipeline.store.access import read_store
 
     loaded = load_project(project)
@@ -60,7 +60,7 @@ def step_test(
         raise InputError("Give the crew's sheet: nightflow step-test FILE --sector ID.")
     sheet = file if file.exists() or not (project / file).exists() else project / file
     with read_store(loaded) as store:
-        result = work_out_step_test(loaded, store, sector, sheet, night)
+        result = compute_step_test(loaded, store, sector, sheet, night)
     day, findings = result.clock.day, list(_findings(result))
     title = f"Step test of {sector}, night of {day}"
     figures = step_test_figures(result.flow, result.drops, result.rows)

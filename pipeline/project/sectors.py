@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 
 from pipeline.project.settings.economics import CarlMethod, N1Method, PressureMethod
 from pipeline.project.settings.night import MnfMethod, NdfMethod, NightUseMethod
-from pipeline.project.settings.rise import NrrMethod
+from pipeline.project.settings.nrr import NrrMethod
 from pipeline.tabular.records import Record
 
 

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from pipeline.methods.days.sector import SectorSeries
-from pipeline.methods.days.stepwise import HOUR_S, Stepwise
+from pipeline.methods.night_flow.sector import SectorSeries
+from pipeline.methods.night_flow.stepwise import HOUR_S, Stepwise
 from pipeline.report.content import Row
 
 DAYS = 7

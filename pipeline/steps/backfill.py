@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
 
-from pipeline.methods.days.calendar import month_end
+from pipeline.methods.night_flow.calendar import month_end
 from pipeline.steps.context import Context, Counts, Scope, no_progress
-from pipeline.steps.economics import work_out_economics
+from pipeline.steps.economics import compute_economics
+from pipeline.steps.nrr import fit_nrr
 from pipeline.steps.order import Job
-from pipeline.steps.rise import fit_rise
 
 REOPEN = """
     INSERT INTO internal.changes
@@ -64,12 +64,12 @@ def month_ends(first: date, last: date) -> Iterator[date]:
 
 def _rebuild_month(context: Context, as_of: date, sectors: Sequence[str]) -> None:
     scope = Scope(as_of, sectors, is_latest=False)
-    fit_rise(context, scope)
-    work_out_economics(context, scope)
+    fit_nrr(context, scope)
+    compute_economics(context, scope)
     others = sorted(context.project.sectors.keys() - set(sectors))
     if others and context.store.execute(NEEDS_PEERS, [as_of, list(sectors)]).fetchall()[0][0]:
-        fit_rise(context, Scope(as_of, others, is_latest=False))
-        work_out_economics(context, scope)
+        fit_nrr(context, Scope(as_of, others, is_latest=False))
+        compute_economics(context, scope)
 
 
 @contextmanager

@@ -6,12 +6,12 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.methods.days.channel import Checked, check_channel
-from pipeline.methods.days.sector import SectorSeries, Use, combine
-from pipeline.methods.days.stepwise import Stepwise
+from pipeline.methods.night_flow.channel import Checked, check_channel
+from pipeline.methods.night_flow.sector import SectorSeries, Use, combine
+from pipeline.methods.night_flow.stepwise import Stepwise
 from pipeline.project.folder import Project
 from pipeline.steps.daily.loading import load_readings, utc_days_s
-from pipeline.steps.daily.recipes import Part, quality_rules, sector_parts, stored_channels
+from pipeline.steps.daily.sector_setup import Part, quality_rules, sector_parts, stored_channels
 
 # Enough on each side for the checks to know what is usual.
 MARGIN_S = 3 * 86_400

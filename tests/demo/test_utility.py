@@ -12,9 +12,9 @@ from pipeline.demo.network import simulate
 from pipeline.demo.utility import FIELD_COMMANDS, SEED, STEP_TEST_FILE
 from pipeline.project.folder import load_project
 from pipeline.steps.field.n1_result import Request
-from pipeline.steps.field.n1_test import work_out_n1_test
+from pipeline.steps.field.n1_test import compute_n1_test
 from pipeline.steps.field.pressure_plan import Terms, plan_sectors
-from pipeline.steps.field.step_test import work_out_step_test
+from pipeline.steps.field.step_test import compute_step_test
 from pipeline.store.access import read_store
 
 
@@ -66,7 +66,7 @@ def test_the_planted_troubles_show(store):
 
 
 def test_the_step_test_finds_the_planted_sections(project, store, truths):
-    result = work_out_step_test(project, store, "Castle", project.folder / STEP_TEST_FILE, None)
+    result = compute_step_test(project, store, "Castle", project.folder / STEP_TEST_FILE, None)
     found_m3h = {row["section"]: row["flow_m3h"] for row in result.rows}
     assert found_m3h == pytest.approx(truths["Castle"].section_flows_m3h(), abs=0.6)
     assert [row["section"] for row in result.rows if row["status"] != "ok"] == ["Cloister"]
@@ -77,7 +77,7 @@ def test_the_step_test_finds_the_planted_sections(project, store, truths):
 def test_the_pressure_steps_and_the_new_setting_give_the_planted_n1(project, store, truths, sector):
     design = truths[sector].design
     day = design.test_night or design.valve_change[0].date()
-    result = work_out_n1_test(project, store, Request(sector, day))
+    result = compute_n1_test(project, store, Request(sector, day))
     assert result.refusal is None
     assert result.fit.n1 == pytest.approx(design.true_n1, abs=0.1)
 

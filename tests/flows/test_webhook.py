@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from flows.launch import launch
-from flows.news import MOST_LINES, SENTENCES, message
+from flows.notifications import MOST_LINES, SENTENCES, message
 from flows.webhook import URL_VARIABLE, post_a_test
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings_file import read_settings

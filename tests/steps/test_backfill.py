@@ -73,14 +73,14 @@ def test_one_sector_alone_still_has_its_peers(folder, in_june):
 
 
 def test_an_interrupt_keeps_the_months_done(folder, monkeypatch):
-    real = backfill.fit_rise
+    real = backfill.fit_nrr
 
     def interrupted_in_march(context, scope):
         if scope.as_of.month == 3:
             signal.raise_signal(signal.SIGINT)
         return real(context, scope)
 
-    monkeypatch.setattr(backfill, "fit_rise", interrupted_in_march)
+    monkeypatch.setattr(backfill, "fit_nrr", interrupted_in_march)
     outcome = run_job(Job(folder, "backfill", False, **WHOLE_YEAR))
     assert any("--from 2025-04-01" in warning for warning in outcome.warnings)
     months = ask(folder, "SELECT DISTINCT month(as_of) FROM ell_history ORDER BY 1")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
-from pipeline.methods.alarms.habits import Habits
+from pipeline.methods.alarms.weekly_pattern import Habits
 
 BASELINE_NIGHTS = 9
 _RECENT_NIGHTS = 2 * BASELINE_NIGHTS

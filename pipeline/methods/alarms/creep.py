@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, middle
-from pipeline.methods.alarms.habits import Habits
+from pipeline.methods.alarms.weekly_pattern import Habits
 
 _WEEK = 7
 _NIGHTS = 4 * _WEEK

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
 from pipeline.methods.alarms.bursts import BASELINE_NIGHTS, Bursts
 from pipeline.methods.alarms.creep import Creep
-from pipeline.methods.alarms.habits import Habits
+from pipeline.methods.alarms.weekly_pattern import Habits
 from pipeline.methods.nights import Nights
 
 _N1_DOUBT = 0.6

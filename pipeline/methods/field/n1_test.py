@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax, stdtrit
 
-from pipeline.methods.days.stepwise import Floats, Mask
 from pipeline.methods.field.pressure_steps import Held
-from pipeline.methods.field.spells import OUTLIER_SD, RESOLUTION
+from pipeline.methods.field.steady_periods import OUTLIER_SD, RESOLUTION
+from pipeline.methods.night_flow.stepwise import Floats, Mask
 from pipeline.methods.nights import MAD_TO_SD, median
 
 USUAL_RISE, RISE_SD = 0.001, 0.003

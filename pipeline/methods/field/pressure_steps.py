@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.methods.field.spells import (
+from pipeline.methods.field.steady_periods import (
     FINEST_STEP_S,
     LEAD_S,
     OUTLIER_SD,

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
-from pipeline.methods.field.spells import (
+from pipeline.methods.field.steady_periods import (
     FINEST_STEP_S,
     LEAD_S,
     OUTLIER_SD,

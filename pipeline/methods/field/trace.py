@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.days.stepwise import DAY_S, Floats, Mask
+from pipeline.methods.night_flow.stepwise import DAY_S, Floats, Mask
 
 MOSTLY = 0.85
 """A reading belongs to a period when this share of its span lies in it."""

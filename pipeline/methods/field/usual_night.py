@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.methods.days.stepwise import Floats
-from pipeline.methods.field.spells import noise_sd, steady_parts, surprise
+from pipeline.methods.field.steady_periods import noise_sd, steady_parts, surprise
 from pipeline.methods.field.trace import Trace
+from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.methods.nights import median, row_medians
 
 BIN_S = 900

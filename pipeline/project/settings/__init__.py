@@ -8,9 +8,9 @@ from pipeline.project.settings.economics import EconomicSettings
 from pipeline.project.settings.exports import ExportRule
 from pipeline.project.settings.field import FieldSettings
 from pipeline.project.settings.night import Night, Quality
+from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
-from pipeline.project.settings.rise import Alarms, Nrr
 from pipeline.project.settings.section import Section, ZoneName
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.methods.field.n1_test import Levels, N1Fit
 from pipeline.methods.field.pressure_steps import Held
-from pipeline.methods.field.spells import FINEST_STEP_S
+from pipeline.methods.field.steady_periods import FINEST_STEP_S
 from pipeline.methods.field.trace import Trace
 from pipeline.report.field.parts import NightAxis, Part, rule, titled
 from pipeline.report.standalone import AMBER, BLUE, GREEN, GREY, Figure

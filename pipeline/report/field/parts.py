@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.methods.days.stepwise import Floats
 from pipeline.methods.field.trace import Trace
+from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.report.standalone import GREEN
 
 Part = dict[str, Any]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pipeline.methods.field.spells import FINEST_STEP_S
+from pipeline.methods.field.steady_periods import FINEST_STEP_S
 from pipeline.methods.field.step_test import Drop, flow_ls_km
 from pipeline.methods.field.trace import Trace
 from pipeline.report.field.parts import NightAxis, Part, rule, titled

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pipeline.methods.days.calendar import calendar
-from pipeline.methods.days.channel import Checked, Flag, Readings, check_channel
-from pipeline.methods.days.daily import Columns, work_out
-from pipeline.methods.days.demand import demand_curves
-from pipeline.methods.days.sector import INFLOWS, Use
-from pipeline.methods.days.status import within
-from pipeline.methods.days.stepwise import Seconds
-from pipeline.methods.days.supply import Supply
-from pipeline.steps.daily.pieces import Piece
-from pipeline.steps.daily.recipes import Part
+from pipeline.methods.night_flow.calendar import calendar
+from pipeline.methods.night_flow.channel import Checked, Flag, Readings, check_channel
+from pipeline.methods.night_flow.daily import Columns, compute_days
+from pipeline.methods.night_flow.demand import demand_curves
+from pipeline.methods.night_flow.sector import INFLOWS, Use
+from pipeline.methods.night_flow.status import within
+from pipeline.methods.night_flow.stepwise import Seconds
+from pipeline.methods.night_flow.supply import Supply
+from pipeline.steps.daily.periods import Piece
+from pipeline.steps.daily.sector_setup import Part
 
 Loaded = tuple[Piece, Sequence[Readings]]
 
@@ -40,7 +40,7 @@ def _compute(piece: Piece, readings: Sequence[Readings]) -> Result:
     dates = calendar(night.timezone, night.window, piece.loaded[0], piece.last_day)
     is_own = within(dates, [(piece.first_day, piece.last_day)])
     limits_s = dates.edges_s[[int(np.argmax(is_own)), -1]]
-    days = work_out(uses, dates, night, recipe.quality) if piece.flow_span else None
+    days = compute_days(uses, dates, night, recipe.quality) if piece.flow_span else None
     checks = [
         _checks(part, use.checked, days.supply if days else None, limits_s)
         for part, use in zip(recipe.parts, uses, strict=True)

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from pipeline.methods.days.channel import Flag
-from pipeline.methods.days.daily import Columns
+from pipeline.methods.night_flow.channel import Flag
+from pipeline.methods.night_flow.daily import Columns
 from pipeline.resources import sql
 from pipeline.steps.daily.computing import Result
-from pipeline.steps.daily.pieces import Piece
+from pipeline.steps.daily.periods import Piece
 from pipeline.store.tables import insert, registered
 
 LONGEST_EMPTY_DAYS = 366

@@ -6,14 +6,14 @@ from math import isnan
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.methods.days.sector import INFLOWS
+from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.daily.computing import Loaded, Result, compute_pieces
 from pipeline.steps.daily.loading import between, load_readings, utc_days_s
-from pipeline.steps.daily.pieces import Piece, plan_pieces
-from pipeline.steps.daily.recipes import Recipe, Stored, make_recipes, stored_channels
+from pipeline.steps.daily.periods import Piece, plan_pieces
 from pipeline.steps.daily.saving import clear, drop_empty_years, save
+from pipeline.steps.daily.sector_setup import Recipe, Stored, make_recipes, stored_channels
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 
 LOAD_READINGS = 3_000_000
@@ -22,7 +22,7 @@ ITEM_PIECES = 25
 SAVE_ROWS = 40_000
 
 
-def work_out_days(context: Context, scope: Scope) -> Counts:
+def compute_daily(context: Context, scope: Scope) -> Counts:
     store = context.store
     channels = stored_channels(store)
     recipes = make_recipes(context.project, store, channels)

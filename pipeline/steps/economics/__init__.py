@@ -1,6 +1,6 @@
 """The economics: each input from its best source, then the ELL, the indicators and the plan."""
 
 from pipeline.steps.economics.inputs import leak_model
-from pipeline.steps.economics.step import ell_inputs, work_out_economics
+from pipeline.steps.economics.step import compute_economics, ell_inputs
 
-__all__ = ["ell_inputs", "leak_model", "work_out_economics"]
+__all__ = ["compute_economics", "ell_inputs", "leak_model"]

@@ -50,7 +50,7 @@ class Levels:
         return self.ranges.value[:, INPUTS.index(name)]
 
 
-def work_out_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Levels:
+def compute_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Levels:
     model = leak_model(settings)
     value, low, high = np.array([[_range(s, n) for n in INPUTS] for s in sectors]).transpose(
         2, 0, 1

@@ -10,11 +10,11 @@ from pipeline.project.folder import Project
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.economics import sweeps
 from pipeline.steps.economics.billed import balance_row
-from pipeline.steps.economics.doubts import doubts
 from pipeline.steps.economics.indicators import indicator_rows, renewal_columns
+from pipeline.steps.economics.input_checks import doubts
 from pipeline.steps.economics.inputs import resolve_inputs, source_rows
 from pipeline.steps.economics.leak_log import leaks_by_year
-from pipeline.steps.economics.levels import ell_columns, nrr_row, work_out_levels
+from pipeline.steps.economics.levels import compute_levels, ell_columns, nrr_row
 from pipeline.steps.economics.logged import Logged, load_logged
 from pipeline.steps.economics.plan import plan_rows
 from pipeline.store.tables import Columns, Rows, replace_all, replace_sectors
@@ -39,7 +39,7 @@ class Economics:
     warnings: list[str]
 
 
-def work_out_economics(context: Context, scope: Scope) -> Counts:
+def compute_economics(context: Context, scope: Scope) -> Counts:
     project = context.project
     if not scope.sectors:
         return {}
@@ -60,7 +60,7 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
     settings, as_of = project.settings, scope.as_of
     resolved = resolve_inputs(project, logged, as_of)
     sectors = [resolved[name] for name in (resolved if scope.is_latest else scope.sectors)]
-    levels = work_out_levels(sectors, settings)
+    levels = compute_levels(sectors, settings)
     history: dict[str, Columns | Rows] = {
         "nrr_history": [nrr_row(inputs, as_of) for inputs in sectors],
         "ell_history": ell_columns(levels, settings, as_of),

@@ -14,7 +14,7 @@ from pipeline.project.settings_file import read_settings
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Scope, latest_scope
 from pipeline.steps.economics.inputs import resolve_inputs
-from pipeline.steps.economics.levels import work_out_levels
+from pipeline.steps.economics.levels import compute_levels
 from pipeline.steps.economics.logged import Logged, load_logged
 from pipeline.steps.economics.step import compute, save
 from pipeline.steps.registers import store_registers
@@ -85,7 +85,7 @@ def _store_in_memory(timezone: str) -> DuckDBPyConnection:
 
 def _ell_m3(project: Project, logged: Logged, scope: Scope) -> dict[str, float]:
     sectors = list(resolve_inputs(project, logged, scope.as_of).values())
-    levels = work_out_levels(sectors, project.settings)
+    levels = compute_levels(sectors, project.settings)
     return dict(zip(levels.names, levels.ell_m3.tolist(), strict=True))
 
 

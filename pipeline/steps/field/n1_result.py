@@ -8,7 +8,6 @@ from typing import Any, Literal
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError
-from pipeline.methods.days.stepwise import Floats
 from pipeline.methods.field.n1_test import (
     Levels,
     N1Fit,
@@ -17,6 +16,7 @@ from pipeline.methods.field.pressure_steps import (
     Held,
 )
 from pipeline.methods.field.trace import Trace
+from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.project.settings.field import N1Test
 from pipeline.steps.field.clock import NightClock
 

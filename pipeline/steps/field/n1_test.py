@@ -30,7 +30,7 @@ MARGIN_S = 3600
 """Steps are sought this far outside the night window."""
 
 
-def work_out_n1_test(project: Project, store: DuckDBPyConnection, asked: Request) -> N1TestResult:
+def compute_n1_test(project: Project, store: DuckDBPyConnection, asked: Request) -> N1TestResult:
     """A day with no steps in its night is tried as that of a lasting change."""
     project.sector(asked.sector)
     if not any(each.role == "pressure" for each in project.sector_channels[asked.sector]):

@@ -22,7 +22,7 @@ from pipeline.project.folder import Project
 from pipeline.project.settings.field import PressurePlan
 from pipeline.steps.context import Context, latest_scope
 from pipeline.steps.economics import ell_inputs, leak_model
-from pipeline.steps.field.today import Basis, NoPlanError, load_today
+from pipeline.steps.field.present_state import Basis, NoPlanError, load_today
 from pipeline.store.tables import fetch_rows
 
 Row = dict[str, Any]

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.errors import NightflowError
 from pipeline.methods.field import step_test as method
-from pipeline.methods.field.spells import LEAD_S
+from pipeline.methods.field.steady_periods import LEAD_S
 from pipeline.methods.field.step_test import Closure, Drop
 from pipeline.methods.field.trace import Trace
 from pipeline.project.folder import Project
@@ -71,7 +71,7 @@ class StepTestResult:
         return Mains(self.whole.flow_m3h - sum(row["flow_m3h"] for row in self.rows), km)
 
 
-def work_out_step_test(
+def compute_step_test(
     project: Project, store: DuckDBPyConnection, name: str, sheet: Path, night: date | None
 ) -> StepTestResult:
     sector, rules = project.sector(name), project.settings.step_test

@@ -8,10 +8,10 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
-from pipeline.methods.days.sector import INFLOWS
-from pipeline.methods.days.stepwise import Stepwise, weighted_sum
 from pipeline.methods.field.trace import Trace, known_trace
 from pipeline.methods.field.usual_night import LEAST_NIGHTS, UsualNight, usual_night
+from pipeline.methods.night_flow.sector import INFLOWS
+from pipeline.methods.night_flow.stepwise import Stepwise, weighted_sum
 from pipeline.project.folder import Project
 from pipeline.steps import sector_series
 from pipeline.steps.field.clock import NightClock

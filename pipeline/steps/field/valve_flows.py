@@ -7,8 +7,8 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import NightflowError
-from pipeline.methods.days.sector import INFLOWS
-from pipeline.methods.days.stepwise import Floats
+from pipeline.methods.night_flow.sector import INFLOWS
+from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.project.folder import Project
 from pipeline.steps.field.clock import night_clock
 from pipeline.steps.field.traces import load_traces, require_inflow

@@ -4,7 +4,7 @@ from flows.cli.console import Format
 from flows.cli.economic_layouts import LAYOUTS, View
 from flows.cli.economic_tables import print_summary, print_view
 from pipeline.steps.context import latest_scope
-from pipeline.steps.economics import work_out_economics
+from pipeline.steps.economics import compute_economics
 
 SETTINGS = """timezone = "UTC"
 simulated = true
@@ -24,7 +24,7 @@ def many(context_for, tmp_path_factory):
     header = "sector,connections,mains_km,pressure_m,nrr_m3_year2,carl_m3"
     (folder / "sectors.csv").write_text("\n".join([header, *rows]))
     context = context_for(folder)
-    work_out_economics(context, latest_scope(context))
+    compute_economics(context, latest_scope(context))
     return context.store, context.project.settings
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from pipeline.errors import InputError
 from pipeline.steps.runner import Hooks, Job, run_job
-from pipeline.store.asking import ask
 from pipeline.store.connection import connect
+from pipeline.store.query import ask
 from tests.small_utility import demand, times, write_export, write_project
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.methods.nights import Works
-from pipeline.project.settings.rise import Alarms
+from pipeline.project.settings.nrr import Alarms
 from tests.made_nights import FIRST_DAY, nights_of, noise, odd_series, saw_tooth
 
 DAYS = 300

@@ -25,7 +25,7 @@ DAY = "2025-03-08"
 
 
 @pytest.fixture
-def work_out(tmp_path, context_for):
+def compute_days(tmp_path, context_for):
     def run(columns, ts=TS, **project):
         write_project(tmp_path, **project)
         write_export(tmp_path, "a.csv", ts, columns, suffix="Z")
@@ -42,8 +42,8 @@ def faults(context):
     }
 
 
-def test_a_day_with_logged_pressure(work_out):
-    context = work_out({"q": Q, "p": P}, channels=FLOW_AND_PRESSURE)
+def test_a_day_with_logged_pressure(compute_days):
+    context = compute_days({"q": Q, "p": P}, channels=FLOW_AND_PRESSURE)
     day = days_of(context)[DAY]
     assert (day["mnf_m3h"], day["mnf_at"].hour, day["night_use_m3h"]) == (10, 3, NIGHT_USE_M3H)
     assert day["ndf_h"] == pytest.approx(6 + 18 * 40 / 50)
@@ -69,12 +69,12 @@ def test_a_day_with_logged_pressure(work_out):
         ("night.service_pressure_m = 45", "service_pressure_share", 0.25),
     ],
 )
-def test_the_options_of_the_night(work_out, settings, column, expected):
-    context = work_out({"q": Q, "p": P}, channels=FLOW_AND_PRESSURE, settings=settings)
+def test_the_options_of_the_night(compute_days, settings, column, expected):
+    context = compute_days({"q": Q, "p": P}, channels=FLOW_AND_PRESSURE, settings=settings)
     assert days_of(context)[DAY][column] == pytest.approx(expected)
 
 
-def test_meters_are_netted_shared_and_converted(work_out):
+def test_meters_are_netted_shared_and_converted(compute_days):
     sectors = SECTORS + "B,100,2,,40,1\nC,300,2,,40,1\n"
     channels = (
         "channel,sector,role,unit,kind,scale\ntrunk,A,inflow,l/s,,\nlink,A,outflow,m3/h,,\n"
@@ -87,7 +87,7 @@ def test_meters_are_netted_shared_and_converted(work_out):
         "link": link,
         "works": np.full(len(TS), 50),
     }
-    context = work_out(columns, sectors=sectors, channels=channels)
+    context = compute_days(columns, sectors=sectors, channels=channels)
     day = days_of(context)[DAY]
     assert (day["mnf_m3h"], day["night_use_m3h"]) == pytest.approx((10, NIGHT_USE_M3H + 2))
     assert days_of(context, "C")[DAY]["mnf_m3h"] == pytest.approx(6)
@@ -96,8 +96,8 @@ def test_meters_are_netted_shared_and_converted(work_out):
     assert days_of(context)["2025-03-10"]["mnf_m3h"] is None
 
 
-def test_negative_leakage_is_kept_and_flagged(work_out):
-    day = days_of(work_out({"q": demand(TS, 0.4)}))[DAY]
+def test_negative_leakage_is_kept_and_flagged(compute_days):
+    day = days_of(compute_days({"q": demand(TS, 0.4)}))[DAY]
     assert (day["status"], day["flag"]) == ("ok", "negative_leakage")
     assert day["leak_m3"] == pytest.approx(-0.2 * 24)
 
@@ -113,10 +113,10 @@ def test_negative_leakage_is_kept_and_flagged(work_out):
         (np.nan, 40, {"08": "missing_data"}),
     ],
 )
-def test_six_bad_hours(work_out, flow, pressure, expected):
+def test_six_bad_hours(compute_days, flow, pressure, expected):
     bad = span(TS, f"{DAY}T01", f"{DAY}T07")
     columns = {"q": np.where(bad, flow, Q), "p": np.where(bad, pressure or 0, P)}
-    context = work_out(columns, channels=FLOW if pressure is None else FLOW_AND_PRESSURE)
+    context = compute_days(columns, channels=FLOW if pressure is None else FLOW_AND_PRESSURE)
     assert faults(context) == expected
     assert days_of(context)[DAY]["leak_m3"] is None
     flagged = context.store.execute(
@@ -128,54 +128,54 @@ def test_six_bad_hours(work_out, flow, pressure, expected):
     )
 
 
-def test_no_tanks_refill_after_a_step_test(work_out):
+def test_no_tanks_refill_after_a_step_test(compute_days):
     shut = span(TS, f"{DAY}T02", f"{DAY}T04")
-    context = work_out({"q": Q, "p": np.where(shut, 0, P)}, channels=FLOW_AND_PRESSURE)
+    context = compute_days({"q": Q, "p": np.where(shut, 0, P)}, channels=FLOW_AND_PRESSURE)
     context.store.execute("INSERT INTO internal.excluded_days VALUES ('A', ?, 'step_test')", [DAY])
     update(context)
     assert faults(context) == {"08": "excluded"}
 
 
 @pytest.mark.parametrize("reading", [np.nan, 0])
-def test_a_failed_gauge_costs_no_day_and_makes_no_jump(work_out, reading):
+def test_a_failed_gauge_costs_no_day_and_makes_no_jump(compute_days, reading):
     pressure = np.where(span(TS, DAY, "2025-03-11"), reading, P)
-    context = work_out({"q": Q, "p": pressure}, channels=FLOW_AND_PRESSURE)
+    context = compute_days({"q": Q, "p": pressure}, channels=FLOW_AND_PRESSURE)
     day = days_of(context)["2025-03-09"]
     assert faults(context) == {}
     assert (day["ndf_source"], day["ndf_h"]) == ("recent", pytest.approx(20.4))
 
 
-def test_rationed_supply_gives_no_leakage(work_out):
-    context = work_out({"q": np.where(hours(TS) < 8, 0, Q)})
+def test_rationed_supply_gives_no_leakage(compute_days):
+    context = compute_days({"q": np.where(hours(TS) < 8, 0, Q)})
     assert {row["status"] for row in days_of(context).values()} == {"intermittent_supply"}
     assert days_of(context)[DAY]["supply_h"] == 16
 
 
-def test_a_coarse_meter_that_counts_nothing_at_night_is_no_cut(work_out):
+def test_a_coarse_meter_that_counts_nothing_at_night_is_no_cut(compute_days):
     pulses = np.diff(np.floor(np.cumsum((demand(TS, 0) * 0.4) / 4)), prepend=0)
-    assert faults(work_out({"q": pulses * 4})) == {}
+    assert faults(compute_days({"q": pulses * 4})) == {}
 
 
-def test_daily_readings_give_inflow_but_no_night(work_out):
+def test_daily_readings_give_inflow_but_no_night(compute_days):
     ts = times(14, 1440)
-    day = days_of(work_out({"q": 20.0 + np.arange(14)}, ts))[DAY]
+    day = days_of(compute_days({"q": 20.0 + np.arange(14)}, ts))[DAY]
     assert (day["status"], day["mnf_m3h"], day["inflow_m3"]) == ("coarse_data", None, 25 * 24)
 
 
-def test_events_exclude_and_override_days(work_out):
+def test_events_exclude_and_override_days(compute_days):
     events = (
         "sector,start,kind,end,leak_m3\n"
         "A,2025-03-05,exclude,2025-03-06,\nA,2025-03-08,override,,99\n"
     )
-    context = work_out({"q": Q}, events=events)
+    context = compute_days({"q": Q}, events=events)
     day = days_of(context)[DAY]
     assert faults(context) == {"05": "excluded", "06": "excluded"}
     assert (day["leak_m3"], day["flag"]) == (99, "overridden")
     assert day["computed_leak_m3"] == pytest.approx(9.4 * 24)
 
 
-def test_a_sector_without_its_inputs_gets_what_can_be_had(work_out):
-    day = days_of(work_out({"q": Q}, sectors="sector,connections,mains_km\nA,,\n"))[DAY]
+def test_a_sector_without_its_inputs_gets_what_can_be_had(compute_days):
+    day = days_of(compute_days({"q": Q}, sectors="sector,connections,mains_km\nA,,\n"))[DAY]
     assert (day["status"], day["mnf_m3h"], day["leak_m3"]) == ("no_night_use", 10, None)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipeline.steps.daily import pieces
+from pipeline.steps.daily import periods
 from tests.small_utility import (
     SECTORS,
     contents,
@@ -63,7 +63,7 @@ def test_shuffled_late_and_overlapping_deliveries_equal_one_batch(
         update(nightly)
     batch = context_for(tmp_path)
     update(batch)
-    monkeypatch.setattr(pieces, "PIECE_DAYS", 1)
+    monkeypatch.setattr(periods, "PIECE_DAYS", 1)
     month_by_month = context_for(tmp_path)
     update(month_by_month)
 

@@ -10,7 +10,7 @@ import pytest
 from pipeline.project.folder import load_project
 from pipeline.resources import resource
 from pipeline.steps.context import Context, Scope
-from pipeline.steps.economics import work_out_economics
+from pipeline.steps.economics import compute_economics
 from pipeline.steps.registers import store_registers
 from pipeline.store.tables import fetch_rows, insert
 
@@ -42,7 +42,7 @@ class Result:
 
     def run(self, as_of=AS_OF, sectors=None, is_latest=True):
         scope = Scope(as_of, sectors or list(self.context.project.sectors), is_latest)
-        work_out_economics(self.context, scope)
+        compute_economics(self.context, scope)
         return self
 
 

@@ -7,7 +7,7 @@ from pipeline.errors import NightflowError
 from pipeline.project.events import Event
 from pipeline.steps.field.n1_lasting import last_pressure_change
 from pipeline.steps.field.n1_result import Request
-from pipeline.steps.field.n1_test import work_out_n1_test
+from pipeline.steps.field.n1_test import compute_n1_test
 from tests.steps.field.site import CHANGE, N1, RETEST, TEST
 
 
@@ -22,7 +22,7 @@ from tests.steps.field.site import CHANGE, N1, RETEST, TEST
     ],
 )
 def test_the_planted_n1_is_measured(project, store, asked, method):
-    result = work_out_n1_test(project, store, asked)
+    result = compute_n1_test(project, store, asked)
     assert (result.method, result.refusal, result.warnings) == (method, None, [])
     assert result.fit.n1 == pytest.approx(N1[asked.sector], abs=0.03)
     assert result.fit.low < N1[asked.sector] < result.fit.high
@@ -38,7 +38,7 @@ def test_the_planted_n1_is_measured(project, store, asked, method):
     ],
 )
 def test_a_weak_test_is_refused(project, store, asked, message):
-    assert message in work_out_n1_test(project, store, asked).refusal
+    assert message in compute_n1_test(project, store, asked).refusal
 
 
 @pytest.mark.parametrize(
@@ -54,13 +54,13 @@ def test_a_weak_test_is_refused(project, store, asked, message):
 )
 def test_a_night_without_a_test_says_why(project, store, asked, message):
     with pytest.raises(NightflowError, match=message):
-        work_out_n1_test(project, store, asked)
+        compute_n1_test(project, store, asked)
 
 
 def test_a_lasting_change_stops_at_a_survey(project, store):
     survey = Event(sector="lowered", start=datetime(2025, 6, 22), kind="survey")
     surveyed = replace(project, events={"lowered": [survey]})
-    result = work_out_n1_test(surveyed, store, Request("lowered", CHANGE, lasting=True))
+    result = compute_n1_test(surveyed, store, Request("lowered", CHANGE, lasting=True))
     assert max(result.days) == date(2025, 6, 22)
 
 

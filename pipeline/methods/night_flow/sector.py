@@ -1,0 +1,43 @@
+"""A sector's channels, combined: net inflow, pressure and large users."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pipeline.methods.night_flow.channel import Checked
+from pipeline.methods.night_flow.stepwise import Stepwise, weighted_sum
+
+INFLOWS = ("inflow", "shared_inflow")
+
+
+@dataclass(frozen=True)
+class Use:
+    """A channel's part in a sector."""
+
+    role: str
+    share: float
+    """Of a shared meter, this sector's share by connections; otherwise 1."""
+    checked: Checked
+
+
+@dataclass(frozen=True)
+class SectorSeries:
+    """Each is None if the sector has no such channel, and NaN while one of them is unknown."""
+
+    inflow_m3h: Stepwise | None
+    """Net: inflows less outflows."""
+    gross_inflow_m3h: Stepwise | None
+    pressure_m: Stepwise | None
+    large_users_m3h: Stepwise | None
+
+
+def combine(uses: Sequence[Use]) -> SectorSeries:
+    def terms(*roles: str, times: float = 1) -> list[tuple[float, Stepwise]]:
+        return [(times * use.share, use.checked.trusted) for use in uses if use.role in roles]
+
+    gross = weighted_sum(terms(*INFLOWS))
+    return SectorSeries(
+        inflow_m3h=weighted_sum([(1, gross), *terms("outflow", times=-1)]) if gross else None,
+        gross_inflow_m3h=gross,
+        pressure_m=weighted_sum(terms("pressure", times=1 / max(len(terms("pressure")), 1))),
+        large_users_m3h=weighted_sum(terms("large_user")),
+    )

@@ -1,0 +1,113 @@
+"""One slope, and a level for each stretch between interventions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from pipeline.methods.nights import Floats, Ints, median
+from pipeline.methods.nrr.local_level import LocalLevel
+from pipeline.methods.nrr.model import JUMP, Break, Model
+from pipeline.methods.nrr.robust import robust_coefficients
+from pipeline.methods.nrr.stretches import REPAIRS, Layout
+
+_HUBER_LIMIT = 3.0
+"""Wide, because the days are screened, and a new leak is no outlier."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    first: int
+    last: int
+    days_used: int
+    opened_by: str
+    start_m3: float
+    end_m3: float
+    drop_m3: float | None
+
+
+@dataclass(frozen=True)
+class Base:
+    """Leakage just after the last survey or repair, and what has come on top of it."""
+
+    since: int
+    source: str
+    m3_day: float
+    current_m3_day: float
+    above_m3: float
+
+
+@dataclass(frozen=True)
+class Sawtooth:
+    """Volumes are m3 a day, and slopes are m3 a day per day."""
+
+    slope: float
+    steady_error: float
+    """The standard error of the part of the slope that did not come in jumps."""
+    jump_slopes: Floats
+    """What each jump adds to the slope."""
+    stretches: Sequence[Stretch]
+    used: Ints
+    level_m3: Floats
+    """On the days used: the leakage itself, which wanders about the line as leaks arrive."""
+    season_m3: Floats
+    """On all days."""
+
+    def base(self) -> Base:
+        last = next(s for s in reversed(self.stretches) if s.opened_by in (*REPAIRS, "first_day"))
+        level_m3 = np.interp(np.arange(last.first, self.used[-1] + 1), self.used, self.level_m3)
+        above_m3 = max(float((level_m3 - level_m3[0]).sum()), 0)
+        return Base(last.first, last.opened_by, float(level_m3[0]), float(level_m3[-1]), above_m3)
+
+
+def fit_sawtooth(found: Model, layout: Layout, shapes: Floats) -> Sawtooth:
+    """The final regression, on the days that lie in stretches. `shapes` has a row for every day.
+
+    Jumps have columns of their own, so that none is taken for an outlier, and are then added to
+    the slope.
+    """
+    kept = np.concatenate(layout.spans)
+    ends = np.cumsum([len(span) for span in layout.spans]).tolist()
+    series = found.series
+    t, y = series.t[kept], series.y[kept]
+    levels = [Break(end - 1, end - 1) for end in ends[:-1]]
+    jumps = [
+        Break(int(kept.searchsorted(jump.first)), int(kept.searchsorted(jump.last)), JUMP)
+        for jump in layout.jumps
+    ]
+    series = LocalLevel(t, y, series.scatter[kept], series.lumpiness, series.sway, series.memory)
+    final = Model(series, (*levels, *jumps), shapes[t], found.seasons)
+    coefficients = robust_coefficients(
+        series.whiten(series.changes), series.whiten(final.columns), _HUBER_LIMIT
+    )
+    steady, sizes, steps, rises = np.split(
+        coefficients, np.cumsum([1, len(found.seasons), len(levels)])
+    )
+    spans = list(pairwise([0, *ends]))
+    jump_slopes = np.maximum(rises, 0) / sum(t[end - 1] - t[start] for start, end in spans)
+    slope = float(steady[0] + jump_slopes.sum())
+
+    season_m3 = shapes[:, found.seasons] @ sizes
+    y = y - season_m3[t]
+    level_m3 = np.append(0, np.cumsum(final.columns @ coefficients)) - season_m3[t]
+    level_m3 += series.path(final.fit)
+    drops = [None, *(-steps).tolist()]
+    return Sawtooth(
+        slope=slope,
+        steady_error=float(final.fit.errors[0]),
+        jump_slopes=jump_slopes,
+        stretches=[
+            _stretch(t[start:end], y[start:end], slope, cause, drop)
+            for (start, end), cause, drop in zip(spans, layout.opened_by, drops, strict=True)
+        ],
+        used=t,
+        level_m3=level_m3 + median(y - level_m3),
+        season_m3=season_m3,
+    )
+
+
+def _stretch(t: Ints, y: Floats, slope: float, cause: str, drop_m3: float | None) -> Stretch:
+    first, last = int(t[0]), int(t[-1])
+    start_m3 = float(np.mean(y - slope * (t - first)))
+    return Stretch(first, last, len(t), cause, start_m3, start_m3 + slope * (last - first), drop_m3)
