@@ -1,7 +1,7 @@
 """The report's words, numbers and dates in one language.
 
-The words are in locales/<language>/: sentences.toml, columns.toml (the label and unit of each
-column) and codes.toml (what each code in a column means).
+The words are in locales/<language>/, a file a subject. Its table `columns` has the label and unit
+of each column, `codes` what each code in a column means, and any other table has sentences.
 """
 
 import math
@@ -10,11 +10,11 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
-from pathlib import Path
 from string import Formatter
 from typing import Any
 
-LOCALES = Path(__file__).parent / "locales"
+from pipeline.messages import LOCALES, translated
+
 UNKNOWN = "–"
 
 # An estimate is shown to three significant figures. These columns have fixed decimals instead.
@@ -49,14 +49,28 @@ def _pieces(sentence: str) -> list[tuple[str, str | None]]:
     return [(text, column) for text, column, _, _ in Formatter().parse(unbroken)]
 
 
+@cache
+def _words(code: str) -> dict[str, Any]:
+    words: dict[str, Any] = {}
+    for path in sorted((LOCALES / code).glob("*.toml")):
+        _merge(words, tomllib.loads(path.read_text(encoding="utf-8")))
+    return words
+
+
+def _merge(words: dict[str, Any], more: dict[str, Any]) -> None:
+    for key, entry in more.items():
+        if isinstance(entry, dict):
+            _merge(words.setdefault(key, {}), entry)
+        elif words.setdefault(key, entry) is not entry:
+            raise ValueError(f"The locales word '{key}' twice.")
+
+
 class Language:
     def __init__(self, code: str, currency: str, decimal_mark: str | None = None) -> None:
         self.code = code
         self.currency = currency
-        self.sentences, self.columns, self.codes = (
-            tomllib.loads((LOCALES / code / f"{name}.toml").read_text(encoding="utf-8"))
-            for name in ("sentences", "columns", "codes")
-        )
+        self.sentences = dict(_words(code))
+        self.columns, self.codes = self.sentences.pop("columns"), self.sentences.pop("codes")
         self.labels: dict[str, str] = {name: entry[0] for name, entry in self.columns.items()}
         self.units = {
             name: "".join(entry[1:]).replace("{currency}", currency)
@@ -83,6 +97,10 @@ class Language:
             text + (self.show(column, values[column]) if column else "")
             for text, column in _pieces(sentence)
         )
+
+    def translate(self, text: str) -> str:
+        """A warning, an error or a stored reason, in this language."""
+        return translated(text, self.code, self.decimal_mark)
 
     def heading(self, column: str) -> str:
         label, unit = self.labels[column], self.units[column]
