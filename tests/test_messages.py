@@ -30,7 +30,7 @@ def test_english_is_put_into_the_spanish_of_the_same_message(group):
 def test_every_call_names_a_wording_and_fills_it():
     calls = [
         node
-        for package in ("pipeline", "flows")
+        for package in ("nightflow", "pipeline", "flows")
         for path in (ROOT / package).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "message"

@@ -2,18 +2,35 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 from duckdb import DuckDBPyConnection, StatementType
 
 from pipeline.errors import InputError
 
+if TYPE_CHECKING:
+    import polars as pl
+
 ROWS_AT_A_TIME = 10_000
 
 
 def ask(store: DuckDBPyConnection, sql: str) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
-    """The columns and rows of one question. Read-only alone would let COPY write files."""
+    """The columns and rows of one question."""
+    _allow_select_only(store, sql)
+    with _plain_errors():
+        result = store.execute(sql)
+    return [name for name, *_ in result.description], _rows(result)
+
+
+def query_frame(store: DuckDBPyConnection, sql: str, parameters: object) -> "pl.DataFrame":
+    _allow_select_only(store, sql)
+    with _plain_errors():
+        return store.sql(sql, params=parameters).pl()
+
+
+def _allow_select_only(store: DuckDBPyConnection, sql: str) -> None:
+    """Read-only alone would let COPY write files."""
     store.execute("SET enable_external_access = false; SET lock_configuration = true")
     with _plain_errors():
         kinds = [statement.type for statement in store.extract_statements(sql)]
@@ -23,8 +40,6 @@ def ask(store: DuckDBPyConnection, sql: str) -> tuple[list[str], Iterator[tuple[
             )
         if len(kinds) != 1:
             raise InputError('Give one SELECT, as in: nightflow query "SELECT * FROM ell"')
-        result = store.execute(sql)
-    return [name for name, *_ in result.description], _rows(result)
 
 
 def _rows(result: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
