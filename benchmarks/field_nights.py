@@ -12,7 +12,7 @@ import polars as pl
 from scipy.signal import lfilter
 
 from pipeline.methods.field.trace import Trace, known_trace
-from pipeline.methods.night_flow.stepwise import DAY_S, Floats
+from pipeline.methods.units import DAY_S, Floats
 
 TICK_S = 10
 NIGHT_S = 7 * 3600

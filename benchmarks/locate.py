@@ -13,13 +13,14 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from benchmarks.leak_cases import NIGHT, Case, simulated_cases, stored_cases
+from benchmarks.leak_cases import Case, simulated_cases, stored_cases
 from pipeline.hydraulics.disturbances import match_switches
 from pipeline.hydraulics.engine import open_engine
 from pipeline.hydraulics.inp import ModelFile, read_model
 from pipeline.hydraulics.locate import locate_leaks
-from pipeline.hydraulics.signatures import Signatures
+from pipeline.hydraulics.search import Signatures
 from pipeline.hydraulics.snapshot import Snapshot
+from pipeline.methods.leak_search.location import NIGHT
 
 LTOWN = Path(__file__).resolve().parents[2] / "shared" / "data" / "ltown"
 NEAR_M = 300

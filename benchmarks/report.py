@@ -13,11 +13,11 @@ from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
+from flows.night import run_job
 from pipeline.demo.utility import write_demo
 from pipeline.project.folder import Project, load_project
-from pipeline.steps.context import Context, latest_scope
+from pipeline.steps.context import Context, Job, latest_scope
 from pipeline.steps.html import write_html
-from pipeline.steps.runner import Job, run_job
 from pipeline.store.connection import FILE_NAME, connect
 
 COPIED = {

@@ -9,7 +9,8 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from pipeline.steps.runner import Job, run_job
+from flows.night import run_job
+from pipeline.steps.context import Job
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -4,21 +4,26 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
+import duckdb
 import httpx
-from prefect import flow, get_client, get_run_logger, task
+from prefect import State, flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from flows.cluster import ClusterError
 from flows.summary import failure_summary, success_summary
-from pipeline.errors import NightflowError
-from pipeline.steps.context import Counts
-from pipeline.steps.runner import Hooks, Job, Outcome
+from pipeline.errors import NightflowError, StoreBusyError
+from pipeline.steps.context import Job, Result
+from pipeline.steps.run_log import Outcome
+from pipeline.steps.runner import Run
 
-Work = Callable[[Hooks], Outcome]
 SEND_SECONDS = 20
 
 
@@ -51,15 +56,38 @@ def without_password(url: str) -> str:
     return re.sub(r"//[^/]*@", "//", url)
 
 
-def run_as_flow(job: Job, hooks: Hooks, work: Work) -> Outcome:
-    """For a job that a command starts. The flow is the same, by name, as the one that is served."""
+def call_as_flow(body: Callable[[], Outcome], run: Run) -> Outcome:
+    """In the served flow that is running, or else in a new one of the same name."""
 
-    @flow(name=flow_name(job.command), persist_result=False)
-    def command() -> Outcome:
-        return run_in_flow(job, hooks, work)
+    def logged() -> Outcome:
+        log, job, tell = get_run_logger(), run.job, run.hooks.notify
 
+        def notify(message: str) -> None:
+            log.warning("%s", message)
+            tell(message)
+
+        run.hooks = replace(run.hooks, notify=notify)
+        try:
+            outcome = body()
+        except Exception as error:
+            _leave_summary(job, partial(failure_summary, error), notify)
+            raise
+        for warning in outcome.warnings:
+            log.warning("%s", warning)
+        _leave_summary(job, partial(success_summary, job.folder, run.settings, outcome), notify)
+        return outcome
+
+    if FlowRunContext.get():
+        return logged()
+    limit_s = 3600 * run.settings.schedule.time_limit_hours
     try:
-        return command()
+        return flow(name=flow_name(run.job.command), timeout_seconds=limit_s, persist_result=False)(
+            logged
+        )()
+    except TimeoutError:
+        raise NightflowError(
+            "The run reached time_limit_hours under [schedule], and nothing was changed."
+        ) from None
     except httpx.HTTPError as error:
         raise NightflowError(
             f"The Prefect server was lost during the run ({_fault_of_server(error)}). "
@@ -67,34 +95,28 @@ def run_as_flow(job: Job, hooks: Hooks, work: Work) -> Outcome:
         ) from None
 
 
-def run_in_flow(job: Job, hooks: Hooks, work: Work) -> Outcome:
-    """The body of every flow."""
-    log = get_run_logger()
-
-    def notify(message: str) -> None:
-        log.warning("%s", message)
-        hooks.notify(message)
-
-    try:
-        outcome = work(replace(hooks, call_step=_as_task, notify=notify))
-    except Exception as error:
-        cause = error
-        _leave_summary(job, lambda: failure_summary(cause), notify)
-        raise
-    for warning in outcome.warnings:
-        log.warning("%s", warning)
-    _leave_summary(job, lambda: success_summary(job.folder, outcome), notify)
-    return outcome
-
-
-def _as_task(name: str, work: Callable[[], Counts]) -> Counts:
+def call_as_task(step: Callable[[Run], Result], run: Run) -> Result:
     """Called, not submitted: a step must stay in the thread that holds the store."""
+    wait_s = run.settings.schedule.retry_seconds
 
-    @task(name=name, cache_policy=NO_CACHE, persist_result=False)
-    def step() -> Counts:
-        return work()
+    def is_worth_retrying(task: object, task_run: object, state: State[Any]) -> bool:
+        if worth := may_pass(state.data):
+            run.hooks.notify(f"{state.data} It is tried again in {wait_s:g} s.")
+        return worth
 
-    return step()
+    return task(
+        retries=run.retries,
+        retry_delay_seconds=wait_s,
+        retry_condition_fn=is_worth_retrying,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )(step)(run)
+
+
+def may_pass(error: object) -> bool:
+    """A held store, a cluster that is away, a disk or a network drive. Not a user's mistake."""
+    passing = StoreBusyError | ClusterError | OSError | duckdb.IOException
+    return isinstance(error, passing) or isinstance(getattr(error, "__cause__", None), passing)
 
 
 def _leave_summary(job: Job, write: Callable[[], str], notify: Callable[[str], None]) -> None:

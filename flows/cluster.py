@@ -12,6 +12,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+import pipeline
 from pipeline import __version__
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings.operation import Dask
@@ -37,23 +38,24 @@ def cluster_spread(settings: Dask) -> Iterator[Spread]:
     import dask.config
     from prefect_dask.task_runners import DaskTaskRunner
 
-    runner = DaskTaskRunner(
-        address=settings.scheduler, client_kwargs={"timeout": settings.timeout_seconds}
-    )
     with ExitStack() as stack:
         # A task carries a whole export by design, which Dask would warn of.
         stack.enter_context(
             dask.config.set({"distributed.admin.large-graph-warning-threshold": "2GB"})
         )
-        stack.enter_context(runner)
-        try:
-            cluster = _Cluster(runner.client, settings)
-        except (OSError, ValueError):
-            raise ClusterError(
-                f"No Dask scheduler answers at {settings.scheduler}. Start it. {REMEDY}"
-            ) from None
+
+        def connect() -> Any:
+            options = {"timeout": settings.timeout_seconds}
+            runner = DaskTaskRunner(address=settings.scheduler, client_kwargs=options)
+            try:
+                return stack.enter_context(runner).client
+            except (OSError, ValueError):
+                raise ClusterError(
+                    f"No Dask scheduler answers at {settings.scheduler}. Start it. {REMEDY}"
+                ) from None
+
+        cluster = _Cluster(connect, connect(), settings)
         cluster.wait_for_a_worker()
-        cluster.check_versions()
         yield cluster.spread
 
 
@@ -64,23 +66,29 @@ class _Raised:
     error: Exception
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Cluster:
+    connect: Callable[[], Any]
     client: Any
     """A `distributed.Client`, which is only partly typed."""
     settings: Dask
+    is_lost: bool = False
 
     def spread(
         self, function: Callable[[Item], Result], items: Iterable[Item], count: int
     ) -> Iterator[Result]:
         """Plain functions and not Prefect tasks, since workers cannot reach a loopback server."""
+        if self.is_lost:  # The step is being tried again.
+            self.client, self.is_lost = self.connect(), False
         pending: deque[Future[Result | _Raised]] = deque()
         with self._faults_as_sentences():
             ahead = ITEMS_AHEAD_PER_THREAD * max(sum(self.client.nthreads().values()), 1)
         for item in items:
             with self._faults_as_sentences():
                 # Bound first, or Dask would search the item for keys and tasks of its own.
-                pending.append(self.client.submit(_call, partial(function, item), pure=False))
+                pending.append(
+                    self.client.submit(_call, partial(function, item), __version__, pure=False)
+                )
             if len(pending) > ahead:
                 yield self._result(pending.popleft())
         while pending:
@@ -94,20 +102,6 @@ class _Cluster:
                 f"The Dask scheduler at {self.settings.scheduler} has no workers. Start one with: "
                 f"dask worker {self.settings.scheduler}. {REMEDY}"
             ) from None
-
-    def check_versions(self) -> None:
-        """Another version on a worker could give other results, and nobody would know."""
-        from importlib.metadata import version
-
-        with self._faults_as_sentences():
-            versions = self.client.run(version, "nightflow", on_error="return")
-        for worker, theirs in versions.items():
-            if theirs != __version__:
-                found = f"nightflow {theirs}" if isinstance(theirs, str) else "no nightflow"
-                raise InputError(
-                    f"The Dask worker at {worker} has {found}. Install nightflow {__version__} on "
-                    f"every worker. {REMEDY}"
-                )
 
     def _result(self, future: "Future[Result | _Raised]") -> Result:
         """Dask would wait for ever on a cluster that has lost its last worker."""
@@ -137,14 +131,21 @@ class _Cluster:
                 f"nothing was changed. Give them more. {REMEDY}"
             ) from None
         except (CancelledError, ClosedClientError, OSError):
+            self.is_lost = True
             raise ClusterError(
                 f"The Dask scheduler at {self.settings.scheduler} was lost, and nothing was "
                 f"changed. Start it again. {REMEDY}"
             ) from None
 
 
-def _call(work: Callable[[], Result]) -> Result | _Raised:
+def _call(work: Callable[[], Result], version: str) -> Result | _Raised:
+    """Each task checks its worker, which may have joined late and could give other results."""
     try:
+        if version != pipeline.__version__:
+            raise InputError(
+                f"A Dask worker has nightflow {pipeline.__version__}. Install nightflow {version} "
+                f"on every worker. {REMEDY}"
+            )
         return work()
     except Exception as error:
         error.add_note(f"On the Dask worker:\n{traceback.format_exc()}")

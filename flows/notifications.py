@@ -8,44 +8,16 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.report.language import Language
+
 Event = dict[str, Any]
 """A piece of news, as it is posted: `event` names its kind, and the rest are its facts."""
 
 MOST_LINES = 30
-SENTENCES = {
-    "en": {
-        "failed": "`nightflow {command}` failed at {at}: {error}",
-        "interrupted": "`nightflow {command}`, started at {at}, was stopped before it ended.",
-        "burst": "Burst in {sector}: {flow_m3h:.1f} m³/h more at night since {started_on}.",
-        "creep": "Leakage has crept up in {sector}: {flow_m3h:.1f} m³/h more since {started_on}.",
-        "cleared": " It cleared on {cleared_on}.",
-        "silent_logger": "Logger {channel} has been silent since {last_day}.",
-        "never_heard": "Logger {channel} has no readings yet.",
-        "no_new_data": "No logger has sent a reading since {last_day}.",
-        "rejected_file": "{file} was rejected: {reason}",
-        "test": "This is a test. The webhook works.",
-        "more": "… and {count} more.",
-        "simulated": "simulated data",
-    },
-    "es": {
-        "failed": "`nightflow {command}` falló el {at}: {error}",
-        "interrupted": "`nightflow {command}`, iniciado el {at}, se detuvo antes de terminar.",
-        "burst": "Rotura en {sector}: {flow_m3h:.1f} m³/h más de noche desde el {started_on}.",
-        "creep": "Las fugas crecen en {sector}: {flow_m3h:.1f} m³/h más desde el {started_on}.",
-        "cleared": " Se cerró el {cleared_on}.",
-        "silent_logger": "El registrador {channel} no envía datos desde el {last_day}.",
-        "never_heard": "El registrador {channel} aún no tiene lecturas.",
-        "no_new_data": "Ningún registrador envía datos desde el {last_day}.",
-        "rejected_file": "Se rechazó {file}: {reason}",
-        "test": "Esto es una prueba. El webhook funciona.",
-        "more": "… y {count} más.",
-        "simulated": "datos simulados",
-    },
-}
 
 
 @dataclass
-class Told:
+class Notified:
     """What the receiver has heard, or will with the next post. Days are ISO text."""
 
     last_day: str | None = None
@@ -58,7 +30,7 @@ class Told:
     waiting: list[Event] = field(default_factory=list)
 
 
-def news_in_store(store: DuckDBPyConnection, told: Told, today: date) -> list[Event]:
+def news_in_store(store: DuckDBPyConnection, told: Notified, today: date) -> list[Event]:
     """What the store shows that is not in `told`, which is brought up to date."""
     last_day, silent_days = store.execute(
         "SELECT (SELECT max(last_day) FROM channels), silent_days FROM internal.utility"
@@ -75,7 +47,7 @@ def news_in_store(store: DuckDBPyConnection, told: Told, today: date) -> list[Ev
     return news
 
 
-def _new_alarms(store: DuckDBPyConnection, told: Told) -> Iterator[Event]:
+def _new_alarms(store: DuckDBPyConnection, told: Notified) -> Iterator[Event]:
     """Those that are open, or came and went since the last look. Older history is not news."""
     found = store.execute(
         """SELECT sector, kind, started_on::VARCHAR AS started_on, raised_on::VARCHAR AS raised_on,
@@ -95,7 +67,7 @@ def _new_alarms(store: DuckDBPyConnection, told: Told) -> Iterator[Event]:
             yield {"event": "alarm", **dict(zip(columns, row, strict=True))}
 
 
-def _newly_silent(store: DuckDBPyConnection, told: Told) -> list[Event]:
+def _newly_silent(store: DuckDBPyConnection, told: Notified) -> list[Event]:
     """A logger that comes back is forgotten, so that its next silence is news again."""
     silent = store.execute(
         """SELECT channel, list(DISTINCT sector ORDER BY sector), max(last_day)::VARCHAR
@@ -115,7 +87,7 @@ def _newly_silent(store: DuckDBPyConnection, told: Told) -> list[Event]:
     ]
 
 
-def _newly_rejected(store: DuckDBPyConnection, told: Told) -> list[Event]:
+def _newly_rejected(store: DuckDBPyConnection, told: Notified) -> list[Event]:
     rejected = store.execute(
         "SELECT file, reason FROM files WHERE in_inbox AND status = 'rejected' ORDER BY file"
     ).fetchall()
@@ -128,25 +100,24 @@ def _newly_rejected(store: DuckDBPyConnection, told: Told) -> list[Event]:
     ]
 
 
-def message(events: Sequence[Event], utility: str, language: str, simulated: bool) -> str:
+def message(events: Sequence[Event], utility: str, words: Language, simulated: bool) -> str:
     """The news for a chat. &, < and > are escaped, so that a name cannot act as a link."""
-    sentences = SENTENCES[language]
-    lines = [f"nightflow: {utility}" + (f" ({sentences['simulated']})" if simulated else "")]
+    lines = [f"nightflow: {utility}" + words.translate(" (simulated data)") * simulated]
     failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")
-    lines += [_sentence(event, sentences) for event in failures_first[:MOST_LINES]]
+    lines += [_sentence(event, words) for event in failures_first[:MOST_LINES]]
     if len(events) > MOST_LINES:
-        lines.append(sentences["more"].format(count=len(events) - MOST_LINES))
-    return html.escape("\n".join(lines), quote=False)
+        lines.append(words.say("news.more", count=len(events) - MOST_LINES))
+    return html.escape("\n".join(lines).replace("\u00a0", " "), quote=False)
 
 
-def _sentence(event: Event, sentences: dict[str, str]) -> str:
+def _sentence(event: Event, words: Language) -> str:
     match event["event"]:
         case "failed_run":
-            template = sentences[event["status"]]
+            names = [event["status"]]
         case "alarm":
-            template = sentences[event["kind"]] + sentences["cleared"] * bool(event["cleared_on"])
+            names = [event["kind"], *["cleared"] * bool(event["cleared_on"])]
         case "silent_logger" if event["last_day"] is None:
-            template = sentences["never_heard"]
+            names = ["never_heard"]
         case kind:
-            template = sentences[kind]
-    return template.format_map(event)
+            names = [kind]
+    return " ".join(words.say(f"news.{name}", event) for name in names)

@@ -4,7 +4,6 @@ import sys
 import traceback
 from collections.abc import Callable
 from datetime import date, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +12,14 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
 from prefect.states import Completed
 
-from flows.as_flow import flow_name, run_in_flow
-from flows.attempts import run_with_retries
+from flows.as_flow import flow_name
+from flows.night import night
 from flows.timetable import DONE_BY, done_since
 from flows.webhook import report_interruptions, reported
 from pipeline.errors import InputError, NightflowError
-from pipeline.steps.runner import Hooks, Job
+from pipeline.project.settings.operation import Schedule
+from pipeline.steps.context import Job
+from pipeline.steps.runner import Hooks, Run
 from pipeline.steps.workers import follow_parent
 
 CATCH_UP_TAG = "catch-up"
@@ -33,10 +34,18 @@ def _on_stop(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
+def _on_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    if state.name == "TimedOut":
+        log(f"{flow.name} reached time_limit_hours under [schedule].")
+        _on_stop(flow, flow_run, state)
+
+
 def _served(command: str) -> Callable[[Callable[..., State[Any]]], Flow[..., State[Any]]]:
     return flow(
         name=flow_name(command),
         persist_result=False,
+        timeout_seconds=3600 * Schedule().time_limit_hours,
+        on_failure=[_on_failure],
         on_crashed=[_on_stop],
         on_cancellation=[_on_stop],
     )
@@ -76,8 +85,9 @@ def _run(job: Job) -> State[Any]:
         return Completed(name="Skipped", message="A later run has done its work.")
     log(f"{name} started.")
     try:
-        with reported(job, log, served=True):
-            outcome = run_in_flow(job, Hooks(notify=log), partial(run_with_retries, job))
+        with reported(job, log, served=True) as settings:
+            retries = settings.schedule.retries
+            outcome = night(Run(job, Hooks(notify=log), settings, in_prefect=True, retries=retries))
     except Exception as error:
         cause = error if isinstance(error, NightflowError) else traceback.format_exc()
         log(f"{name} failed: {cause}")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pipeline.project.settings_file import read_settings
-from pipeline.steps.runner import Outcome
+from pipeline.project.settings import Settings
+from pipeline.steps.run_log import Outcome
 from pipeline.store.access import open_to_read
 
 MOST_ROWS = 20
@@ -22,8 +22,7 @@ QUERIES = {
 }
 
 
-def success_summary(folder: Path, outcome: Outcome) -> str:
-    settings = read_settings(folder)
+def success_summary(folder: Path, settings: Settings, outcome: Outcome) -> str:
     parts = [
         f"# Run {outcome.run_id}: results as of {outcome.as_of}",
         "The data are simulated." if settings.simulated else "",

@@ -13,12 +13,13 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from flows.notifications import Event, Told, message, news_in_store
+from flows.notifications import Event, Notified, message, news_in_store
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings import Settings
 from pipeline.project.settings.operation import WEB_ADDRESS
 from pipeline.project.settings_file import FILE_NAME, read_settings
-from pipeline.steps.order import Job
+from pipeline.report.language import language_of
+from pipeline.steps.context import Job
 from pipeline.store.access import open_to_read
 from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import Notify, private_folder, run_in_progress, silently
@@ -35,7 +36,7 @@ class Receiver:
     settings: Settings
     notify: Notify
 
-    def tell(self, find_news: Callable[[Told], list[Event]]) -> None:
+    def tell(self, find_news: Callable[[Notified], list[Event]]) -> None:
         """Post what is new and what still waits. Whatever goes wrong here is only a warning."""
         try:
             with _remembered(self.folder) as (told, save):
@@ -60,7 +61,7 @@ class Receiver:
         settings = self.settings
         utility = settings.name or self.folder.resolve().name
         body: dict[str, object] = {
-            "text": message(events, utility, settings.language, settings.simulated)
+            "text": message(events, utility, language_of(settings), settings.simulated)
         }
         if not settings.webhook.text_only:
             body |= {"utility": utility, "simulated": settings.simulated, "events": events}
@@ -78,30 +79,34 @@ class Receiver:
 
 
 @contextmanager
-def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[None]:
-    """Tells the project's webhook, if it has one, how the job in the block went."""
-    receiver = _receiver_of(job.folder, notify)
-    if receiver is None or job.command not in UNATTENDED_COMMANDS:
-        yield
-        return
+def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[Settings]:
+    """Reads the settings, and tells their webhook, if any, how the job in the block went."""
+    settings, fault = _settings_or_fault(job.folder)
+    receiver = Receiver(job.folder, settings, notify)
+    is_told = bool(_url(settings)) and job.command in UNATTENDED_COMMANDS
+    is_told = is_told and (job.folder / FILE_NAME).is_file()
     # Now, because a run that is killed every night never reaches its end.
-    if interruptions := _interruptions(job.folder):
+    if is_told and (interruptions := _interruptions(job.folder)):
         receiver.tell(partial(_untold, interruptions))
     try:
-        yield
+        if fault:
+            raise fault
+        yield settings
     except Exception as error:
         cause = str(error) or type(error).__name__
         failure = _failed_run(job.command, "failed", datetime.now(UTC), cause)
-        if served or job.command == "run":  # Whoever typed any other command sees it fail.
+        if is_told and (served or job.command == "run"):  # Whoever typed another sees it fail.
             receiver.tell(lambda told: [failure])
         raise
-    receiver.tell(partial(_news_of_run, receiver))
+    if is_told:
+        receiver.tell(partial(_news_of_run, receiver))
 
 
 def report_interruptions(folder: Path, notify: Notify) -> None:
     """Tell of runs that were killed, and so could not."""
-    if receiver := _receiver_of(folder, notify):
-        receiver.tell(partial(_untold, _interruptions(folder)))
+    settings, _ = _settings_or_fault(folder)
+    if _url(settings):
+        Receiver(folder, settings, notify).tell(partial(_untold, _interruptions(folder)))
 
 
 def post_a_test(folder: Path) -> None:
@@ -111,14 +116,11 @@ def post_a_test(folder: Path) -> None:
     Receiver(folder, settings, silently).post([{"event": "test"}])
 
 
-def _receiver_of(folder: Path, notify: Notify) -> Receiver | None:
-    if not (folder / FILE_NAME).is_file():
-        return None
+def _settings_or_fault(folder: Path) -> tuple[Settings, InputError | None]:
     try:
-        settings = read_settings(folder)
-    except InputError:
-        settings = _webhook_table_alone(folder / FILE_NAME)
-    return Receiver(folder, settings, notify) if _url(settings) else None
+        return read_settings(folder.resolve()), None
+    except InputError as error:
+        return _webhook_table_alone(folder / FILE_NAME), error
 
 
 def _url(settings: Settings) -> str:
@@ -132,14 +134,14 @@ def _webhook_table_alone(path: Path) -> Settings:
     """A mistake elsewhere in the settings stops every run, so it must not stop the news of that."""
     from charset_normalizer import from_path
 
-    text = "\n".join(str(from_path(path).best()).splitlines())
+    text = "\n".join(str(path.is_file() and from_path(path).best()).splitlines())
     if table := re.search(r"(?ms)^\s*\[webhook\].*?(?=^\s*\[|\Z)", text):
         with suppress(ValueError):
             return Settings(timezone="UTC", **tomllib.loads(table[0]))
     return Settings(timezone="UTC")
 
 
-def _news_of_run(receiver: Receiver, told: Told) -> list[Event]:
+def _news_of_run(receiver: Receiver, told: Notified) -> list[Event]:
     today = datetime.now(ZoneInfo(receiver.settings.timezone)).date()
     with open_to_read(receiver.folder, receiver.settings) as store:
         return news_in_store(store, told, today)
@@ -156,7 +158,7 @@ def _interruptions(folder: Path) -> list[Event]:
     ]
 
 
-def _untold(interruptions: list[Event], told: Told) -> list[Event]:
+def _untold(interruptions: list[Event], told: Notified) -> list[Event]:
     news = [event for event in interruptions if event["at"] > (told.interrupted_at or "")]
     if news:
         told.interrupted_at = news[-1]["at"]
@@ -175,7 +177,7 @@ def _failed_run(command: str, status: str, at: datetime, error: str | None) -> E
 
 
 @contextmanager
-def _remembered(folder: Path) -> Iterator[tuple[Told, Callable[[], None]]]:
+def _remembered(folder: Path) -> Iterator[tuple[Notified, Callable[[], None]]]:
     """What was told, held against other runs, and the function that saves it.
 
     It is kept beside the store and not in it, because a failed run may not change the store.
@@ -186,9 +188,9 @@ def _remembered(folder: Path) -> Iterator[tuple[Told, Callable[[], None]]]:
     path.parent.mkdir(exist_ok=True)
     with FileLock(path.with_suffix(".lock"), timeout=LOCK_WAIT_SECONDS):
         try:
-            told = Told(**json.loads(path.read_text(encoding="utf-8")))
+            told = Notified(**json.loads(path.read_text(encoding="utf-8")))
         except (FileNotFoundError, ValueError, TypeError):
-            told = Told()
+            told = Notified()
 
         def save() -> None:
             draft = path.with_suffix(".new")

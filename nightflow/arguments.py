@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ValidationError
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.messages import message
 from pipeline.project.sectors import Sector
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -19,7 +18,9 @@ Model = TypeVar("Model", bound=BaseModel)
 def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
     """Keyword arguments as settings or as a row of a register, within the same limits."""
     for name in values.keys() - model.model_fields.keys():
-        raise InputError(message("api.unknown", name=name) + did_you_mean(name, model.model_fields))
+        raise InputError(
+            f"There is no argument or setting '{name}'." + did_you_mean(name, model.model_fields)
+        )
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -34,7 +35,7 @@ def sectors(**cells: Any) -> list[Sector]:
     for name, column in columns.items():
         if len(column) != count or not count:
             raise InputError(
-                message("api.lengths", name=name, found=len(column), wanted=count or 1)
+                f"`{name}` has {len(column):,} values, and should have {count or 1:,}."
             )
     rows = (cells | {name: column[i] for name, column in columns.items()} for i in range(count))
     return [
@@ -54,9 +55,9 @@ def numbers(name: str, values: Any, count: int) -> NDArray[np.float64]:
         column = np.full(count, values, float) if np.ndim(values) == 0 else _series(values)
         found = np.array(pl.Series(column).cast(pl.Float64), float)
     except (TypeError, ValueError, pl.exceptions.PolarsError):
-        raise InputError(message("api.not_numbers", name=name)) from None
+        raise InputError(f"`{name}` should hold numbers.") from None
     if len(found) != count:
-        raise InputError(message("api.lengths", name=name, found=len(found), wanted=count))
+        raise InputError(f"`{name}` has {len(found):,} values, and should have {count:,}.")
     return np.where(np.isinf(found), np.nan, found)
 
 
@@ -79,7 +80,10 @@ def instants_s(name: str, values: Any, timezone: str) -> NDArray[np.int64]:
         walls, times = times, times.to_frame("wall").select(zoned).to_series()
         if times.has_nulls():
             skipped = walls.filter(times.is_null())[0]
-            raise InputError(message("api.skipped_hour", time=skipped, timezone=timezone))
+            raise InputError(
+                f"{timezone} skipped {skipped}. If the logger never changes its clock, give the "
+                "times with their offset."
+            )
     _refuse_repeats(name, times)
     return times.dt.epoch("s").to_numpy()
 
@@ -98,17 +102,21 @@ def _series(values: Any) -> pl.Series:
 
 def _times(name: str, values: Any) -> pl.Series:
     """Text must be ISO: 02/03 could be either of two days."""
+    not_times = (
+        f"`{name}` should hold dates or times, none missing. "
+        "Write text as 2025-03-14 or 2025-03-14 01:30."
+    )
     try:
         times = _series(values)
         if times.dtype == pl.String:
             times = pl.Series([datetime.fromisoformat(text) for text in times])
     except (TypeError, ValueError, pl.exceptions.PolarsError):
-        raise InputError(message("api.not_times", name=name)) from None
+        raise InputError(not_times) from None
     if times.dtype not in (pl.Date, pl.Datetime) or times.has_nulls() or times.is_empty():
-        raise InputError(message("api.not_times", name=name))
+        raise InputError(not_times)
     return times.cast(pl.Datetime("us")) if times.dtype == pl.Date else times
 
 
 def _refuse_repeats(name: str, times: pl.Series) -> None:
     if len(repeated := times.filter(times.is_duplicated())):
-        raise InputError(message("api.repeated", name=name, time=repeated[0]))
+        raise InputError(f"`{name}` has {repeated[0]} more than once. Give one series at a time.")

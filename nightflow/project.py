@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.messages import message
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from pipeline.steps.runner import Job, Outcome
+    from pipeline.steps.context import Job
+    from pipeline.steps.run_log import Outcome
 
 
 def open_project(folder: str | Path) -> Project:
@@ -37,7 +37,7 @@ class Project:
         The outcome has `as_of`, `counts`, `warnings` and `rejected`. `parallel` uses several
         processes, so a script that asks for it needs `if __name__ == "__main__":`.
         """
-        from pipeline.steps.runner import Job
+        from pipeline.steps.context import Job
 
         return _run(Job(self.folder, "run", html), parallel)
 
@@ -51,11 +51,11 @@ class Project:
     ) -> Outcome:
         """Recompute a period, with the NRR and ELL at each month's end. No sectors means all."""
         from nightflow.arguments import days
-        from pipeline.steps.runner import Job
+        from pipeline.steps.context import Job
 
         (first,), (last,) = days("first_day", [first_day]), days("last_day", [last_day])
         if last < first:
-            raise InputError(message("api.backwards", first=first, last=last))
+            raise InputError(f"last_day ({last}) is before first_day ({first}).")
         names = (sectors,) if isinstance(sectors, str) else tuple(sectors)
         return _run(Job(self.folder, "backfill", None, first, last, names), parallel)
 
@@ -68,7 +68,7 @@ class Project:
         from pipeline.store.connection import identifier
 
         if name not in (names := self.tables()):
-            raise InputError(message("api.no_view", name=name) + did_you_mean(name, names))
+            raise InputError(f"The store has no view '{name}'." + did_you_mean(name, names))
         return self.query(f"FROM {identifier(name)}")
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pl.DataFrame:
@@ -82,7 +82,8 @@ class Project:
 
 
 def _run(job: Job, parallel: bool) -> Outcome:
+    from flows.night import run_job
     from pipeline.steps.context import in_turn
-    from pipeline.steps.runner import Hooks, run_job
+    from pipeline.steps.runner import Hooks
 
     return run_job(job, Hooks(spread=None if parallel else in_turn))

@@ -1,47 +1,32 @@
-"""Every message has a wording in both languages, and is recognised again from its English."""
+"""Every message has its Spanish, and is recognised again from its English."""
 
-import ast
-from pathlib import Path
-from string import Formatter
-
-import pytest
+import re
 
 from pipeline.errors import did_you_mean, first_few
-from pipeline.messages import LOCALES, translated, wordings
-
-ROOT = Path(__file__).parents[1]
-GROUPS = sorted(path.stem for path in (LOCALES / "en" / "messages").glob("*.toml"))
+from pipeline.report.messages import SLOT, translated, wordings
+from tests.wordings import lines_in_source, untranslated
 
 
-def fields(wording):
-    return {field: spec for _, field, spec, _ in Formatter().parse(wording) if field}
+def test_every_message_in_the_source_has_its_spanish():
+    assert untranslated() == []
 
 
-@pytest.mark.parametrize("group", GROUPS)
-def test_english_is_put_into_the_spanish_of_the_same_message(group):
-    english, spanish = wordings("en", group), wordings("es", group)
-    assert english.keys() == spanish.keys()
-    for name, wording in english.items():
-        assert fields(wording) == fields(spanish[name]), name
-        values = {key: 1234 if spec else f"<{key}>" for key, spec in fields(wording).items()}
-        assert translated(wording.format(**values), "es", ".") == spanish[name].format(**values)
+def test_every_wording_is_still_in_the_source():
+    counted = re.compile(r"\{#\} [\w -]+|(it )?should be .*")  # By `counted`, and by pydantic.
+    lines = set(lines_in_source())
+    assert [w for w in wordings("es") if w not in lines and not counted.fullmatch(w)] == []
 
 
-def test_every_call_names_a_wording_and_fills_it():
-    calls = [
-        node
-        for package in ("nightflow", "pipeline", "flows")
-        for path in (ROOT / package).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "message"
-    ]
-    named = [call for call in calls if isinstance(call.args[0], ast.Constant)]
-    assert named
-    for call in named:
-        group, name = call.args[0].value.split(".")
-        wording = wordings("en", group).get(name) or wordings("en", group)[f"{name}.other"]
-        given = {keyword.arg for keyword in call.keywords}
-        assert None in given or set(fields(wording)) <= given, name
+def test_each_message_is_put_into_its_own_spanish():
+    wrong = []
+    for english, spanish in wordings("es").items():
+        slots = SLOT.findall(english)
+        values = [1230 + n if slot == "{#}" else f"<{n}>" for n, slot in enumerate(slots)]
+        expected = spanish.format(*values)
+        found = translated(english.replace("{#}", "{}").format(*values), "es", ".")
+        if found != expected or not all(str(value) in expected for value in values):
+            wrong.append((english, found))
+    assert wrong == []
 
 
 def test_numbers_take_the_languages_marks_and_names_stay_as_they_are():

@@ -33,7 +33,7 @@ def backfill(
     Ctrl-C stops after the month in hand, and keeps the months done.
     """
     from flows.cli.running import report_rejections, run_in_terminal
-    from pipeline.steps.order import Job
+    from pipeline.steps.context import Job
 
     if last < first:
         raise InputError(f"--to {last:%Y-%m-%d} is before --from {first:%Y-%m-%d}.")

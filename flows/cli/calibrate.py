@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flows.cli.console import Format, FormatOption, ProjectOption, err, out, print_rows, warn
+from flows.cli.console import FormatOption, Output, ProjectOption, err, out, print_rows, warn
 from flows.cli.hydraulics import (
     LimitOption,
     ModelArgument,
@@ -87,7 +87,7 @@ def calibrate(
             show_default="MODEL-calibrated.inp, beside the model",
         ),
     ] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
     project: ProjectOption = Path(),
 ) -> None:
     """Write a copy of an EPANET model whose emitters lose the measured leakage."""
@@ -131,7 +131,7 @@ def calibrate(
         output.parent.mkdir(parents=True, exist_ok=True)
         output.write_bytes(result.model.to_bytes())
 
-    if form is Format.table:
+    if form is Output.table:
         _print_outcome(target, result, output)
         if fit:
             _print_fit(readings, modelled_m, fit)
@@ -174,10 +174,10 @@ def _from_sector(
             at = at or project.settings.night.fixed_hour
             readings = model_inputs.night_pressures(project, store, sector, measured.days, at)
             target = replace(target, leak_m3h=measured.night_m3h, at=at, readings=readings)
-    source = "simulated " if project.settings.simulated else ""
+    when = "median night" if is_night else "median daily"
     note = (
-        f"The target is the median {'night' if is_night else 'daily'} leakage of sector "
-        f"'{sector}' on its latest usable {source}days: {model_inputs.span(measured.days)}."
+        f"The target is the {when} leakage of sector '{sector}' on its latest usable days"
+        f"{' (simulated data)' * project.settings.simulated}: {model_inputs.span(measured.days)}."
     )
     return replace(target, notes=[note])
 
@@ -206,7 +206,7 @@ def _print_fit(readings: Sequence["Reading"], modelled_m: Sequence[float], fit: 
         for reading, modelled in zip(readings, modelled_m, strict=True)
     ]
     out.print()
-    print_rows(["node", "gauge_m", "model_m", "error_m"], rows, Format.table)
+    print_rows(["node", "gauge_m", "model_m", "error_m"], rows, Output.table)
     relative = fit.mean_relative_percent
     out.print(
         f"\nErrors: mean absolute {fit.mean_absolute_m:.3f} m, root mean square "

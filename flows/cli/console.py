@@ -3,10 +3,12 @@
 import csv
 import json
 import math
+import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from itertools import chain
@@ -20,32 +22,73 @@ from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
+from pipeline.errors import NightflowError
+from pipeline.report.language import Language, language_of
 
-class Format(StrEnum):
+
+class Output(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
 
 
+_words = Language("en", "EUR")
+
+
+def words() -> Language:
+    """The language of the project that the command names."""
+    return _words
+
+
+def speak_as(folder: Path) -> Path:
+    """Takes the language and units from the folder's settings, even where these have a fault."""
+    from pipeline.project.settings_file import read_settings, stated_language
+
+    global _words
+    try:
+        _words = language_of(read_settings(folder))
+    except NightflowError:
+        _words = Language(stated_language(folder), "EUR")
+    return folder
+
+
 ProjectOption = Annotated[
     Path,
     typer.Option(
-        "--project", metavar="DIR", help="The project folder.", show_default="this folder"
+        "--project",
+        metavar="DIR",
+        help="The project folder.",
+        show_default="this folder",
+        callback=speak_as,
     ),
 ]
-FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+FormatOption = Annotated[Output, typer.Option("--format", help="How to print the result.")]
 
-# Users' text is printed as it is: never as markup or emoji codes.
-out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
-err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
+class _Console(Console):
+    """Prints our messages in the project's language, and users' text as it is: never as markup."""
+
+    def __init__(self, stderr: bool) -> None:
+        super().__init__(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=stderr)
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        worded = (_words.translate(each) if isinstance(each, str) else each for each in objects)
+        super().print(*worded, **options)
+
+
+out, err = _Console(stderr=False), _Console(stderr=True)
+NUMERIC = re.compile(r"[~+−-]?\d[\d.,]*(\s?%)?")
+
+ROUGH_MARK = "~"
 INTERRUPTED = 130
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 UNLIMITED_WIDTH = 100_000
 
 
 def warn(message: str) -> None:
-    err.print(Text.assemble(("Warning: ", "yellow"), message))
+    err.print(
+        Text.assemble((_words.say("terminal.warning") + ": ", "yellow"), _words.translate(message))
+    )
 
 
 def counted(count: int, thing: str) -> str:
@@ -59,7 +102,7 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
-        task = bar.add_task(label, total=total)
+        task = bar.add_task(_words.translate(label), total=total)
         logged = bar.get_time()
 
         def advance(units: int) -> None:
@@ -72,13 +115,48 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
         yield advance
 
 
+def say(sentences: Iterable[str], form: Output = Output.table) -> None:
+    """Sentences are part of a table's result, and stay out of the way of CSV and JSON."""
+    console = out if form is Output.table else err
+    for sentence in map(_words.translate, sentences):
+        console.print(
+            Text(textwrap.fill(sentence, min(console.width, 100), break_on_hyphens=False))
+        )
+
+
+def print_listing(title: str, rows: Sequence[Mapping[str, Any]], columns: str) -> None:
+    """A table in the report's own words and numbers, without the columns that are empty.
+
+    `columns` has names with spaces between. `a=b` shows the rows' `b` as the column `a` is shown.
+    """
+    pairs = [(name.partition("=")[0], name.rpartition("=")[2]) for name in columns.split()]
+    pairs = [(name, key) for name, key in pairs if any(row.get(key) is not None for row in rows)]
+    cells = [[_shown(name, row, key) for name, key in pairs] for row in rows]
+    headings = []
+    for place, (name, _) in enumerate(pairs):
+        width = max(8, *(min(len(row[place]), 25) for row in cells))
+        parts = (_words.headings[name], _words.units[name])
+        lines = [textwrap.wrap(part, width, break_long_words=False) for part in parts]
+        headings.append("\n".join(chain(*lines)))
+    if len(pairs) > 1:
+        print_table(headings, cells, title)
+
+
+def _shown(name: str, row: Mapping[str, Any], key: str) -> str:
+    """Days stay as they are typed in commands. A row's `rough` names a figure to be marked."""
+    value = row.get(key)
+    if isinstance(value, date):
+        return str(value)
+    return ROUGH_MARK * (row.get("rough") == key) + _words.show(name, value)
+
+
 def print_rows(
-    columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Format, title: str | None = None
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Output, title: str | None = None
 ) -> None:
     """Print a result. Only the table rounds numbers and shows the title."""
-    if form is Format.json:
+    if form is Output.json:
         _print_json(columns, rows)
-    elif form is Format.csv:
+    elif form is Output.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerows([_csv_cell(value) for value in row] for row in chain([columns], rows))
     else:
@@ -106,7 +184,7 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells = [[readable(value) for value in row] for row in rows]
     for index, name in enumerate(columns):
-        numeric = any(isinstance(row[index], int | float | Decimal) for row in rows)
+        numeric = index > 0 and any(NUMERIC.fullmatch(row[index]) for row in cells)
         texts = [*name.splitlines(), *(row[index] for row in cells)]
         longest_word = max((len(word) for text in texts for word in text.split()), default=0)
         table.add_column(
@@ -129,7 +207,10 @@ def readable(value: Any) -> str:
         return "-"
     if isinstance(value, float | Decimal):
         size = abs(float(value))
-        return format(value, ",.0f" if size >= 10_000 else ".3g" if size < 1 else ",.2f")
+        if not 0 < size < math.inf:
+            return f"{value:g}"
+        decimals = 0 if size >= 10_000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+        return _words.number(float(value), decimals) if decimals < 8 else f"{value:.3g}"
     if isinstance(value, datetime):
         return value.isoformat(sep=" ", timespec="seconds")
     return str(value)

@@ -20,10 +20,9 @@ def demo(
     no_html: NoHtmlOption = False,
 ) -> None:
     """Make a simulated utility with two years of exports, and run everything on it."""
-    from flows.cli.results import print_results
-    from flows.cli.running import report_rejections, run_in_terminal
+    from flows.cli.running import print_results, report_rejections, run_in_terminal
     from pipeline.demo.utility import FIELD_COMMANDS
-    from pipeline.steps.order import Job
+    from pipeline.steps.context import Job
 
     _make(folder)
     outcome = run_in_terminal(Job(folder, html=not no_html))

@@ -1,21 +1,14 @@
 """Prints the views of the economics: in full as CSV or JSON, and their main columns as tables."""
 
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from enum import StrEnum
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
-from flows.cli.console import Format, out, print_rows, print_table
-from flows.cli.economic_layouts import (
-    ACTIONS,
-    LAYOUTS,
-    SUMMARY,
-    WHEN_EMPTY,
-    WITH_UTILITY,
-    Layout,
-    View,
-)
-from flows.cli.economic_notes import ROUGH_MARK, notes, utility_totals
+from flows.cli.console import Output, out, print_listing, print_rows, say, words
+from pipeline.errors import first_few
 from pipeline.resources import sql
 
 if TYPE_CHECKING:
@@ -32,63 +25,105 @@ ROUGH_RATES = """
 """
 
 
-class Shown(float):
-    """Still a number, so that a table aligns it, but written as its column wants."""
+class View(StrEnum):
+    ell = "ell"
+    plan = "plan"
+    nrr = "nrr"
+    inputs = "inputs"
+    input_sources = "input_sources"
+    crews = "crews"
+    sensitivity = "sensitivity"
+    cost_curve = "cost_curve"
+    uncertainty = "uncertainty"
+    balance = "balance"
+    indicators = "indicators"
+    leaks_by_year = "leaks_by_year"
+    renewal = "renewal"
 
-    text: str
 
-    def __format__(self, _: str) -> str:
-        return self.text
+_PARTS = "survey_interval_years unreported_m3 reported_m3 background_m3 ell_components_m3"
+_SOURCES = "input value low high source basis"
+# The columns of each table, by the name of its title. A view has those named after it.
+TABLES = {
+    "summary": "mean_mnf_m3h=mnf_m3h carl_m3 ell_m3 ili nrr_m3_year2 recoverable_money to_do",
+    "ell": f"{_PARTS} uarl_m3 ell_uarl_m3",
+    "ell-2": "n1 nrr_m3_year2 ell_m3 ell_change_share ell_low_m3 ell_high_m3 "
+    "carl_m3 ili measure_next",
+    "plan": "to_do recoverable_m3 recoverable_money survey_interval_years "
+    "planned_interval_years=capped_years next_survey_due survey_cost planned_budget",
+    "nrr": "nrr_m3_year2 nrr_low nrr_high nrr_method=method nrr_status=status fitted_m3_year2",
+    "inputs": _SOURCES,
+    "input_sources": f"{_SOURCES} used",
+    "crews": "crew used cost_per_day inspection_per_km survey_interval_years survey_budget "
+    "ell_components_m3 ell_uarl_m3",
+    "sensitivity": f"input=parameter value {_PARTS} ell_uarl_m3",
+    "cost_curve": "survey_interval_years leakage_m3 survey_budget=survey_money water_money "
+    "total_money is_economic",
+    "uncertainty": "input variance_share=share ell_at_low_m3 ell_at_high_m3",
+    "balance": "input_m3 billed_m3 unbilled_m3 apparent_losses_m3 real_losses_m3 "
+    "non_revenue_share night_flow_losses_m3 gap_m3",
+    "indicators": "carl_m3 uarl_m3 ili ili_band loss_l_connection_day loss_m3_km_day "
+    "mains_bursts_per_100km",
+    "indicators-2": "night_flow_ls_km night_flow_ls_km_bar icmh icmn iconod peak_to_mnf "
+    "service_pressure_share",
+    "leaks_by_year": "year mains_bursts service_bursts bursts found repaired "
+    "surveyed_km found_per_km",
+    "renewal": "rank score loss_m3_km_day_bar mains_bursts_per_km mains_age_years",
+}
+# The views whose tables end with the rows of the view `utility_` + name.
+WITH_UTILITY = (View.balance, View.indicators, View.leaks_by_year)
+MOST_NAMED = 5
 
 
 def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
     """The result of a run: a line a sector, and the utility's totals."""
     rows = _with_rates_marked(store, _fetch(store, sql("steps/sector_summary")))
-    rows = [row | {"to_do": _to_do(row, row["plan_status"], settings)} for row in rows]
     if rows:
         shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
-        _print_layout(SUMMARY, shown, settings)
+        _print_table("summary", [row | _derived(row, settings) for row in shown], settings)
         left_out = _left_out(len(rows) - len(shown), "`nightflow ell --show plan --all`")
-        _print_lines([*left_out, *_totals(store, settings, len(rows)), *notes(rows)])
+        _print_notes([*left_out, *_totals(store, len(rows)), *_notes(rows)])
 
 
 def print_view(
     store: "DuckDBPyConnection",
     settings: "Settings",
     view: View,
-    form: Format,
+    form: Output,
     sectors: Sequence[str] = (),
     show_all: bool = False,
     ell_before_m3: Mapping[str, float] | None = None,
 ) -> None:
     """No sectors means all, though a table of very many has only the first of the plan."""
     ranked = [row["sector"] for row in _fetch(store, "SELECT sector FROM plan")]
-    is_cut = form is Format.table and not (sectors or show_all) and len(ranked) > MOST_SECTORS
+    is_cut = form is Output.table and not (sectors or show_all) and len(ranked) > MOST_SECTORS
     wanted = list(sectors) or (ranked[:FIRST_SECTORS] if is_cut else ranked)
     query = f"FROM {view.value}"
     columns = store.sql(query).columns
     kept = set(wanted)
     rows = [row for row in _fetch(store, query) if row["sector"] in kept]
-    if form is not Format.table:
-        cells = [[_flat(cell) if form is Format.csv else cell for cell in r.values()] for r in rows]
+    if form is not Output.table:
+        cells = [[_flat(cell) if form is Output.csv else cell for cell in r.values()] for r in rows]
         print_rows(columns, cells, form)
         return
     if not rows:
-        out.print(WHEN_EMPTY[view] if ranked else "sectors.csv lists no sectors yet.")
+        out.print(words().say(f"terminal.no_{view.value if ranked else 'sectors'}"))
         return
-    rows = [row | _derived(view, row, settings, ell_before_m3 or {}) for row in rows]
+    rows = [row | _derived(row, settings, (ell_before_m3 or {}).get(row["sector"])) for row in rows]
     rows = _with_rates_marked(store, rows) if view is View.ell else rows
     is_whole = not sectors and len(ranked) > 1
     utility = _fetch(store, f"FROM utility_{view.value}") if view in WITH_UTILITY else []
-    total_rows = [row | {"sector": "Utility"} for row in utility if is_whole]
-    for number, layout in enumerate(LAYOUTS[view]):
-        _print_layout(layout, rows + total_rows, settings, is_first=number == 0)
+    total_rows = [row | {"sector": words().say("terminal.utility")} for row in utility if is_whole]
+    for name in (name for name in TABLES if name.partition("-")[0] == view):
+        if name != view:
+            out.print()
+        _print_table(name, rows + total_rows, settings)
     has_totals = is_whole and view in (View.ell, View.plan)
-    _print_lines(
+    _print_notes(
         [
             *_left_out(len(ranked) - len(wanted) if is_cut else 0, "--all"),
-            *(_totals(store, settings, len(ranked)) if has_totals else ()),
-            *notes(rows),
+            *(_totals(store, len(ranked)) if has_totals else ()),
+            *_notes(rows),
         ]
     )
 
@@ -104,79 +139,71 @@ def _with_rates_marked(store: "DuckDBPyConnection", rows: Sequence[Row]) -> list
     return [row | {"rough": "nrr_m3_year2"} if row["sector"] in rough else row for row in rows]
 
 
-def _derived(view: View, row: Row, settings: "Settings", ell_before_m3: Mapping[str, float]) -> Row:
-    """The columns that only a table has."""
-    if view is View.plan:
-        capped = row["planned_interval_years"] if row["cap_cost_money"] else None
-        return {"to_do": _to_do(row, row["status"], settings), "capped_interval_years": capped}
-    if view is not View.ell or row["ell_m3"] is None:
-        return {}
-    before = ell_before_m3.get(row["sector"], 0)
-    low, high = (f"{float(f'{row[end]:.3g}'):,.0f}" for end in ("ell_low_m3", "ell_high_m3"))
-    return {
-        "ell_range": f"{low}-{high}",
-        "ell_change": row["ell_m3"] / before - 1 if before and isfinite(before) else None,
-    }
-
-
-def _to_do(row: Row, status: str, settings: "Settings") -> str | None:
-    """The action in words, with a survey that is due beside it."""
-    is_due = row["days_overdue"] is not None and -row["days_overdue"] <= settings.plan.horizon_days
-    first = ACTIONS.get(status) or ACTIONS.get(row["action"])
-    return f"{first}, survey" if is_due and first != ACTIONS["survey"] else first
-
-
-def _print_layout(
-    layout: Layout, rows: Sequence[Row], settings: "Settings", is_first: bool = True
-) -> None:
-    """Leaves out the columns that are empty throughout, and the table if all are."""
-    columns = {
-        name: column
-        for name, column in layout.columns.items()
-        if any(row.get(name) is not None for row in rows)
-    }
-    if not columns:
-        return
-    if not is_first:
-        out.print()
-    money = settings.currency
-    headings = [c.heading.replace("|", "\n").format(currency=money) for c in columns.values()]
-    print_table(
-        ["Sector", *headings],
-        [
-            [row["sector"], *(_cell(row, name, c.spec) for name, c in columns.items())]
-            for row in rows
-        ],
-        layout.title.format(currency=money) + (" (simulated data)" if settings.simulated else ""),
-    )
-
-
-def _cell(row: Row, name: str, spec: str) -> Any:
-    value = row.get(name)
-    if isinstance(value, bool):
-        return "yes" if value else ""
-    if not isinstance(value, int | float):
-        return value
-    shown = Shown(value)
-    mark = ROUGH_MARK if row.get("rough") == name else ""
-    shown.text = mark + format(value, spec or (",.0f" if abs(value) >= 100 else ".4g"))
-    return shown
-
-
 def _flat(cell: Any) -> Any:
     return " ".join(cell) if isinstance(cell, list) else cell
 
 
+def _derived(row: Row, settings: "Settings", ell_before_m3: float | None = None) -> Row:
+    """The columns that only a table has."""
+    more: Row = {}
+    if row.get("cap_cost_money"):
+        more["capped_years"] = row["planned_interval_years"]
+    if row.get("ell_m3") and ell_before_m3 and isfinite(ell_before_m3):
+        more["ell_change_share"] = row["ell_m3"] / ell_before_m3 - 1
+    if action := row.get("action"):
+        action = "find_burst" if row.get("plan_status", row["status"]) == "open_burst" else action
+        overdue = row["days_overdue"]
+        is_due = overdue is not None and -overdue <= settings.plan.horizon_days
+        actions = dict.fromkeys([action, *["survey"] * is_due])
+        more["to_do"] = words().show("action", list(actions)).capitalize()
+    return more
+
+
+def _print_table(name: str, rows: Sequence[Row], settings: "Settings") -> None:
+    title = words().say(f"tables.{name}") + " (simulated data)" * settings.simulated
+    print_listing(title, rows, f"sector {TABLES[name]}")
+
+
 def _left_out(count: int, remedy: str) -> list[str]:
-    return [f"{count:,} more sectors come later in the plan: {remedy} lists them."] if count else []
+    return [words().say("terminal.left_out", count=count, remedy=remedy)] if count else []
 
 
-def _totals(store: "DuckDBPyConnection", settings: "Settings", sectors: int) -> Iterable[str]:
-    return utility_totals(_fetch(store, "FROM utility_plan")[0], sectors, settings.currency)
+def _totals(store: "DuckDBPyConnection", sectors: int) -> Iterator[str]:
+    plan = _fetch(store, "FROM utility_plan")[0]
+    if compared := plan["sectors_compared"]:
+        yield words().say("terminal.losses", plan)
+        if compared < sectors:
+            yield words().say("headline.covers", sectors_covered=compared, sectors=sectors)
+    if plan["planned_budget"] is not None:
+        yield words().say("terminal.surveys", plan)
+        if plan["cap_cost_money"] > 0:
+            yield words().say("terminal.uncapped", plan)
 
 
-def _print_lines(lines: Sequence[str]) -> None:
+def _notes(rows: Sequence[Row]) -> Iterator[str]:
+    """Each sentence once, with the sectors that it is about."""
+    if any("rough" in row for row in rows):
+        yield words().say("terminal.rough")
+    about: dict[str, dict[str, None]] = defaultdict(dict)
+    for row in rows:
+        is_plain_from_table = row.get("status") in ("not_due", "survey_due")
+        reason = "" if is_plain_from_table else words().translate(row.get("reason") or "")
+        if reason and "input" in row:
+            reason = f"{words().show('input', row['input'])}: {reason}"
+        reasons = re.split(r"(?<=\.) ", reason) if "missing" in row else [reason]
+        for sentence in (
+            *reasons,
+            *(words().show("caution", code) for code in row.get("cautions", ())),
+        ):
+            about[sentence][row["sector"]] = None
+    count = len({row["sector"] for row in rows})
+    for sentence, names in about.items():
+        who = words().translate(first_few(list(names), MOST_NAMED))
+        if sentence:
+            yield f"{words().say('sectors.title') if len(names) == count > 1 else who}: {sentence}"
+
+
+def _print_notes(lines: Sequence[str]) -> None:
     if lines:
         out.print()
-    for line in lines:
-        out.print(textwrap.fill(line, min(out.width, 100), subsequent_indent="  "))
+    say(lines)

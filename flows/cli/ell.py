@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import Format, FormatOption, ProjectOption, err, warn
-from flows.cli.economic_layouts import View
-from flows.cli.economic_tables import print_view
+from flows.cli.console import FormatOption, Output, ProjectOption, err, warn
+from flows.cli.economic_tables import View, print_view
 
 SetOption = Annotated[
     list[str] | None,
@@ -31,7 +30,7 @@ def ell(
     show_all: Annotated[
         bool, typer.Option("--all", help="Print every sector, however many there are.")
     ] = False,
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Recalculate the economic level of leakage and print it. Needs no readings."""
     sectors = sectors or []
@@ -49,7 +48,7 @@ def ell(
 
     from flows.cli.running import run_in_terminal
     from pipeline.project.settings_file import read_settings
-    from pipeline.steps.order import Job
+    from pipeline.steps.context import Job
     from pipeline.store.access import open_to_read
 
     run_in_terminal(Job(project, "ell", sectors=tuple(sectors)))

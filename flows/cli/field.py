@@ -1,7 +1,6 @@
 """What the field tools share: options, printing, and the page of charts."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
@@ -10,8 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flows.cli.console import Format, err, out, print_rows
-from flows.cli.economic_tables import Shown
+from flows.cli.console import Output, err, print_rows, words
 from flows.cli.hydraulics import writing
 from pipeline.errors import InputError
 
@@ -54,22 +52,11 @@ ForgetOption = Annotated[
 
 def fixed(value: Any, places: int) -> Any:
     """A number for a table, with so many decimals."""
-    if not isinstance(value, float):
-        return value
-    shown = Shown(value)
-    shown.text = f"{value:z,.{places}f}"
-    return shown
+    return words().number(value, places) if isinstance(value, float) else value
 
 
-def print_records(columns: Sequence[str], rows: Iterable[Row], form: Format) -> None:
+def print_records(columns: Sequence[str], rows: Iterable[Row], form: Output) -> None:
     print_rows(columns, [[row.get(column) for column in columns] for row in rows], form)
-
-
-def say(sentences: Iterable[str], form: Format) -> None:
-    """Sentences are part of a table's result, and stay out of the way of CSV and JSON."""
-    console = out if form is Format.table else err
-    for sentence in sentences:
-        console.print(textwrap.fill(sentence, min(console.width, 100), break_on_hyphens=False))
 
 
 def heading(project: "Project", text: str) -> str:
@@ -91,7 +78,9 @@ def write_charts(
     parts = command, sector and file_stems(project.sectors)[sector], str(day or "")
     path = project.folder / "reports" / "field" / f"{'-'.join(filter(None, parts))}.html"
     with writing(path):
-        write_chart_page(path, title, sentences, figures, simulated=project.settings.simulated)
+        write_chart_page(
+            path, title, sentences, figures, simulated=project.settings.simulated, words=words()
+        )
     return path
 
 
@@ -103,8 +92,8 @@ def keep(
     project: "Project", kind: "Kind", sector: str, day: date, rows: Sequence[Row], spoils: bool
 ) -> None:
     from flows.cli.running import run_in_terminal
+    from pipeline.steps.context import Job
     from pipeline.steps.field.saved_tests import keep_test
-    from pipeline.steps.order import Job
 
     save = partial(keep_test, kind=kind, sector=sector, day=day, rows=rows, spoils_night=spoils)
     run_in_terminal(Job(project.folder, kind.replace("_", "-")), first=save)
@@ -112,8 +101,8 @@ def keep(
 
 def forget(project: "Project", kind: "Kind", sector: str, day: date | None, save: bool) -> None:
     from flows.cli.running import run_in_terminal
+    from pipeline.steps.context import Job
     from pipeline.steps.field.saved_tests import check_kept, forget_test
-    from pipeline.steps.order import Job
     from pipeline.store.access import read_store
 
     if not save:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.console import Format, counted, out, print_rows, progress_bar, warn
+from flows.cli.console import Output, counted, out, print_rows, progress_bar, speak_as, warn
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
 
@@ -33,6 +33,7 @@ def init(
 
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the project.")
+    speak_as(folder)
     zone = chosen_zone(timezone)
     written = copy_starter(folder, zone)
     out.print(f"Wrote {', '.join(written)} in {folder}." if written else f"{folder} is a project.")
@@ -66,7 +67,7 @@ def _propose(project: "Project") -> list[str]:
         proposals = [in_known_sector(each, project.sectors) for each in proposals]
     if not new_project.is_untouched(project.folder, "channels.csv"):
         out.print("Your channels are left as they are. These rows would add the other series:\n")
-        print_rows(new_project.CHANNEL_COLUMNS, list(map(astuple, proposals)), Format.csv)
+        print_rows(new_project.CHANNEL_COLUMNS, list(map(astuple, proposals)), Output.csv)
         return ["Copy the rows that you need into channels.csv."]
     if new_project.is_untouched(project.folder, "sectors.csv"):
         sectors = dict.fromkeys(each.sector for each in proposals if each.sector)
@@ -77,7 +78,7 @@ def _propose(project: "Project") -> list[str]:
     new_project.write_channels(project.folder, proposals)
     out.print(f"\nProposed {counted(len(proposals), 'channel')} in channels.csv:")
     rows = [astuple(each) for each in proposals[:MOST_ROWS_SHOWN]]
-    print_rows(new_project.CHANNEL_COLUMNS, rows, Format.table)
+    print_rows(new_project.CHANNEL_COLUMNS, rows, Output.table)
     if len(proposals) > len(rows):
         out.print(f"and {len(proposals) - len(rows):,} more.")
     return [*_checks(proposals), *last]

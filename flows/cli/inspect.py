@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
 import typer
+from rich.text import Text
 
-from flows.cli.console import Format, FormatOption, counted, out, print_rows, warn
+from flows.cli.console import FormatOption, Output, counted, out, print_rows, speak_as, warn, words
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
 
@@ -33,7 +34,7 @@ def inspect(
         ),
     ] = None,
     timezone: ZoneOption = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Show how an export is understood. Stores nothing, and needs no project."""
     from pipeline.steps.inspect_export import read_file
@@ -41,6 +42,7 @@ def inspect(
     if not file.is_file():
         raise InputError(f"{file} is a folder." if file.is_dir() else f"There is no file {file}.")
     folder = project or _project_of(file)
+    speak_as(folder or Path())
     settings, channels = _settings_and_channels(folder, timezone)
     name = _name_in_inbox(file, folder)
     try:
@@ -128,9 +130,9 @@ def _facts(series: "Series", zone: ZoneInfo) -> dict[str, Any]:
 
 
 def _print(
-    name: str, export: "Export", rows: list[dict[str, Any]], doubts: list[str], form: Format
+    name: str, export: "Export", rows: list[dict[str, Any]], doubts: list[str], form: Output
 ) -> None:
-    if form is Format.json:
+    if form is Output.json:
         whole = {
             "file": name,
             "read_as": export.description,
@@ -141,7 +143,7 @@ def _print(
         }
         print(json.dumps(whole, ensure_ascii=False, indent=2, default=datetime.isoformat))
         return
-    if form is Format.csv:
+    if form is Output.csv:
         print_rows(list(rows[0]), [list(row.values()) for row in rows], form)
     else:
         _print_for_the_eye(name, export, rows)
@@ -162,14 +164,14 @@ def _print_for_the_eye(name: str, export: "Export", rows: list[dict[str, Any]]) 
     facts["step"] = " to ".join(dict.fromkeys(map(_length, steps[:1] + steps[-1:]))) or "none"
     out.print(name, style="bold")
     for topic, fact in (facts | export.description).items():
-        out.print(f"  {topic:<14}{fact}" if len(topic) < 14 else f"  {topic} {fact}")
+        out.print(Text(f"  {words().translate(topic):<13} {words().translate(fact)}"))
     out.print()
     for row in rows:
         row |= {key: f"{row[key]:%Y-%m-%d}" for key in ("first", "last")}
     idle = [key for key in ("first", "last", "step_s") if len({row[key] for row in rows}) == 1]
     idle += [key for key in ("bad", "channel") if not any(row[key] for row in rows)]
     columns = [key for key in rows[0] if key not in idle]
-    print_rows(columns, [[row[key] for key in columns] for row in rows], Format.table)
+    print_rows(columns, [[row[key] for key in columns] for row in rows], Output.table)
 
 
 def _length(seconds: int) -> str:

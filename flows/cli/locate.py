@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli.console import (
-    Format,
     FormatOption,
+    Output,
     ProjectOption,
     counted,
     err,
     out,
     print_rows,
     warn,
+    words,
 )
 from flows.cli.hydraulics import (
     LimitOption,
@@ -35,6 +36,11 @@ if TYPE_CHECKING:
     from pipeline.methods.leak_search.location import Location, Observations
 
 TABLE_ROWS = 10
+CONFIDENCE = {
+    "low": "Confidence: low.",
+    "moderate": "Confidence: moderate.",
+    "high": "Confidence: high.",
+}
 
 
 def _epsg_code(text: str) -> int:
@@ -77,7 +83,7 @@ def locate(
         int | None,
         typer.Option(min=1, help="How many pipes to list.", show_default="10 in a table, else all"),
     ] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
     map_file: Annotated[
         Path | None,
         typer.Option("--map", metavar="FILE.html", help="Write a map, for offline use."),
@@ -120,8 +126,8 @@ def locate(
         sentences.append("The readings are simulated.")
 
     _print_ranking(location, form, top)
-    console = out if form is Format.table else err
-    console.print("\n" * (form is Format.table) + "\n".join(sentences))
+    console = out if form is Output.table else err
+    console.print("\n" * (form is Output.table) + "\n".join(sentences))
     for warning in warnings:
         warn(warning)
     if map_file:
@@ -162,11 +168,11 @@ def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None)
     return _Source(model, read_model(model), observed, project.settings.simulated)
 
 
-def _print_ranking(location: "Location", form: Format, top: int | None) -> None:
+def _print_ranking(location: "Location", form: Output, top: int | None) -> None:
     """A table leaves out what the sentences under it say."""
     rows = list(location.ranking.values())
     columns = list(rows[0])
-    if form is Format.table:
+    if form is Output.table:
         top = top or TABLE_ROWS
         said = {"area_km", "confidence"} | ({"leak"} if len(location.leaks) == 1 else set())
         columns = [column for column in columns if column not in said]
@@ -178,9 +184,9 @@ def _findings(location: "Location") -> Iterator[str]:
     for number, leak in enumerate(location.leaks, start=1):
         first = leak.ranked[0]
         start, end = (network.nodes[node] for node in network.ends[first])
-        label = f"Leak {number}: start" if len(location.leaks) > 1 else "Start"
+        label = f"Leak {number}. " if len(location.leaks) > 1 else ""
         yield (
-            f"{label} at pipe {network.links[first]}, between nodes {start} and {end}. "
+            f"{label}Start at pipe {network.links[first]}, between nodes {start} and {end}. "
             f"The leak is about {leak.likely_m3h:.1f} m3/h."
         )
         yield (
@@ -194,7 +200,7 @@ def _findings(location: "Location") -> Iterator[str]:
             )
         else:
             yield (
-                f"Confidence: {leak.confidence}. If the model is sound, the chance that the leak "
+                f"{CONFIDENCE[leak.confidence]} If the model is sound, the chance that the leak "
                 f"is within {location.near_m:g} m of that pipe is "
                 f"{min(leak.near_first, 0.99) * 100:.0f} %."
             )
@@ -212,7 +218,7 @@ def _write_map(
     title = f"Leak search in {model.name}"
     with writing(path):
         drawing = model.drawing(location.network)
-        write_map(path, location, drawing, title, sentences, simulated=simulated)
+        write_map(path, location, drawing, title, sentences, simulated=simulated, words=words())
 
 
 def _write_geojson(path: Path, model: "ModelFile", location: "Location", epsg: int | None) -> None:

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import field
-from flows.cli.console import Format, FormatOption, ProjectOption, out, print_table, warn
+from flows.cli.console import (
+    FormatOption,
+    Output,
+    ProjectOption,
+    out,
+    print_listing,
+    say,
+    warn,
+    words,
+)
 from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption, not_negative
 from pipeline.errors import InputError, NightflowError
 
@@ -46,7 +55,7 @@ def n1_test(
     save: SaveOption = True,
     forget: ForgetOption = False,
     project: ProjectOption = Path(),
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Measure N1 from a night's pressure steps, or from a lasting change of pressure."""
     from pipeline.project.folder import load_project
@@ -67,8 +76,9 @@ def n1_test(
     times = [text.strip() for listed in steps or () for text in listed.split(",")]
     with read_store(loaded) as store:
         result = compute_n1_test(loaded, store, Request(sector, day, times, lasting, night_use_m3h))
-    when = "change of" if result.method == "lasting_change" else "night of"
-    title = f"N1 test of {sector}, {when} {day}"
+    title = f"N1 test of {sector}, night of {day}"
+    if result.method == "lasting_change":
+        title = f"N1 test of {sector}, change of {day}"
     for warning in result.warnings:
         warn(warning)
     if result.refusal or not result.fit:
@@ -80,11 +90,11 @@ def n1_test(
     chart = _write_charts(loaded, result, title, findings)
     row = result.row(result.fit)
     findings += _keep(loaded, result, row) if save else ["Nothing is saved."]
-    if form is Format.table:
+    if form is Output.table:
         _print(result, field.heading(loaded, title))
     else:
         field.print_records(list(row), [row], form)
-    field.say(findings, form)
+    say(findings, form)
     field.tell_chart(chart)
 
 
@@ -106,7 +116,7 @@ def _write_charts(
 
 
 def _print(result: "N1TestResult", title: str) -> None:
-    """A row a steady spell, or for a lasting change one for each side."""
+    """A row a steady period, or for a lasting change one for each side."""
     import numpy as np
 
     levels, clock = result.levels, result.clock
@@ -116,12 +126,15 @@ def _print(result: "N1TestResult", title: str) -> None:
         names = [f"{clock.hhmm(start_s)}-{clock.hhmm(end_s)}" for start_s, end_s in spans]
     else:
         after = np.array([day > clock.day for day in result.days])
-        sides = {"before": ~after, "after": after}
-        names = [f"{side.sum()} nights {name}" for name, side in sides.items() if side.any()]
+        sides = {f"{sum(~after)} nights before": ~after, f"{sum(after)} nights after": after}
+        names = [words().translate(name) for name, side in sides.items() if side.any()]
         values = np.array([values[side].mean(axis=0) for side in sides.values() if side.any()])
-    header = ["steady", "pressure\nm", "flow\nm3/h", "night use\nm3/h", "leakage\nm3/h"]
-    cells = [[field.fixed(value, 1) for value in row] for row in values]
-    print_table(header, [[name, *row] for name, row in zip(names, cells, strict=True)], title)
+    columns = ["steady", "pressure_m", "flow_m3h", "night_use_m3h", "leak_m3h"]
+    rows = [
+        dict(zip(columns, [name, *row], strict=True))
+        for name, row in zip(names, values, strict=True)
+    ]
+    print_listing(title, rows, " ".join(columns))
     out.print()
 
 

@@ -8,13 +8,16 @@ import typer
 
 from flows.cli import field
 from flows.cli.console import (
-    Format,
     FormatOption,
+    Output,
     ProjectOption,
     out,
+    print_listing,
     print_table,
     progress_bar,
+    say,
     warn,
+    words,
 )
 from flows.cli.field import Row, fixed, not_negative
 from flows.cli.hydraulics import above_zero
@@ -61,6 +64,11 @@ LINES = (
     ("Investment, {}", None, "investment", 0),
     ("Payback, years", None, "payback_years", 1),
 )
+OUTLETS = {
+    "fixed": "fixed outlet",
+    "timed": "timed outlet",
+    "flow_modulated": "flow-modulated outlet",
+}
 MOST_NAMES = 8
 SEASONS_DAYS = 300
 
@@ -85,7 +93,7 @@ def pressure_plan(
         int | None, typer.Option(min=1, max=3660, help="How many days of readings to go by.")
     ] = None,
     project: ProjectOption = Path(),
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Compare fixed, timed and flow-modulated valves: savings, payback and the new ELL."""
     from pipeline.project.folder import load_project
@@ -102,7 +110,7 @@ def pressure_plan(
 
 
 def _plan_one(
-    project: "Project", store: "DuckDBPyConnection", sector: str, terms: "Terms", form: Format
+    project: "Project", store: "DuckDBPyConnection", sector: str, terms: "Terms", form: Output
 ) -> None:
     from pipeline.report.field.pressure_plan import NAMES, plan_figures
     from pipeline.steps.field.pressure_plan import plan_sectors
@@ -118,19 +126,26 @@ def _plan_one(
     chart = field.write_charts(project, ("pressure-plan", sector, None), title, findings, figures)
     for warning in basis.warnings:
         warn(warning)
-    if form is Format.table:
+    if form is Output.table:
         lines = [
-            [label.format(settings.currency), fixed(rows[0][now], places) if now else ""]
+            [
+                words().translate(label.format(settings.currency)),
+                fixed(rows[0][now], places) if now else "",
+            ]
             + [fixed(row[column], places) for row in rows]
             for label, now, column, places in LINES
             if any(row[column] is not None for row in rows)
             and not (basis.today.inlet_m is not None and column.endswith("cut_m"))
         ]
-        print_table(["", "Today", *NAMES.values()], lines, field.heading(project, title))
+        print_table(
+            ["", *map(words().translate, ["Today", *NAMES.values()])],
+            lines,
+            field.heading(project, title),
+        )
         out.print()
     else:
         field.print_records(COLUMNS, rows, form)
-    field.say([*findings, *_lacks(rows[0])], form)
+    say([*findings, *_lacks(rows[0])], form)
     field.tell_chart(chart)
 
 
@@ -140,30 +155,32 @@ def _savings(rows: Sequence[Row], currency: str) -> Iterator[str]:
         yield f"There is no pressure to spare. {best['reason']}"
         return
     yield (
-        f"A {_name(best)} outlet saves most: {best['saved_m3']:,.0f} m3 a year, or "
+        f"A {_name(best)} saves most: {best['saved_m3']:,.0f} m3 a year, or "
         f"{100 * best['saved_share']:.0f} % of the leakage ({best['saved_low_m3']:,.0f} to "
         f"{best['saved_high_m3']:,.0f} over the range of N1)."
     )
     if quickest := _quickest(rows):
         yield (
-            f"A {_name(quickest)} outlet pays back soonest: {quickest['investment']:,.0f} "
+            f"A {_name(quickest)} pays back soonest: {quickest['investment']:,.0f} "
             f"{currency} in {quickest['payback_years']:.1f} years."
         )
 
 
 def _grounds(row: Row, basis: "Basis") -> Iterator[str]:
+    source = words().show("source", row["n1_source"])
     since = ", since the pressure last changed" if basis.after_change else ""
     yield (
         f"This rests on {row['days']} days from {basis.days[0]} to {basis.days[-1]}{since}, an N1 "
-        f"of {row['n1']:.2f} ({row['n1_source']}), and {row['min_pressure_m']:g} m kept at the "
+        f"of {row['n1']:.2f} ({source}), and {row['min_pressure_m']:g} m kept at the "
         "critical point."
     )
     if (basis.days[-1] - basis.days[0]).days < SEASONS_DAYS:
         yield "That is not a whole year: the peak of another season may need a higher outlet."
     if basis.assumed_below_m is not None:
+        critical = words().show("critical_source", row["critical_source"])
         yield (
             f"The critical point is not logged: it is taken to have {basis.assumed_below_m:g} m "
-            f"less than the average ({row['critical_source']}). Log it, as critical_point in "
+            f"less than the average ({critical}). Log it, as critical_point in "
             "sectors.csv, before a valve is set."
         )
 
@@ -182,7 +199,7 @@ def _lacks(row: Row) -> Iterator[str]:
 
 
 def _rank_all(
-    project: "Project", store: "DuckDBPyConnection", terms: "Terms", form: Format
+    project: "Project", store: "DuckDBPyConnection", terms: "Terms", form: Output
 ) -> None:
     from pipeline.report.field.pressure_plan import ranking_figure
     from pipeline.steps.field.pressure_plan import plan_sectors, ranked
@@ -197,28 +214,27 @@ def _rank_all(
     rows = ranked(list(plans.values()))
     ranks = {row["sector"]: row["rank"] for row in rows if row["rank"]}
     title, findings = "Sectors by what less pressure would save", list(_overview(plans, ranks))
-    if form is not Format.table:
+    if form is not Output.table:
         field.print_records(("rank", *COLUMNS), rows, form)
     elif ranks:
-        header = ["rank", "sector", "mean\nm", "fixed\nm3/year", "timed\nm3/year"]
-        header += ["modulated\nm3/year", "payback\nyears", "critical\npoint"]
-        lines = [[rank, name, *_cells(plans[name])] for name, rank in ranks.items()]
-        print_table(header, lines, field.heading(project, title))
+        lines = [
+            {"rank": rank, "sector": name, **_cells(plans[name])} for name, rank in ranks.items()
+        ]
+        print_listing(field.heading(project, title), lines, " ".join(lines[0]))
         out.print()
-    field.say(findings, form)
+    say(findings, form)
     if ranks:
         name = "pressure-plan", None, None
         field.tell_chart(field.write_charts(project, name, title, findings, [ranking_figure(rows)]))
 
 
-def _cells(rows: Sequence[Row]) -> list[Any]:
-    quickest = _quickest(rows)
-    return [
-        fixed(rows[0]["pressure_now_m"], 1),
-        *(fixed(row["saved_m3"], 0) for row in rows),
-        fixed(quickest["payback_years"] if quickest else None, 1),
-        rows[0]["critical_source"],
-    ]
+def _cells(rows: Sequence[Row]) -> dict[str, Any]:
+    return {
+        "pressure_m": rows[0]["pressure_now_m"],
+        **{f"{row['control']}_saved_m3": row["saved_m3"] for row in rows},
+        "payback_years": (_quickest(rows) or {}).get("payback_years"),
+        "critical_source": rows[0]["critical_source"],
+    }
 
 
 def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> Iterator[str]:
@@ -249,4 +265,4 @@ def _quickest(rows: Sequence[Row]) -> Row | None:
 
 
 def _name(row: Row) -> str:
-    return str(row["control"]).replace("_", "-")
+    return OUTLETS[row["control"]]

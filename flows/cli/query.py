@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import Format, FormatOption, ProjectOption, err, print_rows
+from flows.cli.console import FormatOption, Output, ProjectOption, err, print_rows
 from pipeline.errors import InputError
 
 MOST_TABLE_ROWS = 2_000
@@ -15,7 +15,7 @@ MOST_TABLE_ROWS = 2_000
 def query(
     sql: Annotated[str, typer.Argument(help="A SELECT, or the path of a .sql file that has one.")],
     project: ProjectOption = Path(),
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Ask the store a question in SQL. It cannot change anything."""
     from pipeline.project.settings_file import read_settings
@@ -31,7 +31,7 @@ def query(
             err.print("It is still running. This answer is from before it started.")
     with closing(open_to_read(folder, settings, err.print)) as store:
         columns, rows = ask(store, _statement(sql))
-        if form is not Format.table:
+        if form is not Output.table:
             print_rows(columns, rows, form)
             return
         shown = [row for _, row in zip(range(MOST_TABLE_ROWS), rows, strict=False)]

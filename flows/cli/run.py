@@ -19,9 +19,8 @@ def run(
     project: ProjectOption = Path(), no_html: NoHtmlOption = False, prefect: PrefectOption = False
 ) -> None:
     """Take in what is new in inbox/, and bring every result and report up to date."""
-    from flows.cli.results import print_results
-    from flows.cli.running import report_rejections, run_in_terminal
-    from pipeline.steps.order import Job
+    from flows.cli.running import print_results, report_rejections, run_in_terminal
+    from pipeline.steps.context import Job
 
     outcome = run_in_terminal(Job(project, html=not no_html), prefect=prefect)
     print_results(project, outcome)

@@ -1,11 +1,43 @@
-"""Does a job for someone at a terminal: progress while it runs, and its warnings after."""
+"""Does a job for someone at a terminal: its progress, its warnings and its results."""
 
 from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
 
-from flows.cli.console import err, progress_bar, warn
+from flows.cli.console import counted, err, out, progress_bar, warn, words
+from flows.cli.economic_tables import print_summary
+from flows.cli.status import print_section
 from flows.launch import launch
-from pipeline.steps.context import Context
-from pipeline.steps.runner import Hooks, Job, Outcome
+from pipeline.project.settings_file import read_settings
+from pipeline.steps.context import Context, Job
+from pipeline.steps.run_log import Outcome
+from pipeline.steps.runner import Hooks
+from pipeline.store.access import open_to_read
+
+
+def print_results(folder: Path, outcome: Outcome) -> None:
+    settings = read_settings(folder.resolve())
+    out.print(f"{_intake(outcome)} The results are as of {outcome.as_of}.\n")
+    with closing(open_to_read(folder.resolve(), settings)) as store:
+        if not outcome.counts["sectors"]:
+            out.print(words().say("terminal.no_sectors"))
+        print_summary(store, settings)
+        print_section(store, "alarms")
+        print_section(store, "silent")
+    reports = outcome.reports
+    with suppress(ValueError):
+        reports = reports.relative_to(Path.cwd())
+    page = reports / "index.html"
+    out.print(f"\nReport: {page}" if page.exists() else f"\nParquet reports: {reports}")
+
+
+def _intake(outcome: Outcome) -> str:
+    counts = outcome.counts
+    if counts["files_read"]:
+        files, readings = counts["files_read"], counts["readings_added"]
+        return f"Read {counted(files, 'file')}, with {counted(readings, 'new reading')}."
+    return "No new file was read." if counts["files_found"] else "There are no exports in inbox/."
+
 
 MOST_WARNINGS = 25
 FILES_REJECTED = 3

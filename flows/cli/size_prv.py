@@ -7,7 +7,16 @@ from typing import Annotated, Any
 import typer
 
 from flows.cli import field
-from flows.cli.console import Format, FormatOption, ProjectOption, out, print_table, warn
+from flows.cli.console import (
+    FormatOption,
+    Output,
+    ProjectOption,
+    out,
+    print_table,
+    say,
+    warn,
+    words,
+)
 from flows.cli.field import Row, not_negative
 from pipeline.errors import InputError
 
@@ -52,7 +61,7 @@ def size_prv(
     valve_cv: Annotated[float | None, _amount("Its Cv, wide open.")] = None,
     valve_kv: Annotated[float | None, _amount("Or its Kv.")] = None,
     project: ProjectOption = Path(),
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Size a pressure-reducing valve, and check it for cavitation. Needs no project."""
     from pipeline.project.settings.field import Valves
@@ -72,7 +81,7 @@ def size_prv(
 
     from pipeline.project.folder import load_project
     from pipeline.report.field.pressure_plan import duration_figure
-    from pipeline.steps.field.valve_flows import logged_flows
+    from pipeline.steps.field.valve import logged_flows
     from pipeline.store.access import read_store
 
     loaded = load_project(project)
@@ -91,20 +100,20 @@ def size_prv(
     field.tell_chart(chart)
 
 
-def _print(row: Row, title: str, grounds: list[str], form: Format) -> None:
-    if form is Format.table:
+def _print(row: Row, title: str, grounds: list[str], form: Output) -> None:
+    if form is Output.table:
         lines = [
-            [label, field.fixed(row[column], places)]
+            [words().translate(label), field.fixed(row[column], places)]
             for label, column, places in LINES
             if row[column] is not None
         ]
-        print_table(["", "Value"], lines, title)
+        print_table(["", words().labels["value"]], lines, title)
         out.print()
     else:
         field.print_records(list(row), [row], form)
-    field.say([*_findings(row), *grounds] if form is Format.table else grounds, form)
+    say([*_findings(row), *grounds] if form is Output.table else grounds, form)
 
 
 def _findings(row: Row) -> Iterator[str]:
     yield f"It takes at least {row['min_diameter_mm']:.0f} mm, and a Cv over {row['cv']:.0f}."
-    yield f"Verdict: {row['verdict'].replace('_', ' ')}. {row['reason'] or ''}".strip()
+    yield f"Verdict: {words().show('valve_verdict', row['verdict'])}. {row['reason'] or ''}".strip()

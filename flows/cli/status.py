@@ -3,28 +3,50 @@
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from flows.cli.attention import OPEN_ALARMS, SILENT_LOGGERS, UNREAD_FILES, print_section
-from flows.cli.console import ProjectOption, counted, err, out
+from flows.cli.console import ProjectOption, err, out, print_listing, words
 
-LAST_RUNS = """
-    SELECT run_id AS "Run", command AS "Command",
-        strftime(started_at, '%Y-%m-%d %H:%M') AS "Started", status AS "Status",
-        duration_s AS "Seconds", list_extract(map_values(counts), list_position(map_keys(counts),
-        'files_read')) AS "Files read", len(warnings) AS "Warnings"
-    FROM runs ORDER BY run_id DESC LIMIT 5
-"""
-UNMAPPED = """
-    SELECT header AS "Column", count(DISTINCT file) AS "Files", max(file) AS "Such as"
-    FROM internal.file_columns JOIN internal.files USING (file_id)
-    WHERE is_current AND channel_id IS NULL GROUP BY header ORDER BY header
-"""
-SECTIONS = (
-    ("Rejected or waiting files", UNREAD_FILES, "files"),
-    ("Silent loggers", SILENT_LOGGERS, "channels"),
-    ("Open alarms", OPEN_ALARMS, "alarms"),
-)
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+MOST_ROWS = 20
+# By the name of its title: the view that has all rows, and the query.
+SECTIONS = {
+    "runs": ("runs", """
+        SELECT run_id AS run, command, strftime(started_at, '%Y-%m-%d %H:%M') AS started_on,
+            status AS run_status, duration_s, counts['files_read'] AS files_read,
+            len(warnings) AS warnings
+        FROM runs ORDER BY run_id DESC LIMIT 5"""),
+    "unmapped": ("files", """
+        SELECT header, count(DISTINCT file) AS files, max(file) AS such_as
+        FROM internal.file_columns JOIN internal.files USING (file_id)
+        WHERE is_current AND channel_id IS NULL GROUP BY header ORDER BY header"""),
+    "unread": ("files", """
+        SELECT file, status AS file_status, reason
+        FROM internal.files WHERE is_current AND status <> 'read' ORDER BY file"""),
+    "silent": ("channels", """
+        SELECT channel, string_agg(sector, ', ' ORDER BY sector) AS sector,
+            coalesce(strftime(last_ts, '%Y-%m-%d %H:%M'), '–') AS last_day, days_silent
+        FROM channels WHERE is_silent GROUP BY ALL ORDER BY days_silent NULLS LAST, channel"""),
+    "alarms": ("alarms", """
+        SELECT sector, kind AS alarm_kind, started_on, raised_on, flow_m3h, lost_m3
+        FROM alarms WHERE cleared_on IS NULL ORDER BY raised_on DESC, flow_m3h DESC, sector"""),
+}  # fmt: skip
+
+
+def print_section(store: "DuckDBPyConnection", name: str) -> bool:
+    """Prints nothing, and gives False, if the query finds nothing."""
+    from pipeline.store.tables import fetch_rows
+
+    view, query = SECTIONS[name]
+    if rows := fetch_rows(store, query):
+        out.print()
+        print_listing(words().say(f"tables.{name}"), rows[:MOST_ROWS], " ".join(rows[0]))
+    if len(rows) > MOST_ROWS:
+        out.print(f"And {len(rows) - MOST_ROWS:,} more, in the view `{view}`.")
+    return bool(rows)
 
 
 def status(project: ProjectOption = Path()) -> None:
@@ -46,13 +68,14 @@ def status(project: ProjectOption = Path()) -> None:
             out.print("There are no readings yet.")
         else:
             age = (datetime.now(zone).date() - last_day).days
-            ago = f", {counted(age, 'day')} ago" if age > 1 else ""
-            out.print(f"The last readings are of {last_day}{ago}.")
-        print_section(store, "Last runs", LAST_RUNS, "runs")
-        print_section(store, "Columns that channels.csv does not name", UNMAPPED, "files")
-        clear = [title for title, *rest in SECTIONS if not print_section(store, title, *rest)]
+            out.print(
+                f"The last readings are of {last_day}, {age:,} days ago."
+                if age > 1
+                else f"The last readings are of {last_day}."
+            )
+        clear = [name for name in SECTIONS if not print_section(store, name) and name != "unmapped"]
     if clear:
-        out.print("\n" + " ".join(f"No {title.lower()}." for title in clear))
+        out.print("\n" + " ".join(words().say(f"terminal.no_{name}") for name in clear))
 
 
 def _print_unfinished(folder: Path, zone: ZoneInfo) -> None:
@@ -62,7 +85,11 @@ def _print_unfinished(folder: Path, zone: ZoneInfo) -> None:
 
     runs, holder = unfinished_runs(folder), run_in_progress(folder)
     for run in (runs[:-1] if holder else runs)[-5:]:
-        ending = f"failed: {run.error}" if run.error else "was interrupted, and changed nothing."
-        out.print(f"The {run.command} of {run.started_at.astimezone(zone):%Y-%m-%d %H:%M} {ending}")
+        when = f"{run.started_at.astimezone(zone):%Y-%m-%d %H:%M}"
+        out.print(
+            f"The {run.command} of {when} failed: {run.error}"
+            if run.error
+            else f"The {run.command} of {when} was interrupted, and changed nothing."
+        )
     if holder:
         out.print(f"Running now: {holder}.")

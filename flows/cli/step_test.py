@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from flows.cli import field
-from flows.cli.console import Format, FormatOption, ProjectOption, out, print_table, warn
+from flows.cli.console import (
+    FormatOption,
+    Output,
+    ProjectOption,
+    out,
+    print_listing,
+    say,
+    warn,
+)
 from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption
 from pipeline.errors import InputError
 
@@ -43,7 +51,7 @@ def step_test(
     save: SaveOption = True,
     forget: ForgetOption = False,
     project: ProjectOption = Path(),
-    form: FormatOption = Format.table,
+    form: FormatOption = Output.table,
 ) -> None:
     """Find the night flow of each section shut in a step test, and which merit a search."""
     from pipeline.project.folder import load_project
@@ -75,35 +83,24 @@ def step_test(
         rows = [row | earlier[row["section"]] for row in rows]
     for warning in result.warnings:
         warn(warning)
-    if form is Format.table:
+    if form is Output.table:
         _print(rows, field.heading(loaded, title))
     else:
         field.print_records(COLUMNS, rows, form)
     kept = f"The test is kept, and {day} is left out of the daily results."
-    field.say([*findings, *_changes(rows), kept if save else "Nothing is saved."], form)
+    say([*findings, *_changes(rows), kept if save else "Nothing is saved."], form)
     field.tell_chart(chart)
 
 
 def _print(rows: Sequence[Row], title: str) -> None:
-    header = ["section", "flow\nm3/h", "90 % range\nm3/h", "l/s/km", "l/s/km\n/bar", "rank"]
-    has_zero = any(row["zero_pressure"] for row in rows)
-    header += ["search", *["zero\npressure"] * has_zero]
-    print_table(header, [_cells(row)[: len(header)] for row in rows], title)
+    unseen = dict.fromkeys(("flow_ls_km", "index_ls_km_bar"))
+    print_listing(
+        title,
+        [row if row["status"] == "ok" else {**row, **unseen} for row in rows],
+        "section flow_m3h flow_low_m3h flow_high_m3h flow_ls_km index_ls_km_bar rank "
+        "merits_search zero_pressure",
+    )
     out.print()
-
-
-def _cells(row: Row) -> list[Any]:
-    seen = row["status"] == "ok"
-    return [
-        row["section"],
-        field.fixed(row["flow_m3h"], 1),
-        row["flow_m3h"] and f"{row['flow_low_m3h']:z.1f} to {row['flow_high_m3h']:z.1f}",
-        field.fixed(row["flow_ls_km"] if seen else None, 2),
-        field.fixed(row["index_ls_km_bar"] if seen else None, 3),
-        row["rank"],
-        {True: "yes", False: "no", None: "?"}[row["merits_search"]],
-        row["zero_pressure"] and row["zero_pressure"].replace("_", " "),
-    ]
 
 
 def _findings(result: "StepTestResult") -> Iterator[str]:
@@ -111,13 +108,13 @@ def _findings(result: "StepTestResult") -> Iterator[str]:
     limit = f"the limit of {rows[0]['limit_ls_km']:.2f} l/s/km"
     worst = sorted((row for row in rows if row["merits_search"]), key=lambda row: row["rank"])
     if worst:
-        names = ", then ".join(row["section"] for row in worst)
-        yield f"Search {names}: above {limit}. The whole takes {whole.ls_km:.2f}."
+        names = ", ".join(row["section"] for row in worst)
+        yield f"Search {names}, in that order: above {limit}. The whole takes {whole.ls_km:.2f}."
     else:
         yield f"No section is clearly above {limit}. The whole takes {whole.ls_km:.2f}."
     for row in rows:
         if row["reason"]:
-            yield f"{row['section']}: {row['reason'][0].lower()}{row['reason'][1:]}"
+            yield f"{row['section']}: {row['reason']}"
         if row["zero_pressure"] in NOT_TIGHT:
             yield (
                 f"{row['section']} kept {row['pressure_after_m']:g} of {row['pressure_m']:.3g} m "
@@ -136,9 +133,8 @@ def _changes(rows: Sequence[Row]) -> Iterator[str]:
     for row in compared:
         if row["change_is_clear"]:
             yield (
-                f"{row['section']} {'rose' if row['change_m3h'] > 0 else 'fell'} from "
-                f"{row['earlier_flow_m3h']:z.1f} to {row['flow_m3h']:z.1f} m3/h since the test of "
-                f"{row['earlier_day']}."
+                f"{row['section']} went from {row['earlier_flow_m3h']:z.1f} to "
+                f"{row['flow_m3h']:z.1f} m3/h since the test of {row['earlier_day']}."
             )
     if compared and not any(row["change_is_clear"] for row in compared):
         yield f"No section has clearly changed since the test of {compared[0]['earlier_day']}."

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from pipeline.methods.units import Floats
 
 ZONE = "Europe/Madrid"
 FIRST_DAY = date(2024, 1, 1)

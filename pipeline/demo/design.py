@@ -8,7 +8,7 @@ PEOPLE_PER_CONNECTION = 2.4
 
 
 @dataclass(frozen=True)
-class Burst:
+class PlantedBurst:
     """A leak that is seen, reported and repaired. With no end, nobody has reported it yet."""
 
     start: datetime
@@ -18,7 +18,7 @@ class Burst:
 
 
 @dataclass(frozen=True)
-class Section:
+class PlantedSection:
     """A part of a sector that a step test shuts."""
 
     name: str
@@ -31,8 +31,8 @@ class Section:
 
 
 @dataclass(frozen=True)
-class StepTest:
-    sections: tuple[Section, ...]
+class PlantedStepTest:
+    sections: tuple[PlantedSection, ...]
     opened_at: datetime
 
 
@@ -68,12 +68,12 @@ class Design:
     """A sector that takes its water through this one."""
     creep_from: date | None = None
     """From this day hidden leaks arrive several times as fast."""
-    open_burst: Burst | None = None
+    open_burst: PlantedBurst | None = None
     valve_change: tuple[datetime, float] | None = None
     """When the inlet valve was set lower for good, and by how many metres."""
     pressure_steps: tuple[tuple[datetime, float], ...] = ()
     """A night's N1 test: from each time, how many metres the valve is below its setting."""
-    step_test: StepTest | None = None
+    step_test: PlantedStepTest | None = None
     supply_cut: tuple[datetime, datetime] | None = None
 
     @property

@@ -9,22 +9,22 @@ import numpy as np
 import polars as pl
 
 from pipeline.demo.clock import LAST_DAY, epoch_s, local_times
-from pipeline.demo.loggers import Series
+from pipeline.demo.loggers import LoggedSeries
+from pipeline.methods.units import METRES_PER_BAR
 
 Units = dict[str, tuple[str, str]]
 """The unit and the kind in which each channel was written."""
 
 SCADA_SECTORS = ("Harbour", "Riverside", "Station", "Northgate", "Market")
-METRES_PER_BAR = 10.197
 COUNTER_START_M3 = 612_480
 COUNTER_WRAP_M3 = 1_000_000
 EXPORTED_S = epoch_s(LAST_DAY + timedelta(days=1))
 
 
-def write_exports(inbox: Path, series: Mapping[str, Sequence[Series]]) -> Units:
+def write_exports(inbox: Path, series: Mapping[str, Sequence[LoggedSeries]]) -> Units:
     """Write every sector's channels under `inbox`."""
     units = _write_scada(inbox, [each for name in SCADA_SECTORS for each in series[name]])
-    layouts: dict[str, Callable[[Path, str, Sequence[Series]], Units]] = {
+    layouts: dict[str, Callable[[Path, str, Sequence[LoggedSeries]], Units]] = {
         "Campus": _write_historian,
         "Orchards": _write_counter,
     }
@@ -34,7 +34,7 @@ def write_exports(inbox: Path, series: Mapping[str, Sequence[Series]]) -> Units:
     return units
 
 
-def _write_scada(inbox: Path, series: Sequence[Series]) -> Units:
+def _write_scada(inbox: Path, series: Sequence[LoggedSeries]) -> Units:
     """A file a year and a column a channel: semicolons, decimal commas, l/s, bar, local time."""
     units = {each.channel: "l/s" if each.quantity == "flow" else "bar" for each in series}
     columns = {
@@ -54,7 +54,7 @@ def _write_scada(inbox: Path, series: Sequence[Series]) -> Units:
     return {channel: (unit, "rate") for channel, unit in units.items()}
 
 
-def _write_logger(inbox: Path, sector: str, series: Sequence[Series]) -> Units:
+def _write_logger(inbox: Path, sector: str, series: Sequence[LoggedSeries]) -> Units:
     """A few lines about the logger, then commas, m3/h and metres, in UTC."""
     times = local_times(series[0].clock.start_s).dt.convert_time_zone("UTC")
     frame = pl.DataFrame({"Timestamp": times} | {each.channel: each.values for each in series})
@@ -65,7 +65,7 @@ def _write_logger(inbox: Path, sector: str, series: Sequence[Series]) -> Units:
     return {each.channel: ("m3/h" if each.quantity == "flow" else "m", "rate") for each in series}
 
 
-def _write_historian(inbox: Path, sector: str, series: Sequence[Series]) -> Units:
+def _write_historian(inbox: Path, sector: str, series: Sequence[LoggedSeries]) -> Units:
     """A row a reading, with its tag and quality: tabs, l/min and kPa, times with their offset."""
     frames = [
         pl.DataFrame({"Time": local_times(each.clock.start_s)}).select(
@@ -85,7 +85,7 @@ def _write_historian(inbox: Path, sector: str, series: Sequence[Series]) -> Unit
     }
 
 
-def _write_counter(inbox: Path, sector: str, series: Sequence[Series]) -> Units:
+def _write_counter(inbox: Path, sector: str, series: Sequence[LoggedSeries]) -> Units:
     """A totaliser that wraps at six digits, with date and time in separate columns."""
     meter, gauge = series
     volume_m3 = meter.values * meter.clock.length_h

@@ -5,8 +5,9 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
-from pipeline.demo.clock import DAYS, FIRST_DAY, LAST_DAY, Clock, Floats
-from pipeline.demo.design import Burst, Design
+from pipeline.demo.clock import DAYS, FIRST_DAY, LAST_DAY, Clock
+from pipeline.demo.design import Design, PlantedBurst
+from pipeline.methods.units import Floats
 
 HIDDEN_LEAK_M3H = 0.09
 SURVEY_DAYS = 5
@@ -22,7 +23,7 @@ class Leaks:
     """Flows are those at the sector's static pressure."""
 
     flow_m3h: Floats
-    bursts: tuple[Burst, ...]
+    bursts: tuple[PlantedBurst, ...]
     rise_m3h_year: float
     """The rate at which hidden leaks did arrive."""
     found_m3h: dict[date, float]
@@ -58,7 +59,7 @@ def _hidden_m3h(first_m3h: float, new_m3h: Floats, surveys: tuple[date, ...]) ->
     return np.array(hidden_m3h)
 
 
-def _draw_bursts(design: Design, random: np.random.Generator) -> tuple[Burst, ...]:
+def _draw_bursts(design: Design, random: np.random.Generator) -> tuple[PlantedBurst, ...]:
     """Reported bursts, kept clear of what else was planted so that each thing can be seen."""
     taken = [FIRST_DAY, LAST_DAY, *design.surveys]
     taken += [event[0].date() for event in (design.valve_change, design.supply_cut) if event]
@@ -75,7 +76,9 @@ def _draw_bursts(design: Design, random: np.random.Generator) -> tuple[Burst, ..
             repair_day = day + timedelta(days=days + int(random.integers(-1, 2)))
             end = datetime.combine(repair_day, time(14))
             flow = round(flow_m3h * random.uniform(0.6, 1.3), 1)
-            bursts.append(Burst(start, end, "mains" if asset == "mains" else "service", flow))
+            bursts.append(
+                PlantedBurst(start, end, "mains" if asset == "mains" else "service", flow)
+            )
     return tuple(sorted(bursts, key=lambda burst: burst.start))
 
 

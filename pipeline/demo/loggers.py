@@ -7,15 +7,16 @@ from typing import Literal
 import numpy as np
 
 from pipeline.demo import scenario
-from pipeline.demo.clock import Clock, Floats
+from pipeline.demo.clock import Clock
 from pipeline.demo.network import Truth
+from pipeline.methods.units import Floats
 
 METER_NOISE = 0.004
 GAUGE_NOISE_M = 0.08
 
 
 @dataclass(frozen=True)
-class Series:
+class LoggedSeries:
     """A channel's readings, in m3/h or metres of head; NaN where it recorded nothing."""
 
     channel: str
@@ -26,18 +27,18 @@ class Series:
     values: Floats
 
 
-def log_sector(truth: Truth, truths: Mapping[str, Truth], seed: int) -> list[Series]:
+def log_sector(truth: Truth, truths: Mapping[str, Truth], seed: int) -> list[LoggedSeries]:
     """The channels of one sector's instruments."""
     design, clock, name = truth.design, truth.clock, truth.design.name
     random = np.random.default_rng([seed, 1, *name.encode()])
 
-    def meter(label: str, roles: Mapping[str, str], flow_m3h: Floats) -> Series:
+    def meter(label: str, roles: Mapping[str, str], flow_m3h: Floats) -> LoggedSeries:
         values = flow_m3h * random.normal(1, METER_NOISE, len(flow_m3h))
-        return Series(f"{name} {label}", roles, "flow", clock, values)
+        return LoggedSeries(f"{name} {label}", roles, "flow", clock, values)
 
-    def gauge(label: str, role: str, pressure_m: Floats) -> Series:
+    def gauge(label: str, role: str, pressure_m: Floats) -> LoggedSeries:
         values = np.maximum(pressure_m + random.normal(0, GAUGE_NOISE_M, len(pressure_m)), 0)
-        return Series(f"{name} {label}", {name: role}, "pressure", clock, values)
+        return LoggedSeries(f"{name} {label}", {name: role}, "pressure", clock, values)
 
     passed_on_m3h = truths[design.feeds].inflow_m3h if design.feeds else 0
     feeders = {other: "outflow" for other, each in truths.items() if each.design.feeds == name}
@@ -55,7 +56,7 @@ def log_sector(truth: Truth, truths: Mapping[str, Truth], seed: int) -> list[Ser
     return series
 
 
-def _plant_faults(sector: str, series: list[Series]) -> None:
+def _plant_faults(sector: str, series: list[LoggedSeries]) -> None:
     inflow, clock = series[0].values, series[0].clock
     if sector == scenario.STUCK_METER[0]:
         stuck = clock.between(*scenario.STUCK_METER[1:])

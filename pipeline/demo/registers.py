@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.demo import scenario
-from pipeline.demo.clock import DAYS, FIRST_DAY, Floats, epoch_s
+from pipeline.demo.clock import DAYS, FIRST_DAY, epoch_s
 from pipeline.demo.design import Design
 from pipeline.demo.exports import Units
 from pipeline.demo.leaks import SURVEY_DAYS
-from pipeline.demo.loggers import Series
+from pipeline.demo.loggers import LoggedSeries
 from pipeline.demo.network import Truth
+from pipeline.methods.units import Floats
 
 Row = dict[str, object]
 
@@ -55,7 +56,7 @@ def sector_row(truth: Truth) -> Row:
     }
 
 
-def channel_rows(series: Mapping[str, Sequence[Series]], units: Units) -> Iterator[Row]:
+def channel_rows(series: Mapping[str, Sequence[LoggedSeries]], units: Units) -> Iterator[Row]:
     for each in (each for channels in series.values() for each in channels):
         unit, kind = units[each.channel]
         for sector, role in each.roles.items():

@@ -2,15 +2,15 @@
 
 from datetime import date, datetime
 
-from pipeline.demo.design import Burst, Design, Section, StepTest
+from pipeline.demo.design import Design, PlantedBurst, PlantedSection, PlantedStepTest
 
-STEP_TEST = StepTest(
+STEP_TEST = PlantedStepTest(
     sections=(
-        Section("Ramparts", 5.2, 0.10, datetime(2025, 12, 10, 2, 0), 0, 0.02),
-        Section("Tanneries", 4.1, 0.41, datetime(2025, 12, 10, 2, 20), 3, 0.01),
-        Section("Cloister", 0.6, 0.002, datetime(2025, 12, 10, 2, 41), -1, 0.03),
-        Section("Wool Street", 6.3, 0.08, datetime(2025, 12, 10, 3, 0), -2, 0.48),
-        Section("Fountain Square", 4.8, 0.28, datetime(2025, 12, 10, 3, 21), 4, 0.02),
+        PlantedSection("Ramparts", 5.2, 0.10, datetime(2025, 12, 10, 2, 0), 0, 0.02),
+        PlantedSection("Tanneries", 4.1, 0.41, datetime(2025, 12, 10, 2, 20), 3, 0.01),
+        PlantedSection("Cloister", 0.6, 0.002, datetime(2025, 12, 10, 2, 41), -1, 0.03),
+        PlantedSection("Wool Street", 6.3, 0.08, datetime(2025, 12, 10, 3, 0), -2, 0.48),
+        PlantedSection("Fountain Square", 4.8, 0.28, datetime(2025, 12, 10, 3, 21), 4, 0.02),
     ),
     opened_at=datetime(2025, 12, 10, 3, 45),
 )
@@ -34,7 +34,7 @@ DESIGNS = (
         "Harbour", connections=3400, mains_km=38.2, flexible_share=0.45,
         static_m=46, peak_loss_m=5, base_leak_lcd=58, rise_lcd_year=40, years_unsurveyed=0.6,
         surveys=(date(2024, 6, 10), date(2025, 6, 16)), summer_use=0.2,
-        open_burst=Burst(datetime(2025, 12, 26, 17, 30), None, "mains", 9.0),
+        open_burst=PlantedBurst(datetime(2025, 12, 26, 17, 30), None, "mains", 9.0),
     ),
     # Far more pressure than its highest street needs.
     Design(

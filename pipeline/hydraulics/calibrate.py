@@ -18,7 +18,8 @@ from pipeline.methods.leak_search.emitters import (
     weighted_lengths_m,
 )
 from pipeline.methods.leak_search.location import Reading
-from pipeline.methods.leak_search.network import Floats, Network
+from pipeline.methods.leak_search.network import Network
+from pipeline.methods.units import Floats
 
 TOLERANCE = 0.005
 MOST_ITERATIONS = 25
@@ -33,7 +34,7 @@ TOO_MUCH = (
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ModelLeakage:
     """A model's results at one time of day, or its means over the whole simulation."""
 
     leak_m3h: float
@@ -46,8 +47,8 @@ class Outcome:
 class Calibration:
     model: ModelFile
     network: Network
-    before: Outcome
-    after: Outcome
+    before: ModelLeakage
+    after: ModelLeakage
     exponent: float
     emitters: int
     iterations: int
@@ -78,7 +79,7 @@ def calibrate_emitters(
     weights, notes = end_weights(model, network, zones)
     kept = at_exponent(own, before.pressures_m, own_exponent, exponent) * (not replace_emitters)
 
-    def trial(coefficients: Floats) -> tuple[ModelFile, Outcome]:
+    def trial(coefficients: Floats) -> tuple[ModelFile, ModelLeakage]:
         """What is solved is the very text that will be saved."""
         written = {network.nodes[i]: coefficients[i] / unit for i in np.flatnonzero(coefficients)}
         copy = model.with_emitters(written, exponent, f"Calibrated to {leak_m3h:g} m3/h of leakage")
@@ -137,7 +138,9 @@ def calibrate_emitters(
     )
 
 
-def modelled_pressures_m(model: ModelFile, readings: Sequence[Reading], usual: Outcome) -> Floats:
+def modelled_pressures_m(
+    model: ModelFile, readings: Sequence[Reading], usual: ModelLeakage
+) -> Floats:
     """The model's pressure for each reading: at its own time if it has one, else as in `usual`."""
     with open_engine(model) as engine:
         names = Names(engine.network.nodes, "node", model.name)
@@ -169,12 +172,12 @@ def _accurate_enough(
         notes = [f"Its Accuracy is tightened to {tighter[0]:g}, for EPANET to find that leakage."]
 
 
-def _outcome(engine: Engine, at: time | None) -> Outcome:
+def _outcome(engine: Engine, at: time | None) -> ModelLeakage:
     """Each solution holds until the next."""
     if at is not None or engine.duration_s == 0:
         engine.run_to(at)
         pressures = engine.pressures_m()
-        return Outcome(float(engine.leakage_m3h().sum()), pressures, pressures)
+        return ModelLeakage(float(engine.leakage_m3h().sum()), pressures, pressures)
     leak = mean_leak = 0.0
     pressures = mean_pressures = np.zeros(len(engine.network.nodes))
     lowest, earlier = pressures + np.inf, 0
@@ -183,7 +186,7 @@ def _outcome(engine: Engine, at: time | None) -> Outcome:
         mean_leak, mean_pressures = mean_leak + share * leak, mean_pressures + share * pressures
         leak, pressures, earlier = float(engine.leakage_m3h().sum()), engine.pressures_m(), now
         lowest = np.minimum(lowest, pressures)
-    return Outcome(mean_leak, mean_pressures, lowest, is_mean=True)
+    return ModelLeakage(mean_leak, mean_pressures, lowest, is_mean=True)
 
 
 def _next_scale(history: Sequence[tuple[float, float]], target_m3h: float) -> float:
@@ -196,7 +199,9 @@ def _next_scale(history: Sequence[tuple[float, float]], target_m3h: float) -> fl
     return float(scale * (target_m3h / flow_m3h) ** (1 / slope))
 
 
-def _warnings(model: ModelFile, network: Network, before: Outcome, after: Outcome) -> list[str]:
+def _warnings(
+    model: ModelFile, network: Network, before: ModelLeakage, after: ModelLeakage
+) -> list[str]:
     warnings = []
     drained = np.flatnonzero(network.is_junction & (after.lowest_m < 0) & (before.lowest_m >= 0))
     if drained.size:

@@ -13,7 +13,8 @@ import numpy as np
 from pipeline.hydraulics.engine import cut_off_nodes
 from pipeline.hydraulics.snapshot import Snapshot
 from pipeline.methods.leak_search.evidence import Disturbance, log_evidence_of
-from pipeline.methods.leak_search.network import Floats, Indices
+from pipeline.methods.leak_search.network import Indices
+from pipeline.methods.units import Floats
 
 
 @dataclass(frozen=True)

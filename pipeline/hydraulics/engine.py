@@ -16,9 +16,9 @@ from epanet_plus import EpanetConstants as En
 
 from pipeline.errors import InputError, NightflowError
 from pipeline.hydraulics.inp import ModelFile
-from pipeline.methods.leak_search.network import Floats, Network
+from pipeline.methods.leak_search.network import Network
+from pipeline.methods.units import DAY_S, Floats
 
-DAY_S = 86_400
 M_PER_FOOT = 0.3048
 PSI_PER_FOOT = 0.4333
 M3_PER_US_GALLON = 0.003785411784

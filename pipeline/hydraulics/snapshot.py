@@ -9,7 +9,7 @@ import numpy as np
 from epanet_plus import EpanetConstants as En
 
 from pipeline.hydraulics.engine import Engine
-from pipeline.methods.leak_search.network import Floats
+from pipeline.methods.units import Floats
 
 CONSTANT_PATTERN = "nightflow-constant"
 PRESSURE_VALVES = (En.EN_PRV, En.EN_PSV)

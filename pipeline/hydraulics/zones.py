@@ -9,7 +9,8 @@ from pipeline.errors import InputError, did_you_mean
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.tables import ZoneRow
-from pipeline.methods.leak_search.network import Floats, Network
+from pipeline.methods.leak_search.network import Network
+from pipeline.methods.units import Floats
 from pipeline.tabular.names import fold
 
 

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from pipeline.methods.units import Floats, Mask
 
 MAD_TO_SD = 1.4826
 """The standard deviation of normal noise, over its median absolute deviation."""
@@ -46,18 +43,21 @@ class Nights:
         return self.first_day + timedelta(days=int(number))
 
 
-def median(values: Floats) -> float:
+def median(values: Floats | list[float]) -> float:
     """The median of a non-empty array with no NaN, several times as fast as numpy's on few."""
-    ordered = np.sort(values)
+    ordered = sorted(values) if isinstance(values, list) else np.sort(values)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
-def row_medians(rows: Floats) -> Floats:
-    """The median of each row's known values; NaN where it has none."""
+def row_medians(rows: Floats, lower: bool = False) -> Floats:
+    """The median of each row's known values; NaN where it has none.
+
+    Of two middle values it is their mean, or with `lower` the lesser.
+    """
     ordered = np.sort(rows, axis=1)
     known = rows.shape[1] - np.isnan(ordered).sum(axis=1)
     row = np.arange(len(rows))
-    return np.asarray((ordered[row, (known - 1) // 2] + ordered[row, known // 2]) / 2)
+    return np.asarray((ordered[row, (known - 1) // 2] + ordered[row, (known - lower) // 2]) / 2)
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:

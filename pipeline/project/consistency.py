@@ -1,13 +1,71 @@
 """Checks that span the rows of a register, or several registers."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 
 from pipeline.errors import InputError, did_you_mean
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
+from pipeline.project.costs import water_costs
 from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
+from pipeline.project.settings.costs import Costs
+
+
+def check_economics(
+    costs: Costs, sectors: Sequence[Sector], billing: Iterable[BilledMonth]
+) -> None:
+    for sector in sectors:
+        _check_costs(costs, sector)
+    _check_groups(sectors)
+    _check_months(billing)
+
+
+def _check_costs(costs: Costs, sector: Sector) -> None:
+    if sector.crew is not None and sector.crew not in costs.crews:
+        raise InputError(
+            f"{sector.where}, crew: '{sector.crew}' is not in [costs.crews] of nightflow.toml."
+            + did_you_mean(sector.crew, costs.crews)
+        )
+    if next(iter(water_costs(costs, sector).values()), None) == 0:
+        own = (sector.production_per_m3, sector.distribution_per_m3, sector.capital_per_m3)
+        place = sector.where if 0 in own else "nightflow.toml, [costs]"
+        raise InputError(
+            f"{place}: the parts of the water cost add up to zero. With free water no survey "
+            "ever pays: give at least the cost of treating and pumping it."
+        )
+
+
+def _check_groups(sectors: Sequence[Sector]) -> None:
+    """One row of a group may give the rise for all of it."""
+    givers: dict[str | None, Sector] = {}
+    for sector in sectors:
+        if sector.group_nrr_m3_day2 is None:
+            continue
+        first = givers.setdefault(sector.nrr_group, sector)
+        if first.group_nrr_m3_day2 != sector.group_nrr_m3_day2:
+            raise InputError(
+                f"{sector.where}, group_nrr_m3_day2: differs from that of '{sector.nrr_group}' in "
+                f"{first.where}. It is the rise of the whole group: write it once."
+            )
+    for sector in sectors:
+        if sector.nrr_group in givers and sector.connections is None:
+            raise InputError(
+                f"{sector.where}, connections: needed to split the rise of '{sector.nrr_group}'."
+            )
+
+
+def _check_months(billing: Iterable[BilledMonth]) -> None:
+    first: dict[tuple[str, date], BilledMonth] = {}
+    for row in billing:
+        earlier = first.setdefault((row.sector, row.month), row)
+        if earlier is not row:
+            raise InputError(
+                f"{row.where}, month: {row.month:%Y-%m} is listed for '{row.sector}' already "
+                f"({earlier.where}). Give each sector one row a month, with its total."
+            )
+
 
 SAME_IN_EVERY_ROW = ("unit", "file", "column", "kind", "scale", "offset", "min", "max")
 

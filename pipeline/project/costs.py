@@ -1,21 +1,10 @@
 """A sector's costs: its own cells in sectors.csv, and else [costs]."""
 
-from typing import TYPE_CHECKING
-
 from pipeline.methods.economics.costs import item_cost_per_day
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.costs import Costs, Crew
 
-if TYPE_CHECKING:
-    from pipeline.project.folder import Project
-
 WATER_PARTS = ("production_per_m3", "distribution_per_m3", "capital_per_m3")
-
-
-def water_cost_per_m3(project: "Project", sector: Sector | str) -> float | None:
-    """The cost of a lost m3, environmental cost included; None if none is stated."""
-    row = project.sectors[sector] if isinstance(sector, str) else sector
-    return next(iter(water_costs(project.settings.costs, row).values()), None)
 
 
 def water_costs(costs: Costs, sector: Sector) -> dict[str, float]:

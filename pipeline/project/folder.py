@@ -9,8 +9,13 @@ from typing import TypeVar
 from pipeline.errors import InputError, did_you_mean
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
-from pipeline.project.consistency import check_channels, check_sectors, check_sectors_exist
-from pipeline.project.economic_checks import check_economics
+from pipeline.project.consistency import (
+    check_channels,
+    check_economics,
+    check_sectors,
+    check_sectors_exist,
+)
+from pipeline.project.costs import water_costs
 from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
@@ -41,6 +46,10 @@ class Project:
     def inbox(self) -> Path:
         return self.folder / "inbox"
 
+    def water_cost_per_m3(self, sector: str) -> float | None:
+        """The cost of a lost m3, environmental cost included; None if none is stated."""
+        return next(iter(water_costs(self.settings.costs, self.sectors[sector]).values()), None)
+
     def sector(self, name: str) -> Sector:
         """The sector that a user named, or an error with the nearest id."""
         if name not in self.sectors:
@@ -49,10 +58,12 @@ class Project:
         return self.sectors[name]
 
 
-def load_project(folder: Path, overrides: Sequence[str] = ()) -> Project:
+def load_project(
+    folder: Path, overrides: Sequence[str] = (), settings: Settings | None = None
+) -> Project:
     """Read and check a project. Each override is `table.key=value`, and wins over the file."""
     folder = folder.resolve()
-    settings = read_settings(folder, overrides)
+    settings = settings or read_settings(folder, overrides)
     sectors = _read_register(folder, "sectors", Sector, required=True)
     channels = _read_register(folder, "channels", Channel)
     events = _read_register(folder, "events", Event)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pydantic import ValidationError
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.project.economic_checks import check_economics
+from pipeline.project.consistency import check_economics
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 

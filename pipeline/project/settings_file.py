@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -117,3 +118,13 @@ def _nearest_setting(location: Location) -> str:
             return f" It belongs under [{table}]." if table else " It belongs above all tables."
     siblings = [name for table, _, name in names if table == ".".join(tables)]
     return did_you_mean(key, siblings) or f" Valid here: {', '.join(siblings)}."
+
+
+def stated_language(folder: Path) -> str:
+    """The language of a file that may have faults, so that they are told in it."""
+    with suppress(OSError):
+        if re.search(
+            r"""(?m)^\s*language\s*=\s*["']es\b""", _decode((folder / FILE_NAME).read_bytes())
+        ):
+            return "es"
+    return "en"

@@ -9,9 +9,9 @@ import numpy as np
 
 from pipeline.errors import UnreadableFileError, first_few
 from pipeline.readers.export import Export, Series, interval_starts
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import tracks_of
-from pipeline.readers.merge import Part, merged, parts_of
+from pipeline.readers.merge import SeriesPart, merged, parts_of
 from pipeline.readers.sources import timed_grids
 from pipeline.readers.tables import find_tables
 from pipeline.readers.times.clock import instants
@@ -28,7 +28,7 @@ _MOST_LISTED = 8
 _MOST_LINES = 20
 
 
-def assemble(content: bytes, job: Job) -> Export:
+def assemble(content: bytes, job: ReadRequest) -> Export:
     tracks = _tracks(_grids(content, job), job)
     check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
     closes = all(track.closes for track in tracks)
@@ -37,7 +37,7 @@ def assemble(content: bytes, job: Job) -> Export:
         for label, series in parts_of(track, ts_s, job):
             if track.closes and not closes:
                 series = replace(series, ts_s=interval_starts(series.ts_s))
-            parts.append(Part(label, series))
+            parts.append(SeriesPart(label, series))
     found = merged(parts, job)
     _check_span(found, job)
     job.found("stamps", "close their interval" if closes else "open their interval")
@@ -68,7 +68,7 @@ def _inside(label: str) -> Iterator[None]:
         raise
 
 
-def _grids(content: bytes, job: Job) -> list[Timed]:
+def _grids(content: bytes, job: ReadRequest) -> list[Timed]:
     found: list[Timed] = []
     faults = []
     for member, packed in unpack(content):
@@ -84,7 +84,7 @@ def _grids(content: bytes, job: Job) -> list[Timed]:
     return found
 
 
-def _tracks(grids: list[Timed], job: Job) -> list[Track]:
+def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
     stamps = [read_stamps(timed, job.rule.date_format) for timed in grids]
     dates = list({written for each in stamps for written in each.dates})
     tracks: list[Track] = []
@@ -103,7 +103,7 @@ def _tracks(grids: list[Timed], job: Job) -> list[Track]:
     return tracks
 
 
-def _check_span(series: list[Series], job: Job) -> None:
+def _check_span(series: list[Series], job: ReadRequest) -> None:
     if not series:
         raise NoTableError("It has no value at a time that exists on its clock.")
     first, last = (

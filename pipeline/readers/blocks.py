@@ -8,10 +8,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.errors import UnreadableFileError
+from pipeline.methods.units import HOUR_S
 from pipeline.readers.grid import Grid, Indices
 from pipeline.readers.header_words import names_summary, names_tag, names_time
 from pipeline.readers.headings import Heading, find_heading
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.columns import Timed
 from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.delimited import Row, is_comment
@@ -20,7 +21,6 @@ from pipeline.tabular.numbers import is_number
 
 MOST_UNREADABLE_SHARE = 0.2
 FEW_ROWS = 5
-_HOUR_S = 3600
 _BROKEN_TIME = re.compile(r"##+|#\S+[!?]|#N/A|.*\d:\d\d.*")
 Numbered = list[tuple[int, Row]]
 
@@ -82,7 +82,7 @@ def _goes_on(block: Block, following: Block, wall_s: Indices) -> bool:
         return False
     first_s, last_s, next_s = wall_s[[block.runs[0][0], block.runs[-1][-1], following.runs[0][0]]]
     onward_s = np.sign(last_s - first_s) * (next_s - last_s)
-    return bool(onward_s > -min(_HOUR_S + 1, abs(last_s - first_s)))
+    return bool(onward_s > -min(HOUR_S + 1, abs(last_s - first_s)))
 
 
 def _is_reading(row: Row, timed: Timed) -> bool:
@@ -102,7 +102,7 @@ def _has_only_decimals(row: Row) -> bool:
     return all(map(is_number, cells)) and not all(map(str.isdecimal, cells))
 
 
-def report_skipped(block: Block, timed: Timed, job: Job) -> None:
+def report_skipped(block: Block, timed: Timed, job: ReadRequest) -> None:
     """Counts the rows that are no remark or total, and refuses a table with too many."""
     skipped = [
         (index + timed.grid.first_line, row)

@@ -2,7 +2,7 @@
 
 import re
 
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.delimited import Row, split_rows
 from pipeline.tabular.numbers import is_number, means_no_reading, parse_number
@@ -11,7 +11,7 @@ _TAIL = 200_000
 _NEIGHBOURS = 8
 
 
-def without_cut_ending(text: str, separator: str, job: Job) -> str:
+def without_cut_ending(text: str, separator: str, job: ReadRequest) -> str:
     """The text, less its last value or line unless the lines before show that it is whole."""
     if text.endswith("\n"):
         return text

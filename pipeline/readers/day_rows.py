@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers.grid import Indices
 from pipeline.readers.header_words import names_summary
 from pipeline.readers.headings import Header
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.tables import Table
 from pipeline.readers.times.zones import changes_between, offset_at
-from pipeline.tabular.dates import DAY_S, parse_stamp
+from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.names import fold, plain, without_unit
 
 _NUMBERED = re.compile(r"(?:h|he|hr|hour|hora|ora|heure|stunde|p|q|v)?_?(\d\d?)(?:-\d\d?)?h?[ab]?")
 _PERIODS = (24, 48, 96)
-_HOUR_S = 3600
 
 
-def as_row_a_reading(table: Table, job: Job) -> Table:
+def as_row_a_reading(table: Table, job: ReadRequest) -> Table:
     """The table as it is, unless it has bare dates and headers that are times of day."""
     if (table.wall_s % DAY_S).any():
         return table
@@ -43,7 +43,7 @@ def as_row_a_reading(table: Table, job: Job) -> Table:
         n for n, h in enumerate(table.headers) if n not in clocks and not names_summary(h.name)
     ]
     units = {table.headers[n].unit for n in clocks}
-    closes = bool(0 < clock_s[0] <= _HOUR_S and clock_s[-1] >= DAY_S)
+    closes = bool(0 < clock_s[0] <= HOUR_S and clock_s[-1] >= DAY_S)
     offset_s = table.offset_s
     if is_numbered and _counts_elapsed_hours(table, clock_s, [table.cells[n] for n in clocks]):
         offset_s = np.array([_midnight_offset_s(table, int(day_s)) for day_s in table.wall_s])
@@ -93,4 +93,4 @@ def _counts_elapsed_hours(table: Table, clock_s: Indices, columns: list[pl.Serie
 
 
 def _midnight_offset_s(table: Table, day_s: int) -> int:
-    return offset_at(table.zone, day_s - offset_at(table.zone, day_s) - _HOUR_S // 2)
+    return offset_at(table.zone, day_s - offset_at(table.zone, day_s) - HOUR_S // 2)

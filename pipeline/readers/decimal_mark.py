@@ -10,7 +10,7 @@ import polars as pl
 from pipeline.project.units import parse_unit
 from pipeline.readers.header_words import is_continental
 from pipeline.readers.headings import Header
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.tables import Table
 from pipeline.tabular.faults import UnsettledError
 from pipeline.tabular.names import shown
@@ -38,7 +38,7 @@ class Sampled(NamedTuple):
     """Filled cells from all over the column, in order."""
 
 
-def decimal_mark(columns: Sequence[Sampled], table: Table, job: Job) -> Mark:
+def decimal_mark(columns: Sequence[Sampled], table: Table, job: ReadRequest) -> Mark:
     if given := job.rule.decimal or table.grid.mark:
         return given
     sampled = [apart_from_unit(cell)[0] for column in columns for cell in column.sample]
@@ -80,7 +80,7 @@ def _by_circumstance(
     example: str,
     usual: Mark | None,
     table: Table,
-    job: Job,
+    job: ReadRequest,
 ) -> Mark:
     """Every number that has a mark has three digits after it."""
     mark: Mark = "." if "." in example else ","
@@ -112,7 +112,7 @@ def _by_circumstance(
     )
 
 
-def _assumed(mark: Mark, example: str, job: Job) -> Mark:
+def _assumed(mark: Mark, example: str, job: ReadRequest) -> Mark:
     meaning = "to have decimals" if mark in example else f"for {re.sub('[.,]', '', example)}"
     job.doubt(
         f"No number proves the decimal mark: {example} is taken {meaning}.", f'decimal = "{mark}"'

@@ -15,7 +15,7 @@ _DATE_IN_NAME = re.compile(
 
 
 @dataclass
-class Job:
+class ReadRequest:
     name: str
     """The file's path under inbox/."""
     timezone: str

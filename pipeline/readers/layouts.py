@@ -11,7 +11,7 @@ from pipeline.readers.decimal_mark import decimal_mark
 from pipeline.readers.grid import Indices, coded
 from pipeline.readers.header_words import names_value
 from pipeline.readers.headings import Header
-from pipeline.readers.job import Job, toml
+from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.quality import bad_marks
 from pipeline.readers.roles import Roles, find_roles, tag_cells
 from pipeline.readers.tables import Table
@@ -29,7 +29,7 @@ class _Group(NamedTuple):
     aliases: tuple[str, ...] = ()
 
 
-def tracks_of(table: Table, job: Job) -> Iterator[Track]:
+def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
     table = as_row_a_reading(table, job)
     roles = find_roles(table, job)
     if not roles.values:
@@ -69,7 +69,7 @@ def tracks_of(table: Table, job: Job) -> Iterator[Track]:
             )
 
 
-def _describe(table: Table, roles: Roles, job: Job) -> None:
+def _describe(table: Table, roles: Roles, job: ReadRequest) -> None:
     if roles.tags:
         tags = " and ".join(shown(table.headers[n].name) for n in roles.tags)
         job.found("layout", f"long, with the tag in {tags}")
@@ -79,7 +79,7 @@ def _describe(table: Table, roles: Roles, job: Job) -> None:
         job.found("quality in", shown(table.headers[n].name))
 
 
-def _groups(table: Table, roles: Roles, job: Job) -> list[_Group]:
+def _groups(table: Table, roles: Roles, job: ReadRequest) -> list[_Group]:
     """A tag whose unit changes is a series for each unit."""
     if not roles.tags:
         return [_Group(slice(None))]
@@ -133,7 +133,9 @@ def _header(table: Table, roles: Roles, n: int, group: _Group, groups: int, read
     return Header(full[0], unit, (*full[1:], *alone, *([group.tag] if names_value(name) else [])))
 
 
-def _report_unreadable(table: Table, n: int, rows: Indices | slice, read: Values, job: Job) -> None:
+def _report_unreadable(
+    table: Table, n: int, rows: Indices | slice, read: Values, job: ReadRequest
+) -> None:
     unreadable = read.unreadable[rows]
     if unreadable.any():
         job.cannot_read(table.grid.label, table.lines[rows][unreadable])
@@ -145,7 +147,7 @@ def _report_unreadable(table: Table, n: int, rows: Indices | slice, read: Values
             )
 
 
-def _numbered_twins(columns: list[Column], job: Job) -> list[Column]:
+def _numbered_twins(columns: list[Column], job: ReadRequest) -> list[Column]:
     """Neither of two columns with one header keeps it, lest the wrong one be taken."""
     counts, seen = Counter(fold(column.name) for column in columns), Counter[str]()
     numbered = []

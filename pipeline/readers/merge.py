@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.methods.units import DAY_S
 from pipeline.project.units import parse_unit
 from pipeline.readers.export import Series
 from pipeline.readers.grid import Indices
 from pipeline.readers.header_words import names_value
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE
 from pipeline.readers.track import Column, Track
-from pipeline.tabular.dates import DAY_S, MONTHS
+from pipeline.tabular.dates import MONTHS
 from pipeline.tabular.faults import UnsettledError
 from pipeline.tabular.names import fold, plain, shown
 
@@ -26,12 +27,12 @@ _PERIOD = re.compile(
 _MOST_CLASHES = 0.3
 
 
-class Part(NamedTuple):
+class SeriesPart(NamedTuple):
     label: str
     series: Series
 
 
-def parts_of(track: Track, ts_s: Indices, job: Job) -> Iterator[Part]:
+def parts_of(track: Track, ts_s: Indices, job: ReadRequest) -> Iterator[SeriesPart]:
     is_real = ts_s != NONE
     is_rising = bool((ts_s[1:] > ts_s[:-1]).all())
     for column in track.columns:
@@ -43,11 +44,11 @@ def parts_of(track: Track, ts_s: Indices, job: Job) -> Iterator[Part]:
             aliases = (*column.aliases, f"{track.label} {column.name}".strip())
             aliases += (track.label,) * names_value(column.name)
             values = ts_s[rows], column.raw[rows], column.bad[rows]
-            yield Part(track.label, Series(column.name, column.unit, *values, aliases))
+            yield SeriesPart(track.label, Series(column.name, column.unit, *values, aliases))
 
 
 def _last_of_each_instant(
-    rows: Indices, ts_s: Indices, track: Track, column: Column, job: Job
+    rows: Indices, ts_s: Indices, track: Track, column: Column, job: ReadRequest
 ) -> Indices:
     rows = rows[np.lexsort((track.lines[rows], ts_s[rows]))]
     repeats = np.diff(ts_s[rows]) == 0
@@ -77,7 +78,7 @@ def _clashing(where: str, track: Track) -> UnsettledError:
     )
 
 
-def merged(parts: Sequence[Part], job: Job) -> list[Series]:
+def merged(parts: Sequence[SeriesPart], job: ReadRequest) -> list[Series]:
     """Parts of one name are one series, unless they disagree on the times that they share."""
     by_name = _grouped(parts, lambda part: fold(part.series.name))
     found = []
@@ -94,11 +95,13 @@ def merged(parts: Sequence[Part], job: Job) -> list[Series]:
     return found
 
 
-def _unit_key(part: Part) -> object:
+def _unit_key(part: SeriesPart) -> object:
     return parse_unit(part.series.unit or "") or fold(part.series.unit or "")
 
 
-def _grouped(parts: Sequence[Part], key: Callable[[Part], object]) -> list[list[Part]]:
+def _grouped(
+    parts: Sequence[SeriesPart], key: Callable[[SeriesPart], object]
+) -> list[list[SeriesPart]]:
     groups = defaultdict(list)
     for part in parts:
         groups[key(part)].append(part)
@@ -112,7 +115,7 @@ def _stem(label: str) -> str:
     return label if fold(kept) == re.sub(r"[\W_]", "", fold(label)) else kept
 
 
-def _joined_or_apart(parts: list[Part], job: Job) -> list[Series]:
+def _joined_or_apart(parts: list[SeriesPart], job: ReadRequest) -> list[Series]:
     name = parts[0].series.name
     if len(parts) == 1:
         return [parts[0].series]
@@ -139,7 +142,7 @@ def _joined_or_apart(parts: list[Part], job: Job) -> list[Series]:
     return apart
 
 
-def _overlap(parts: Sequence[Part]) -> tuple[Indices, np.ndarray, np.ndarray]:
+def _overlap(parts: Sequence[SeriesPart]) -> tuple[Indices, np.ndarray, np.ndarray]:
     """The order of all the values by time, which of them are repeated, and which then differ."""
     ts_s = np.concatenate([part.series.ts_s for part in parts])
     order = np.argsort(ts_s, kind="stable")
@@ -148,7 +151,7 @@ def _overlap(parts: Sequence[Part]) -> tuple[Indices, np.ndarray, np.ndarray]:
     return order, repeated, repeated & ~np.isclose(raw[1:], raw[:-1], rtol=1e-6)
 
 
-def _disagree(parts: list[Part]) -> bool:
+def _disagree(parts: list[SeriesPart]) -> bool:
     """Two loggers differ on most shared times, or share none though they run side by side."""
     order, repeated, differs = _overlap(parts)
     owner = np.repeat(np.arange(len(parts)), [len(part.series.ts_s) for part in parts])[order]
@@ -159,7 +162,7 @@ def _disagree(parts: list[Part]) -> bool:
     )
 
 
-def _joined(parts: list[Part], job: Job) -> Series:
+def _joined(parts: list[SeriesPart], job: ReadRequest) -> Series:
     order, repeated, differs = _overlap(parts)
     series = [part.series for part in parts]
     if differs.any():

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.readers.grid import coded
-from pipeline.readers.job import Job, toml
+from pipeline.readers.job import ReadRequest, toml
 from pipeline.tabular.names import key_of, shown
 from pipeline.tabular.numbers import means_no_reading, means_no_value
 
@@ -31,7 +31,7 @@ def is_quality_word(cell: str) -> bool:
     return len(key) > 1 and bool(_GOOD.fullmatch(key) or _BAD.fullmatch(key))
 
 
-def bad_marks(header: str, cells: pl.Series, job: Job) -> NDArray[np.bool_]:
+def bad_marks(header: str, cells: pl.Series, job: ReadRequest) -> NDArray[np.bool_]:
     """A code that is not known is good, with a doubt if the column has others too."""
     distinct, places = coded(cells)
     codes = [re.sub(r"\.0+$", "", text.strip()) for text in distinct]
@@ -49,7 +49,7 @@ def bad_marks(header: str, cells: pl.Series, job: Job) -> NDArray[np.bool_]:
     return np.array([bool(verdict) for verdict in verdicts])[places]
 
 
-def _is_bad(code: str, header: str, is_opc: bool, job: Job) -> bool | None:
+def _is_bad(code: str, header: str, is_opc: bool, job: ReadRequest) -> bool | None:
     key = key_of(code) if code[:1] != "-" else code
     for listed, verdict in ((job.rule.bad_quality, True), (job.rule.good_quality, False)):
         if code.casefold() in (each.casefold() for each in listed):

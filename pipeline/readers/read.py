@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.export import Export, interval_starts
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.tabular.archives import is_clutter
 from pipeline.tabular.faults import UnsettledError, refusing_damaged
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
@@ -28,7 +28,7 @@ def read_export(
     """
     from pipeline.readers.assemble import assemble
 
-    job = Job(name, timezone, rule, saved_on)
+    job = ReadRequest(name, timezone, rule, saved_on)
     check_limit(len(content), MAX_FILE_BYTES, "bytes")
     try:
         with refusing_damaged("file"):

@@ -11,7 +11,7 @@ from pipeline.readers import header_words
 from pipeline.readers.decimal_mark import Sampled
 from pipeline.readers.grid import coded, filled_sample
 from pipeline.readers.header_words import REMARK, has_word
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.quality import is_quality_word
 from pipeline.readers.tables import Table
 from pipeline.tabular.names import fold, is_unit, shown, without_unit, words
@@ -35,7 +35,7 @@ class Roles:
     units: dict[int, int] = field(default_factory=dict)
 
 
-def find_roles(table: Table, job: Job) -> Roles:
+def find_roles(table: Table, job: ReadRequest) -> Roles:
     columns = [
         Sampled(h, cells, _sample(cells))
         for h, cells in zip(table.headers, table.cells, strict=True)

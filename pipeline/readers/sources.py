@@ -13,7 +13,7 @@ import polars as pl
 from pipeline.readers.cut_off import without_cut_ending
 from pipeline.readers.formats import FORMATS
 from pipeline.readers.grid import Grid, cells_of_text
-from pipeline.readers.job import Job, toml
+from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.times.columns import Timed, find_times
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import SEPARATORS, likely_separators, lines_of
@@ -27,7 +27,7 @@ _LARGE_TEXT, _TRIAL_LINES = 5_000_000, 2000
 _HEAD_CHARACTERS = 4096
 
 
-def timed_grids(member: str, content: bytes, job: Job) -> list[Timed]:
+def timed_grids(member: str, content: bytes, job: ReadRequest) -> list[Timed]:
     """The tables with times in one file, which is named `member` if it came out of an archive."""
     name = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", str(PurePosixPath(member))) if member else ""
     kind = kind_of(content)
@@ -45,7 +45,7 @@ def timed_grids(member: str, content: bytes, job: Job) -> list[Timed]:
     return [timed.labelled(f"{name} {timed.grid.label}".strip()) for timed in found]
 
 
-def _in_workbook(content: bytes, job: Job) -> list[Timed]:
+def _in_workbook(content: bytes, job: ReadRequest) -> list[Timed]:
     from pipeline.tabular.workbook import read_sheets
 
     job.found("format", "workbook")
@@ -56,7 +56,7 @@ def _in_workbook(content: bytes, job: Job) -> list[Timed]:
     return _in_any(grids, job)
 
 
-def _in_any(grids: Iterator[Grid], job: Job) -> list[Timed]:
+def _in_any(grids: Iterator[Grid], job: ReadRequest) -> list[Timed]:
     """Notes and summaries are normal beside a sheet of readings."""
     found: list[Timed] = []
     faults = []
@@ -96,7 +96,7 @@ def _as_text(column: pl.Series) -> pl.Series:
     return column.dt.to_string("iso") if column.dtype.is_temporal() else column.cast(pl.String)
 
 
-def _in_text(text: str, job: Job) -> list[Timed]:
+def _in_text(text: str, job: ReadRequest) -> list[Timed]:
     if not text or text.isspace():
         raise NoTableError("It is empty.")
     if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
@@ -111,7 +111,7 @@ def _in_text(text: str, job: Job) -> list[Timed]:
     return _in_delimited(text, job)
 
 
-def _in_delimited(text: str, job: Job) -> list[Timed]:
+def _in_delimited(text: str, job: ReadRequest) -> list[Timed]:
     """The right separator is the one that leaves a column of times."""
     faults = []
     for kind, separator, rewritten in _splittings(text, job.rule.separator):

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import UnreadableFileError
+from pipeline.methods.units import DAY_S
 from pipeline.readers.blocks import (
     FEW_ROWS,
     MOST_UNREADABLE_SHARE,
@@ -20,11 +21,10 @@ from pipeline.readers.blocks import (
 from pipeline.readers.grid import Grid, Indices
 from pipeline.readers.header_words import END, START, has_word
 from pipeline.readers.headings import Header, Heading, column_headers
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.columns import Timed
 from pipeline.readers.times.stamps import NONE, Stamps
 from pipeline.readers.times.zones import zone_of_table
-from pipeline.tabular.dates import DAY_S
 from pipeline.tabular.faults import NoTableError
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
 from pipeline.tabular.names import shown
@@ -49,7 +49,7 @@ class Table:
     has_fixed_hours: bool = False
 
 
-def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: Job) -> Iterator[Table]:
+def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: ReadRequest) -> Iterator[Table]:
     days = _without_strays(days, job)
     wall_s = days * DAY_S + stamps.clock_s
     if not (days != NONE).any():
@@ -75,7 +75,7 @@ def _table(
     titles: Sequence[str],
     stamps: Stamps,
     wall_s: Indices,
-    job: Job,
+    job: ReadRequest,
 ) -> Table:
     grid = timed.grid
     indices = np.concatenate(block.runs)
@@ -102,7 +102,7 @@ def _table(
     )
 
 
-def _without_strays(days: Indices, job: Job) -> Indices:
+def _without_strays(days: Indices, job: ReadRequest) -> Indices:
     """Far from all the others, a few rows are slips, and a run from 1 January is a clock reset."""
     known = days[days != NONE]
     if not len(known) or known.max() - known.min() <= _STRAY_DAYS:
@@ -123,7 +123,12 @@ def _without_strays(days: Indices, job: Job) -> Indices:
 
 
 def _without_overflow(
-    frame: pl.DataFrame, heading: Heading, filled: list[int], grid: Grid, lines: Indices, job: Job
+    frame: pl.DataFrame,
+    heading: Heading,
+    filled: list[int],
+    grid: Grid,
+    lines: Indices,
+    job: ReadRequest,
 ) -> tuple[pl.DataFrame, range]:
     """A row with numbers beyond the last header has slipped, as when a decimal comma splits."""
     named = [n for row in (heading.names, *heading.below) for n, cell in enumerate(row) if cell]
@@ -144,7 +149,9 @@ def _without_overflow(
     return frame.select(pl.when(~has_slipped).then(pl.all()).name.keep()), range(width)
 
 
-def _closes(time_header: str, clock_s: Indices, wall_s: Indices, grid: Grid, job: Job) -> bool:
+def _closes(
+    time_header: str, clock_s: Indices, wall_s: Indices, grid: Grid, job: ReadRequest
+) -> bool:
     if job.rule.stamp:
         return job.rule.stamp == "end"
     if grid.closes or (has_word(time_header, END) and not has_word(time_header, START)):

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pipeline.methods.units import Floats
 from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
 from pipeline.readers.grid import Grid, coded, filled_sample
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.tabular.faults import UnsettledError
 from pipeline.tabular.names import fold, shown
 from pipeline.tabular.numbers import (
@@ -21,7 +22,6 @@ from pipeline.tabular.numbers import (
     reads_either_way,
 )
 
-Floats = NDArray[np.float64]
 _NINES = [10.0**digits - last for digits in range(3, 11) for last in (1, 0.1, 0.01, 0.001)]
 _CODES = [-99, -99.9, -99.99, -999.25, -6999, -7999, -8888]
 _INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2**31), 2**31 - 1, 2**32 - 1]
@@ -37,7 +37,7 @@ class Values(NamedTuple):
     """A unit written after the numbers."""
 
 
-def read_values(column: Sampled, mark: Mark, grid: Grid, job: Job) -> Values:
+def read_values(column: Sampled, mark: Mark, grid: Grid, job: ReadRequest) -> Values:
     """`mark` is the table's decimal mark. A column that proves the other has its own."""
     cells, other = column.cells, OTHER_MARK[mark]
     if not job.rule.decimal and _has_own_mark(column, other):
@@ -72,7 +72,7 @@ def _has_own_mark(column: Sampled, mark: Mark) -> bool:
 
 
 def _odd_cells(
-    column: Sampled, rows: NDArray[np.uint32], raw: Floats, mark: Mark, job: Job
+    column: Sampled, rows: NDArray[np.uint32], raw: Floats, mark: Mark, job: ReadRequest
 ) -> tuple[Floats, NDArray[np.bool_], str | None]:
     """The cells that are not plain numbers: thousands marks, units, marks for no value, junk."""
     distinct, codes = coded(column.cells[rows])
@@ -109,7 +109,7 @@ def _check_one_mark(column: Sampled, texts: tuple[str, ...], mark: Mark) -> None
         )
 
 
-def without_sentinels(raw: Floats, job: Job) -> Floats:
+def without_sentinels(raw: Floats, job: ReadRequest) -> Floats:
     """-9999 or 65535 is a value only where the series has others near it, as a counter does."""
     large = np.flatnonzero((raw >= 999) | (raw <= -99))
     suspects = large[np.isin(raw[large].round(3), SENTINELS)] if len(large) else large

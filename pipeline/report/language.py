@@ -1,4 +1,4 @@
-"""The report's words, numbers and dates in one language.
+"""The words, numbers and dates of the pages, the workbook and the terminal, in one language.
 
 The words are in locales/<language>/, a file a subject. Its table `columns` has the label and unit
 of each column, `codes` what each code in a column means, and any other table has sentences.
@@ -11,11 +11,21 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
 from string import Formatter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pipeline.messages import LOCALES, translated
+from pipeline.report.messages import LOCALES, translated
+
+if TYPE_CHECKING:
+    from pipeline.project.settings import Settings
 
 UNKNOWN = "–"
+# How each unit is written, and how many of it make one m3/h. The gallon is that of the US.
+FLOW_UNITS = {
+    "m3/h": ("m³/h", 1),
+    "l/s": ("l/s", 1 / 3.6),
+    "gpm": ("gpm", 1000 / 60 / 3.785411784),
+    "Ml/d": ("Ml/d", 0.024),
+}
 
 # An estimate is shown to three significant figures. These columns have fixed decimals instead.
 DECIMALS = {
@@ -66,16 +76,20 @@ def _merge(words: dict[str, Any], more: dict[str, Any]) -> None:
 
 
 class Language:
-    def __init__(self, code: str, currency: str, decimal_mark: str | None = None) -> None:
+    def __init__(
+        self, code: str, currency: str, decimal_mark: str | None = None, flow_unit: str = "m3/h"
+    ) -> None:
+        self.flow_unit, self.flow_factor = FLOW_UNITS[flow_unit]
         self.code = code
         self.currency = currency
         self.sentences = dict(_words(code))
         self.columns, self.codes = self.sentences.pop("columns"), self.sentences.pop("codes")
         self.labels: dict[str, str] = {name: entry[0] for name, entry in self.columns.items()}
         self.units = {
-            name: "".join(entry[1:]).replace("{currency}", currency)
+            name: "".join(entry[1:]).replace("{currency}", currency).replace("m³/h", self.flow_unit)
             for name, entry in self.columns.items()
         }
+        self.headings: dict[str, str] = self.labels | self.sentences["headings"]
         self.formats = self.sentences["formats"]
         self.decimal_mark = decimal_mark or self.formats["decimal_mark"]
         self.thousands_mark = "," if self.decimal_mark == "." else "."
@@ -94,13 +108,28 @@ class Language:
         if isinstance(sentence, dict):
             sentence = sentence["one" if values["count"] == 1 else "other"]
         return "".join(
-            text + (self.show(column, values[column]) if column else "")
+            text.replace("m³/h", self.flow_unit)
+            + (self.show(column, values[column]) if column else "")
             for text, column in _pieces(sentence)
         )
 
     def translate(self, text: str) -> str:
         """A warning, an error or a stored reason, in this language."""
         return translated(text, self.code, self.decimal_mark)
+
+    def converted(self, column: str, value: Any) -> Any:
+        """With every flow in the unit that is shown, however deep in lists and rows it lies."""
+        if self.flow_factor == 1:
+            return value
+        if isinstance(value, dict):  # A curve has its numbers under `values`.
+            return {k: self.converted(column if k == "values" else k, v) for k, v in value.items()}
+        if isinstance(value, list):
+            return [self.converted(column, item) for item in value]
+        return (
+            value * self.flow_factor
+            if isinstance(value, float) and column.endswith("_m3h")
+            else value
+        )
 
     def heading(self, column: str) -> str:
         label, unit = self.labels[column], self.units[column]
@@ -117,7 +146,7 @@ class Language:
                 decimals = 1 if 0 < abs(value) < 0.1 or 0.99 < value < 1 else 0
                 return self.say("formats.percent", number=self.number(100 * value, decimals))
             case float():
-                return self.number(value, DECIMALS.get(column))
+                return self.number(self.converted(column, value), DECIMALS.get(column))
             case bool():
                 return self.say("formats.yes" if value else "formats.no")
             case int():
@@ -158,7 +187,14 @@ class Language:
 
     def _meaning(self, column: str, text: str) -> str:
         """What a code means. A user's own text, and a code with no entry, stay as they are."""
-        if column in ("input", "missing") and text in self.columns:
+        if column in ("reason", "error"):
+            return self.translate(text)
+        if column in ("input", "missing", "measure_next", "parameter") and text in self.columns:
             return self.labels[text]
         meaning: str = self.codes.get(column, {}).get(text, text)
         return meaning
+
+
+def language_of(settings: "Settings") -> Language:
+    report = settings.report
+    return Language(settings.language, settings.currency, report.decimal_mark, report.flow_unit)

@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.methods.leak_search.drawing import Drawing, Point
 from pipeline.methods.leak_search.location import Location
+from pipeline.report.language import Language
 from pipeline.report.safe import chart_label
 from pipeline.report.standalone import AMBER, BLUE, PALE_BLUE, RED, Figure, write_chart_page
 
@@ -31,9 +32,10 @@ def write_map(
     sentences: Sequence[str],
     *,
     simulated: bool = False,
+    words: Language | None = None,
 ) -> None:
     figures = [_map_figure(location, drawing), _gauge_figure(location)]
-    write_chart_page(path, title, sentences, figures, simulated=simulated)
+    write_chart_page(path, title, sentences, figures, simulated=simulated, words=words)
 
 
 def write_geojson(path: Path, location: Location, drawing: Drawing, epsg: int | None) -> None:

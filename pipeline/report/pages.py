@@ -26,7 +26,7 @@ class Pages:
         self._templates.globals.update(
             words=words,
             labels=words.labels,
-            headings=words.labels | words.sentences["headings"],
+            headings=words.headings,
             units=words.units,
             say=words.say,
             show=words.show,

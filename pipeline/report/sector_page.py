@@ -57,7 +57,7 @@ def sector_values(
         "missing": [name for name in sector["missing"] if name not in BURST_COUNTS],
         "fit": _only(tables["fits"]),
         "balance": charts["balance"],
-        "charts": charts,
+        "charts": words.converted("", charts),
     }
 
 

@@ -1,10 +1,14 @@
 """A page of charts in one file, for a field test or a leak map. It needs no network."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pipeline.report.assets import STATIC, chart_library, templates
+from pipeline.report.language import Language
 
 Figure = Mapping[str, Any]
 """A plotly figure, `{"data": [...], "layout": {...}}`, with an optional `title` and `caption`."""
@@ -25,6 +29,7 @@ def write_chart_page(
     figures: Sequence[Figure],
     *,
     simulated: bool = False,
+    words: Language | None = None,
 ) -> Path:
     """Writes the page, making its folder if need be, and returns `path`.
 
@@ -33,10 +38,12 @@ def write_chart_page(
     numpy arrays, NaN, dates and times; a time is drawn as its own clock shows it.
     """
     page = templates().get_template("standalone.html")
+    words = words or Language("en", "")
     html = page.render(
-        title=title,
-        sentences=sentences,
-        figures=figures,
+        words=words,
+        title=words.translate(title),
+        sentences=map(words.translate, sentences),
+        figures=[_worded(_in_flow_unit(figure, words), words) for figure in figures],
         simulated=simulated,
         style=(STATIC / "report.css").read_text(encoding="utf-8"),
         scripts=[
@@ -46,3 +53,29 @@ def write_chart_page(
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(html, encoding="utf-8")
     return path
+
+
+def _worded(part: Any, words: Language, key: str = "") -> Any:
+    """A figure with its titles, caption and legend in the language."""
+    if isinstance(part, Mapping):
+        in_title: dict[str, str] = {"text": "title"} if key == "title" else {}
+        return {
+            name: _worded(each, words, in_title.get(name) or name) for name, each in part.items()
+        }
+    if isinstance(part, list):
+        return [_worded(each, words) for each in part]
+    if isinstance(part, str) and key in ("title", "caption", "name"):
+        return words.translate(part).replace("m³/h", words.flow_unit)
+    return part
+
+
+def _in_flow_unit(figure: Figure, words: Language) -> Figure:
+    """Scales what is drawn against an axis of flow."""
+    data = [dict(trace) for trace in figure["data"]]
+    for trace, side in product(data, "xy"):
+        axis = figure.get("layout", {}).get(
+            trace.get(f"{side}axis", side).replace(side, f"{side}axis"), {}
+        )
+        if str(axis.get("title")).count("m³/h"):
+            trace[side] = np.asarray(trace[side]) * words.flow_factor
+    return {**figure, "data": data}

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pipeline.methods.night_flow.sector import SectorSeries
-from pipeline.methods.night_flow.stepwise import HOUR_S, Stepwise
+from pipeline.methods.night_flow.stepwise import Stepwise
+from pipeline.methods.units import HOUR_S
 from pipeline.report.content import Row
 
 DAYS = 7

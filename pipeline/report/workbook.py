@@ -86,7 +86,7 @@ WIDEST_COLUMN = 60
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Listing:
     name: str
     headings: Sequence[str]
     columns: Sequence[str]
@@ -104,10 +104,10 @@ def write_workbook(path: Path, content: Content, words: Language) -> None:
                 writer.add(sheet)
 
 
-def _sheets(content: Content, words: Language) -> Iterator[Sheet]:
-    def listing(name: str, rows: list[Row], columns: Sequence[str]) -> Sheet:
+def _sheets(content: Content, words: Language) -> Iterator[Listing]:
+    def listing(name: str, rows: list[Row], columns: Sequence[str]) -> Listing:
         cells = [[row[column] for column in columns] for row in rows]
-        return Sheet(name, [words.heading(column) for column in columns], columns, cells)
+        return Listing(name, [words.heading(column) for column in columns], columns, cells)
 
     inputs = [{**row, "unit": words.units[row["input"]]} for row in content.sectors["inputs"]]
     tables = {**content.sectors, "inputs": inputs}
@@ -121,7 +121,7 @@ def _sheets(content: Content, words: Language) -> Iterator[Sheet]:
         yield listing(name, content.utility[name], columns)
 
 
-def _grid(name: str, rows: list[Row], across: str, column: str, words: Language) -> Sheet:
+def _grid(name: str, rows: list[Row], across: str, column: str, words: Language) -> Listing:
     """A row a sector, with its list `column` spread under the items of its list `across`."""
     keys = sorted({key for row in rows for key in row[across]})
     shown = (f"{words.show(name, key)} {words.units.get(name, '')}".strip() for key in keys)
@@ -130,7 +130,7 @@ def _grid(name: str, rows: list[Row], across: str, column: str, words: Language)
         [row["sector"], *map(dict(zip(row[across], row[column], strict=True)).get, keys)]
         for row in rows
     ]
-    return Sheet(
+    return Listing(
         name, [words.labels["sector"], *headings], ["sector", *[column] * len(keys)], cells
     )
 
@@ -169,7 +169,7 @@ class _Writer:
             self._write_cell(page, line, 1, column, value)
             page.write_string(line, 2, words.units[column])
 
-    def add(self, sheet: Sheet) -> None:
+    def add(self, sheet: Listing) -> None:
         page = self._book.add_worksheet(self._words.say(f"workbook.{sheet.name}"))
         page.freeze_panes(1, 1)
         page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
@@ -187,7 +187,7 @@ class _Writer:
                     self._write_cell(page, line, place, sheet.columns[place], value)
 
     def _write_cell(self, page: Any, line: int, place: int, column: str, value: Any) -> None:
-        match value:
+        match value := self._words.converted(column, value):
             case float() if column.endswith("share"):
                 page.write_number(line, place, value, self._percent)
             case float():

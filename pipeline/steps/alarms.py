@@ -16,10 +16,9 @@ from pydantic import TypeAdapter
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.methods.nights import Nights
-from pipeline.project.costs import water_cost_per_m3
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.nights import Period, in_parts, load_nights, logged_works, n1_by_sector
+from pipeline.steps.nights import Window, in_parts, load_nights, logged_works, n1_by_sector
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 from pipeline.store.tables import fetch_rows, insert, replace_sectors
 
@@ -44,15 +43,15 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Plan:
-    period: Period
+class Resumption:
+    period: Window
     resumes: bool
     save_fingerprint: str
     fingerprint: str
 
 
 @dataclass(frozen=True)
-class Task:
+class AlarmTask:
     nights: Nights
     saved_watch: str | None
     save_on: date
@@ -91,18 +90,16 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
             _save(store, part, results, save_on)
             advance(len(part))
     remember(store, "alarms", marks)
-    store.execute(
-        PRICE, [list(plans), [water_cost_per_m3(context.project, name) for name in plans]]
-    )
+    store.execute(PRICE, [list(plans), [context.project.water_cost_per_m3(name) for name in plans]])
     (count,) = store.execute("SELECT count(*) FROM alarms WHERE cleared_on IS NULL").fetchall()[0]
     return {"open_alarms": count}
 
 
-def watch_batch(tasks: Sequence[Task]) -> list[Watched]:
+def watch_batch(tasks: Sequence[AlarmTask]) -> list[Watched]:
     return [_watch_sector(task) for task in tasks]
 
 
-def _watch_sector(task: Task) -> Watched:
+def _watch_sector(task: AlarmTask) -> Watched:
     nights, rules = task.nights, task.rules
     settled = max((task.save_on - nights.first_day).days + 1, 0)
     try:
@@ -125,7 +122,9 @@ def _row(alarm: Alarm) -> Row:
     return row | {name: row[name] and date.fromordinal(row[name]) for name in DAY_COLUMNS}
 
 
-def _plans(context: Context, scope: Scope, save_on: date, rules: AlarmRules) -> dict[str, Plan]:
+def _plans(
+    context: Context, scope: Scope, save_on: date, rules: AlarmRules
+) -> dict[str, Resumption]:
     """For each sector that has usable nights."""
     project, n1 = context.project, n1_by_sector(context.store)
     limits = {"as_of": scope.as_of, "save_on": save_on}
@@ -150,8 +149,8 @@ def _plans(context: Context, scope: Scope, save_on: date, rules: AlarmRules) -> 
             )
             first_day = saved_on + timedelta(days=1) if resumes else row["first_day"]
             works = logged_works(project, name, first_day, last_day)
-            plans[name] = Plan(
-                Period(name, first_day, last_day, n1[name], works),
+            plans[name] = Resumption(
+                Window(name, first_day, last_day, n1[name], works),
                 resumes,
                 mark(name, save_on, row["to_save"]),
                 mark(name, last_day, row["to_last"]),
@@ -159,7 +158,7 @@ def _plans(context: Context, scope: Scope, save_on: date, rules: AlarmRules) -> 
     return plans
 
 
-def _forget(store: DuckDBPyConnection, sectors: list[str], plans: Mapping[str, Plan]) -> None:
+def _forget(store: DuckDBPyConnection, sectors: list[str], plans: Mapping[str, Resumption]) -> None:
     """Delete the alarms that are about to be worked out again."""
     resumed = {name: plan.period.first_day for name, plan in plans.items() if plan.resumes}
     store.execute(DELETE_FROM, [sectors, [resumed.get(name, date.min) for name in sectors]])
@@ -167,16 +166,19 @@ def _forget(store: DuckDBPyConnection, sectors: list[str], plans: Mapping[str, P
 
 
 def _tasks(
-    store: DuckDBPyConnection, plans: Sequence[Plan], save_on: date, rules: AlarmRules
-) -> Iterator[Task]:
+    store: DuckDBPyConnection, plans: Sequence[Resumption], save_on: date, rules: AlarmRules
+) -> Iterator[AlarmTask]:
     periods = [plan.period for plan in plans]
     saved = dict(store.execute(SAVED, [[period.sector for period in periods]]).fetchall())
     for period, nights in zip(periods, load_nights(store, periods), strict=True):
-        yield Task(nights, saved.get(period.sector), save_on, rules)
+        yield AlarmTask(nights, saved.get(period.sector), save_on, rules)
 
 
 def _save(
-    store: DuckDBPyConnection, plans: Sequence[Plan], results: Sequence[Watched], save_on: date
+    store: DuckDBPyConnection,
+    plans: Sequence[Resumption],
+    results: Sequence[Watched],
+    save_on: date,
 ) -> None:
     alarms, watches = [], []
     for plan, watched in zip(plans, results, strict=True):

@@ -7,10 +7,9 @@ from contextlib import contextmanager
 from datetime import date, timedelta
 
 from pipeline.methods.night_flow.calendar import month_end
-from pipeline.steps.context import Context, Counts, Scope, no_progress
+from pipeline.steps.context import Context, Counts, Job, Scope, no_progress
 from pipeline.steps.economics import compute_economics
 from pipeline.steps.nrr import fit_nrr
-from pipeline.steps.order import Job
 
 REOPEN = """
     INSERT INTO internal.changes

@@ -78,3 +78,21 @@ def latest_scope(context: Context) -> Scope:
     last_day = context.store.sql("SELECT max(last_day) FROM channels").fetchall()[0][0]
     today = datetime.now(ZoneInfo(context.project.settings.timezone)).date()
     return Scope(last_day or today, list(context.project.sectors))
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+    command: str = "run"
+    """`run`, `ell`, `backfill`, or the name of a field test."""
+    html: bool | None = None
+    """By default `run` writes the pages, and the others renew them if they are there."""
+    first_day: date | None = None
+    last_day: date | None = None
+    sectors: tuple[str, ...] = ()
+    """With the two days, what a backfill covers. No sectors means all."""
+
+    @property
+    def writes_pages(self) -> bool:
+        had_pages = (self.folder / "reports" / "latest" / "index.html").exists()
+        return self.command == "run" or had_pages if self.html is None else self.html

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.project.costs import environmental_per_m3
 from pipeline.report.content import Content, Tables, by_sector
-from pipeline.report.language import Language
+from pipeline.report.language import language_of
 from pipeline.report.pages import WORKBOOK, Pages
 from pipeline.report.week import Week
 from pipeline.report.workbook import write_workbook
@@ -59,7 +59,7 @@ def write_html(context: Context, scope: Scope) -> Counts:
     }
     utility, tables = (_load(context, each, values) for each in (UTILITY_QUERIES, SECTOR_QUERIES))
     content = Content(settings, scope.as_of, utility, tables, context.warnings)
-    words = Language(settings.language, settings.currency, settings.report.decimal_mark)
+    words = language_of(settings)
     pages = Pages(context.report_folder, content, words)
     pages.write_assets()
     pages.write_overview()

@@ -7,8 +7,8 @@ from pipeline.errors import UnreadableFileError
 from pipeline.project.settings import Settings
 from pipeline.project.settings.exports import rule_for
 from pipeline.readers.export import Export
-from pipeline.readers.read import MAX_FILE_BYTES, read_export
-from pipeline.tabular.limits import check_limit
+from pipeline.readers.read import read_export
+from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
 
 
 def read_file(path: Path, name: str, settings: Settings) -> Export | None:

@@ -28,7 +28,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Period:
+class Window:
     """The days of a sector that are wanted, and what else their meaning depends on."""
 
     sector: str
@@ -52,7 +52,7 @@ def logged_works(project: Project, sector: str, first_day: date, last_day: date)
     return sorted(works)
 
 
-def load_nights(store: DuckDBPyConnection, periods: Sequence[Period]) -> Iterator[Nights]:
+def load_nights(store: DuckDBPyConnection, periods: Sequence[Window]) -> Iterator[Nights]:
     """The nights of each period, in order."""
     for part in in_parts(periods, SECTORS_PER_QUERY):
         parameters = {

@@ -1,9 +1,11 @@
 """Fits each sector's natural rate of rise, and keeps the evidence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import islice
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.nights import Nights
@@ -11,10 +13,110 @@ from pipeline.methods.nrr.rules import NrrRules
 from pipeline.project.folder import Project
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.nights import Period, in_parts, load_nights, logged_works, n1_by_sector
-from pipeline.steps.nrr_rows import FitRows, joined, rows_of_failure, rows_of_fits
+from pipeline.steps.nights import Window, in_parts, load_nights, logged_works, n1_by_sector
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 from pipeline.store.tables import fetch_rows, insert, replace_sectors
+
+if TYPE_CHECKING:
+    from pipeline.methods.nrr.fit import Fit
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class FitRows:
+    fits: list[Row]
+    stretches: list[Row] = field(default_factory=list)
+    days: dict[str, Any] = field(default_factory=dict)
+    """By column."""
+    errors: dict[str, str] = field(default_factory=dict)
+    """By sector."""
+
+
+def rows_of_fits(
+    sector: str, nights: Nights, fits: Mapping[str, "Fit"], with_evidence: bool
+) -> FitRows:
+    summaries = [{"sector": sector, **_summary(nights, fit)} for fit in fits.values()]
+    if not with_evidence:
+        return FitRows(summaries)
+    shown = [fit for fit in fits.values() if fit.method != "plain_line"]
+    stretches = [
+        {
+            "sector": sector,
+            "method": fit.method,
+            "stretch": number,
+            "first_day": nights.day(stretch.first),
+            "last_day": nights.day(stretch.last),
+            "days_used": stretch.days_used,
+            "opened_by": stretch.opened_by,
+            "start_m3_day": stretch.start_m3,
+            "end_m3_day": stretch.end_m3,
+            "drop_m3_day": stretch.drop_m3,
+        }
+        for fit in shown
+        if fit.sawtooth
+        for number, stretch in enumerate(fit.sawtooth.stretches, 1)
+    ]
+    days = [_days(sector, nights, fit, fits["plain_line"]) for fit in shown]
+    return FitRows(summaries, stretches, _end_to_end(days))
+
+
+def rows_of_failure(sector: str, error: str) -> FitRows:
+    fit = {"sector": sector, "method": "night_flows", "status": "failed", "days_used": 0}
+    return FitRows([fit | {"reason": f"The fit broke down ({error})."}], errors={sector: error})
+
+
+def joined(parts: Sequence[FitRows]) -> FitRows:
+    return FitRows(
+        [row for part in parts for row in part.fits],
+        [row for part in parts for row in part.stretches],
+        _end_to_end([part.days for part in parts if part.days]),
+        {sector: error for part in parts for sector, error in part.errors.items()},
+    )
+
+
+def _summary(nights: Nights, fit: "Fit") -> Row:
+    row = {"method": fit.method, **asdict(fit.rate), "days_used": len(fit.used)}
+    row["reference_pressure_m"] = fit.reference_pressure_m
+    if len(fit.used):
+        row |= {"first_day": nights.day(fit.used[0]), "last_day": nights.day(fit.used[-1])}
+    if fit.sawtooth and (season_m3 := fit.sawtooth.season_m3).any():
+        row["season_m3_day"] = float(season_m3.max())
+        row["season_peak_month"] = nights.day(int(season_m3.argmax())).month
+    if fit.sawtooth and fit.method == "night_flows":
+        base = fit.sawtooth.base()
+        row |= {
+            "base_since": nights.day(base.since),
+            "base_source": base.source,
+            "base_m3_day": base.m3_day,
+            "current_m3_day": base.current_m3_day,
+            "above_base_m3": base.above_m3,
+        }
+    return row
+
+
+def _days(sector: str, nights: Nights, fit: "Fit", plain: "Fit") -> dict[str, Any]:
+    count = len(fit.volume_m3)
+    numbers = np.full(count, np.nan)
+    for number, stretch in enumerate(fit.sawtooth.stretches if fit.sawtooth else (), 1):
+        numbers[stretch.first : stretch.last + 1] = number
+    return {
+        "sector": np.full(count, sector, dtype=object),
+        "method": np.full(count, fit.method, dtype=object),
+        "day": np.datetime64(nights.first_day) + np.arange(count),
+        "corrected_m3": fit.volume_m3,
+        "use_m3": fit.use_m3,
+        "fitted_m3": fit.line_m3,
+        "plain_line_m3": plain.line_m3 if fit.method == "night_flows" else np.full(count, np.nan),
+        "stretch": numbers,
+        "left_out": fit.left_out,
+    }
+
+
+def _end_to_end(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    names = tables[0] if tables else ()
+    return {name: np.concatenate([table[name] for table in tables]) for name in names}
+
 
 SECTORS_PER_BATCH = 25
 EVIDENCE = ("internal.nrr_days", "internal.nrr_stretches")
@@ -28,7 +130,7 @@ DELETE_OUTDATED = """
 
 
 @dataclass(frozen=True)
-class Task:
+class FitTask:
     sector: str
     nights: Nights
     connections: int | None
@@ -49,7 +151,7 @@ def fit_nrr(context: Context, scope: Scope) -> Counts:
     parts = in_parts(due, SECTORS_PER_BATCH)
     batches = (
         [
-            Task(
+            FitTask(
                 name,
                 days,
                 sectors[name].connections,
@@ -79,11 +181,11 @@ def fit_nrr(context: Context, scope: Scope) -> Counts:
     return {"sectors_fitted": len(due)}
 
 
-def fit_batch(tasks: Sequence[Task]) -> FitRows:
+def fit_batch(tasks: Sequence[FitTask]) -> FitRows:
     return joined([_fit_sector(task) for task in tasks])
 
 
-def _fit_sector(task: Task) -> FitRows:
+def _fit_sector(task: FitTask) -> FitRows:
     # With nothing to fit, a run need not wait for scipy.
     from pipeline.methods.nrr.fit import fit_all
 
@@ -94,7 +196,7 @@ def _fit_sector(task: Task) -> FitRows:
         return rows_of_failure(task.sector, f"{type(error).__name__}: {error}")
 
 
-def _periods(context: Context, scope: Scope) -> dict[str, tuple[Period, str]]:
+def _periods(context: Context, scope: Scope) -> dict[str, tuple[Window, str]]:
     """The window of each sector that has days, and the fingerprint of all that its fit rests on."""
     project, store = context.project, context.store
     settings = project.settings.nrr
@@ -111,7 +213,7 @@ def _periods(context: Context, scope: Scope) -> dict[str, tuple[Period, str]]:
         if window := windows.get(name):
             first_day, last_day = window["first_day"], window["last_day"]
             works = logged_works(project, name, first_day, last_day)
-            period = Period(name, first_day, last_day, n1[name], works)
+            period = Window(name, first_day, last_day, n1[name], works)
             connections = project.sectors[name].connections
             periods[name] = (
                 period,

@@ -1,30 +1,42 @@
-"""Does a job, all or nothing: its steps on a copy of the store, then one swap."""
+"""A run, all or nothing: its steps work on a copy of the store, which is then swapped in."""
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from functools import partial
+from pathlib import Path
+from typing import Any, Self
 
 import duckdb
 
 from pipeline import __version__
 from pipeline.errors import NightflowError, interruptible
 from pipeline.project.folder import Project, load_project
+from pipeline.project.settings import Settings
+from pipeline.project.settings_file import read_settings
 from pipeline.report.folders import make_dated, put_in_place, remove_expired, staging
-from pipeline.steps.context import Context, Counts, Progress, Spread, latest_scope, no_progress
-from pipeline.steps.order import Job, Step, steps_of
+from pipeline.steps.context import (
+    Context,
+    Counts,
+    Job,
+    Progress,
+    Scope,
+    Spread,
+    latest_scope,
+    no_progress,
+)
 from pipeline.steps.run_log import Outcome, finish_record, start_record
-from pipeline.steps.workers import local_workers
 from pipeline.store.access import patiently
 from pipeline.store.journal import UnfinishedRun, clear_journal, note_run
 from pipeline.store.lock import Notify, run_lock, silently
-from pipeline.store.working_copy import WorkingCopy, working_copy
+from pipeline.store.working_copy import working_copy
 
-__all__ = ["Hooks", "Job", "Outcome", "run_job"]
+__all__ = ["Hooks", "Job", "Outcome", "Run"]
 
 CallStep = Callable[[str, Callable[[], Counts]], Counts]
+Step = Callable[[Context, Scope], Counts]
 REPORT_STEPS = ("parquet", "html")
 
 
@@ -40,70 +52,89 @@ class Hooks:
     notify: Notify = silently
 
 
-def run_job(
-    job: Job, hooks: Hooks | None = None, first: Callable[[Context], object] | None = None
-) -> Outcome:
-    """`first` saves something of the caller's, such as a field test, before the steps run."""
-    hooks = hooks or Hooks()
-    project = load_project(job.folder)
-    for sector in job.sectors:
-        project.sector(sector)
-    folder, settings = project.folder, project.settings
-    with (
-        _plain_errors(),
-        run_lock(folder, job.command, settings.store.wait_seconds, hooks.notify),
-        _journalled(project, job.command) as started_at,
-        interruptible(),
-        working_copy(folder, settings, hooks.notify) as copy,
-    ):
-        run_id = start_record(copy.store, project, job.command, started_at)
-        context = Context(project, copy.store, run_id, progress=hooks.progress)
-        with staging(context.report_folder):
-            with local_workers(settings.store.workers) as workers:
-                context = replace(context, spread=hooks.spread or workers)
-                if first:
-                    first(context)
-                outcome = _run_steps(job, context, hooks.call_step)
-            _publish(context, copy, outcome.as_of, hooks.notify)
+class Run:
+    """A job under way. Leaving its `with` block before `publish` leaves everything as it was."""
+
+    context: Context
+
+    def __init__(
+        self,
+        job: Job,
+        hooks: Hooks | None = None,
+        settings: Settings | None = None,
+        in_prefect: bool = False,
+        retries: int = 0,
+    ) -> None:
+        self.job, self.hooks = job, hooks or Hooks()
+        self.settings = settings or read_settings(job.folder.resolve())
+        self.in_prefect, self.retries = in_prefect, retries
+        self._counts: Counts = {}
+        self._timings_s: dict[str, float] = {}
+        self._held = ExitStack()
+        self._sealed: tuple[Outcome, Path] | None = None
+
+    def __enter__(self) -> Self:
+        self._held.enter_context(_plain_errors())
+        return self
+
+    def __exit__(self, *error: Any) -> bool | None:
+        return self._held.__exit__(*error)
+
+    def open(self, workers: AbstractContextManager[Spread]) -> None:
+        """Check the registers, take the lock, and copy the store."""
+        job, hooks, settings = self.job, self.hooks, self.settings
+        project = load_project(job.folder, settings=settings)
+        for sector in job.sectors:
+            project.sector(sector)
+        with ExitStack() as stack:
+            hold, folder = stack.enter_context, project.folder
+            spread = hooks.spread or hold(workers)
+            hold(run_lock(folder, job.command, settings.store.wait_seconds, hooks.notify))
+            started_at = hold(_journalled(project, job.command))
+            hold(interruptible())
+            self._copy = hold(working_copy(folder, settings, hooks.notify))
+            run_id = start_record(self._copy.store, project, job.command, started_at)
+            self.context = Context(project, self._copy.store, run_id, spread, hooks.progress)
+            hold(staging(self.context.report_folder))
+            self._held.push(stack.pop_all())
+
+    def step(self, name: str, step: Step) -> None:
+        """Do a step in a transaction of its own, so that one that fails can be tried again."""
+        if name in REPORT_STEPS:  # The reports show this run too, as far as it has come.
+            finish_record(self.context, self._counts, self._timings_s)
+        started = time.perf_counter()
+        self._counts |= self.hooks.call_step(name, partial(self._in_transaction, step))
+        self._timings_s[name] = round(time.perf_counter() - started, 3)
+
+    def publish(self) -> Outcome:
+        """Swap the store and the reports in."""
+        latest, settings = self.context.report_folder, self.settings
+        reports = self.context.project.folder / "reports"
+        if self._sealed is None:
+            outcome = finish_record(self.context, self._counts, self._timings_s)
+            self._sealed = outcome, make_dated(latest, outcome.as_of)
+            self._copy.seal()
+        outcome, dated = self._sealed
+
+        def swap() -> None:
+            with put_in_place(dated, reports), put_in_place(latest, reports):
+                self._copy.swap_in()
+
+        patiently(swap, settings.store.wait_seconds, self.hooks.notify)
+        remove_expired(reports, outcome.as_of, settings.report.keep_days)
         return outcome
 
-
-def _run_steps(job: Job, context: Context, call_step: CallStep) -> Outcome:
-    counts: Counts = {}
-    timings_s: dict[str, float] = {}
-    for name, step in steps_of(job).items():
-        if name in REPORT_STEPS:  # The reports show this run too, as far as it has come.
-            finish_record(context, counts, timings_s)
-        started = time.perf_counter()
-        counts |= call_step(name, partial(_in_transaction, step, context))
-        timings_s[name] = round(time.perf_counter() - started, 3)
-    return finish_record(context, counts, timings_s)
-
-
-def _in_transaction(step: Step, context: Context) -> Counts:
-    context.store.begin()
-    try:
-        counts = step(context, latest_scope(context))
-    except Exception:
-        with suppress(duckdb.Error):
-            context.store.rollback()
-        raise
-    context.store.commit()
-    return counts
-
-
-def _publish(context: Context, copy: WorkingCopy, as_of: date, notify: Notify) -> None:
-    settings = context.project.settings
-    reports = context.project.folder / "reports"
-    dated = make_dated(context.report_folder, as_of)
-    copy.seal()
-
-    def swap() -> None:
-        with put_in_place(dated, reports), put_in_place(context.report_folder, reports):
-            copy.swap_in()
-
-    patiently(swap, settings.store.wait_seconds, notify)
-    remove_expired(reports, as_of, settings.report.keep_days)
+    def _in_transaction(self, step: Step) -> Counts:
+        store = self.context.store
+        store.begin()
+        try:
+            counts = step(self.context, latest_scope(self.context))
+        except Exception:
+            with suppress(duckdb.Error):
+                store.rollback()
+            raise
+        store.commit()
+        return counts
 
 
 @contextmanager

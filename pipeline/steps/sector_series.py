@@ -11,7 +11,12 @@ from pipeline.methods.night_flow.sector import SectorSeries, Use, combine
 from pipeline.methods.night_flow.stepwise import Stepwise
 from pipeline.project.folder import Project
 from pipeline.steps.daily.loading import load_readings, utc_days_s
-from pipeline.steps.daily.sector_setup import Part, quality_rules, sector_parts, stored_channels
+from pipeline.steps.daily.sector_setup import (
+    MeterShare,
+    quality_rules,
+    sector_parts,
+    stored_channels,
+)
 
 # Enough on each side for the checks to know what is usual.
 MARGIN_S = 3 * 86_400
@@ -56,7 +61,7 @@ def load_channel(
 def _checked(
     store: DuckDBPyConnection,
     project: Project,
-    parts: Iterable[Part],
+    parts: Iterable[MeterShare],
     start: datetime,
     end: datetime,
 ) -> dict[str, Checked]:

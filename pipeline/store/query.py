@@ -26,7 +26,8 @@ def ask(store: DuckDBPyConnection, sql: str) -> tuple[list[str], Iterator[tuple[
 def query_frame(store: DuckDBPyConnection, sql: str, parameters: object) -> "pl.DataFrame":
     _allow_select_only(store, sql)
     with _plain_errors():
-        return store.sql(sql, params=parameters).pl()
+        frame: pl.DataFrame = store.sql(sql, params=parameters).pl()
+    return frame
 
 
 def _allow_select_only(store: DuckDBPyConnection, sql: str) -> None:

@@ -5,10 +5,10 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from pipeline.methods.units import DAY_S
 from pipeline.tabular.names import plain
 
 Order = Literal["dmy", "mdy", "ymd", "ydm"]
-DAY_S = 86_400
 EXCEL_DAYS_TO_1970 = 25_569
 EXCEL_SERIALS = (29_221, 73_051)
 """The numbers that Excel gives to the days from 1980 to 2099."""

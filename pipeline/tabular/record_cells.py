@@ -7,9 +7,9 @@ from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal, get_args, get_origin
 from unicodedata import normalize
 
+from pipeline.methods.units import DAY_S
 from pipeline.tabular import date_order
 from pipeline.tabular.dates import (
-    DAY_S,
     EXCEL_DAYS_TO_1970,
     EXCEL_SERIALS,
     Order,
@@ -40,7 +40,7 @@ _YES_NO = {"si": True, "verdadero": True, "x": True, "falso": False}
 
 
 @dataclass(frozen=True)
-class Habits:
+class Conventions:
     """How one file writes its numbers and dates, as far as it shows."""
 
     mark: Mark | None
@@ -62,7 +62,7 @@ def kinds_of(annotation: Any) -> Iterator[object]:
 
 def find_habits(
     cells: Collection[tuple[str, Kinds]], header: str, usual_mark: Mark | None
-) -> Habits:
+) -> Conventions:
     """`usual_mark` is the decimal mark that the kind of file suggests."""
     numbers = [(t, k) for t, k in cells if (float in k or int in k) and not t.isdecimal()]
     marks = {proven_mark(apart_from_unit(text)[0]) for text, _ in numbers} - {None}
@@ -73,7 +73,7 @@ def find_habits(
         usual_mark and _has_only(t, OTHER_MARK[usual_mark]) for t, _ in numbers
     ):
         marks = {usual_mark}
-    return Habits(marks.pop() if len(marks) == 1 else None, _orders(cells, header))
+    return Conventions(marks.pop() if len(marks) == 1 else None, _orders(cells, header))
 
 
 def _has_only(text: str, mark: Mark) -> bool:
@@ -99,7 +99,7 @@ def _orders(cells: Collection[tuple[str, Kinds]], header: str) -> list[Order]:
     return list(readings)
 
 
-def cell_value(text: str, header: str, kinds: Kinds, habits: Habits) -> object:
+def cell_value(text: str, header: str, kinds: Kinds, conventions: Conventions) -> object:
     """None for an empty cell."""
     if str in kinds:
         return _text(text)
@@ -113,9 +113,9 @@ def cell_value(text: str, header: str, kinds: Kinds, habits: Habits) -> object:
     if kinds & {int, float}:
         digits, unit = apart_from_unit(text)
         is_own_unit = unit and ends_in_unit(header, unit)
-        return _number(digits if is_own_unit else text, habits.mark, whole=float not in kinds)
+        return _number(digits if is_own_unit else text, conventions.mark, whole=float not in kinds)
     if kinds & {date, datetime, time}:
-        return _moment(text, kinds, habits.orders)
+        return _moment(text, kinds, conventions.orders)
     return _YES_NO.get(key_of(text), text) if bool in kinds else text
 
 

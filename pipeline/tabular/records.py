@@ -70,7 +70,7 @@ def read_records(path: Path, model: type[R]) -> list[R]:
     rows = list(_body(table, columns, path.name))
     kinds = {position: _kinds(fields, name) for name, position in columns.items()}
     cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
-    habits = find_habits(cells, " ".join(header), table.usual_mark)
+    conventions = find_habits(cells, " ".join(header), table.usual_mark)
     readers = [
         _Column(
             key=names_of(name, fields[name])[0],
@@ -78,7 +78,12 @@ def read_records(path: Path, model: type[R]) -> list[R]:
             header=header[position],
             is_required=fields[name].is_required(),
             value_of=cache(
-                partial(cell_value, header=header[position], kinds=kinds[position], habits=habits)
+                partial(
+                    cell_value,
+                    header=header[position],
+                    kinds=kinds[position],
+                    conventions=conventions,
+                )
             ),
         )
         for name, position in columns.items()

@@ -8,7 +8,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from pipeline.steps.runner import Job, run_job
+from flows.night import run_job
+from pipeline.steps.context import Job
 from tests.flows.small_utility import DAYS, SECTORS, results, write_project
 
 

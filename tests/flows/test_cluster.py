@@ -10,7 +10,8 @@ from flows.environment import prepare_for_prefect
 from flows.launch import launch
 from pipeline.errors import InputError
 from pipeline.project.settings.operation import Dask
-from pipeline.steps.runner import Hooks, Job
+from pipeline.steps.context import Job
+from pipeline.steps.runner import Hooks
 from tests.flows.small_utility import SECTORS, results, write_project
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
@@ -91,11 +92,11 @@ def test_a_cluster_that_is_lost_during_a_run_does_not_hang_it(lost, words):
             list(spread(str, [1], 1))
 
 
-def test_a_worker_with_another_version_is_refused():
+def test_a_worker_with_another_version_is_refused_whenever_it_joins():
     with (
         local_cluster(1, processes=False) as cluster,
         mock.patch("flows.cluster.__version__", "99.0"),
+        cluster_spread(Dask(scheduler=cluster.scheduler_address)) as spread,
         pytest.raises(InputError, match=r"Install nightflow 99\.0 on every worker"),
-        cluster_spread(Dask(scheduler=cluster.scheduler_address)),
     ):
-        pass
+        list(spread(str, [1], 1))

@@ -15,7 +15,6 @@ import httpx
 import psutil
 import pytest
 
-from pipeline.steps.order import Job, steps_of
 from pipeline.store.lock import run_lock, silently
 from tests.flows.small_utility import query, results, write_project
 
@@ -282,5 +281,48 @@ def test_the_flow_gives_the_same_tables_with_a_task_a_step(
             """SELECT t.name, t.state_name FROM task_run AS t JOIN flow_run AS f
             ON f.id = t.flow_run_id WHERE f.deployment_id IS NULL ORDER BY t.start_time"""
         ).fetchall()
-    steps = [(step, "Completed") for step in steps_of(Job(folder, html=False))]
+    names = "open_store registers ingest n1 daily nrr alarms economics parquet publish"
+    steps = [(name, "Completed") for name in names.split()]
     assert [(name.rpartition("-")[0], state) for name, state in tasks] == steps
+
+
+FAULTY_NIGHT = """
+import errno, pathlib, sys, time
+from flows.launch import Hooks, Job, Run, _prefect_server, night
+
+folder, faults = pathlib.Path(sys.argv[1]), []
+
+def call_step(name, work):
+    if name == "economics" and faults:
+        if (fault := faults.pop()) == "hang":
+            time.sleep(60)
+        raise fault
+    return work()
+
+def attempt(*planted, hours=1):
+    faults[:], said = planted, []
+    run = Run(Job(folder, "ell"), Hooks(call_step, notify=said.append), None, True, retries=2)
+    schedule = run.settings.schedule.model_copy(update={"time_limit_hours": hours})
+    run.settings = run.settings.model_copy(update={"schedule": schedule})
+    try:
+        night(run)
+        print("ok", len(said))
+    except Exception as error:
+        print(type(error).__name__, len(said))
+
+if __name__ == "__main__":
+    full = OSError(errno.ENOSPC, "No space left on device")
+    with _prefect_server(folder):
+        attempt(full, full)
+        attempt(full, full, full)
+        attempt(ValueError("a mistake"))
+        attempt("hang", hours=3 / 3600)
+"""
+
+
+def test_prefect_retries_a_fault_that_may_pass_and_stops_a_run_at_its_time_limit(tmp_path, home):
+    folder = write_project(tmp_path / "town", "[schedule]\nretry_seconds = 0", 1)
+    (script := tmp_path / "night.py").write_text(FAULTY_NIGHT)
+    command = [sys.executable, script, folder]
+    lines = subprocess.check_output(command, text=True, env=os.environ | home).splitlines()
+    assert lines == ["ok 2", "NightflowError 2", "ValueError 0", "NightflowError 0"]

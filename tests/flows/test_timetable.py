@@ -4,10 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from flows.night import run_job
 from flows.timetable import done_since, last_due
 from pipeline.errors import InputError
 from pipeline.project.settings_file import read_settings
-from pipeline.steps.runner import Job, run_job
+from pipeline.steps.context import Job
 from tests.flows.small_utility import write_project
 
 

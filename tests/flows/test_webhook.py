@@ -6,11 +6,13 @@ from datetime import UTC, datetime
 import pytest
 
 from flows.launch import launch
-from flows.notifications import MOST_LINES, SENTENCES, message
+from flows.notifications import MOST_LINES, message
 from flows.webhook import URL_VARIABLE, post_a_test
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings_file import read_settings
-from pipeline.steps.runner import Hooks, Job
+from pipeline.report.language import Language
+from pipeline.steps.context import Job
+from pipeline.steps.runner import Hooks
 from pipeline.store.journal import UnfinishedRun, note_run
 from tests.flows.small_utility import BURST_M3H, DAYS, deliver, query, write_project
 
@@ -157,11 +159,12 @@ def test_a_mistake_in_the_settings_does_not_repeat_the_address(tmp_path, mistake
 def test_a_long_message_is_cut_with_failures_first_and_names_as_text():
     silent = {"event": "silent_logger", "channel": "<!here> {x}", "last_day": None}
     failed = {"event": "failed_run", "status": "failed", "command": "run", "at": 6, "error": "!"}
-    lines = message([silent] * 40 + [failed], "Río", "es", simulated=False).splitlines()
+    lines = message(
+        [silent] * 40 + [failed], "Río", Language("es", "EUR"), simulated=False
+    ).splitlines()
     assert lines[:3] == [
         "nightflow: Río",
         "`nightflow run` falló el 6: !",
         "El registrador &lt;!here&gt; {x} aún no tiene lecturas.",
     ]
     assert lines[-1] == f"… y {41 - MOST_LINES} más."
-    assert SENTENCES["es"].keys() == SENTENCES["en"].keys()

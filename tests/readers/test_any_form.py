@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from pipeline.errors import UnreadableFileError
-from pipeline.readers.read import interval_starts
+from pipeline.readers.export import interval_starts
 from tests.readers.reading import archive, find, read, workbook
 from tests.readers.test_layouts import ONE_FLOW, TWO_SERIES
 

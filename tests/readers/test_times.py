@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from pipeline.readers.read import interval_starts
+from pipeline.readers.export import interval_starts
 from tests.readers.reading import archive, read, refusal, times, values, workbook
 
 ROME = "Europe/Rome"

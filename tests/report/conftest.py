@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+from flows.night import run_job
 from pipeline.project.folder import load_project
-from pipeline.steps.context import Context, latest_scope
+from pipeline.steps.context import Context, Job, latest_scope
 from pipeline.steps.html import write_html
-from pipeline.steps.runner import Job, run_job
 from pipeline.store.connection import FILE_NAME, connect
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")

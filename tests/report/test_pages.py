@@ -6,9 +6,10 @@ import re
 
 import pytest
 
+from flows.night import run_job
 from pipeline.demo.scenario import DESIGNS
 from pipeline.report.language import Language
-from pipeline.steps.runner import Job, run_job
+from pipeline.steps.context import Job
 
 
 def read(path):

@@ -6,8 +6,9 @@ import duckdb
 import numpy as np
 import pytest
 
+from flows.night import run_job
 from pipeline.steps import backfill
-from pipeline.steps.runner import Job, run_job
+from pipeline.steps.context import Job
 from tests.small_utility import SECTORS, demand, times, write_export, write_project
 
 TS = times(225, 60, "2025-01-01")

@@ -3,7 +3,8 @@
 import shutil
 
 from benchmarks.large_utility import write_utility
-from pipeline.steps.runner import Job, run_job
+from flows.night import run_job
+from pipeline.steps.context import Job
 from tests.flows.small_utility import results
 
 # These record the arrivals themselves.

@@ -10,8 +10,10 @@ from contextlib import contextmanager
 import duckdb
 import pytest
 
+from flows.night import run_job
 from pipeline.errors import NightflowError, StoreBusyError
-from pipeline.steps.runner import Hooks, Job, run_job
+from pipeline.steps.context import Job
+from pipeline.steps.runner import Hooks
 from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import run_lock, silently
 from tests.small_utility import contents, demand, times, write_export, write_project
@@ -24,7 +26,7 @@ TS = times(20)
 # Calls the named function as usual, then dies as in a power cut.
 KILLED_RUN = """
 import os, pathlib, pkgutil, signal, sys
-from pipeline.steps.runner import Job, run_job
+from flows.night import Job, run_job
 owner, _, name = sys.argv[2].rpartition(".")
 owner = pkgutil.resolve_name(owner)
 real = getattr(owner, name)

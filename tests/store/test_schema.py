@@ -3,8 +3,9 @@ import subprocess
 import duckdb
 import pytest
 
+from flows.night import run_job
 from pipeline.errors import NightflowError
-from pipeline.steps.runner import Job, run_job
+from pipeline.steps.context import Job
 from pipeline.store import schema, working_copy
 from tests.small_utility import demand, times, write_export, write_project
 

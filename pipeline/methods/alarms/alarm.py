@@ -45,12 +45,6 @@ class Alarm:
         return self
 
 
-def middle(values: list[float]) -> float:
-    """The median of a short list."""
-    ordered = sorted(values)
-    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-
-
 def keep(values: list[float], value: float, most: int) -> None:
     """Append, and forget the oldest beyond `most`."""
     values.append(value)

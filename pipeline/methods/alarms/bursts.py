@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
-from pipeline.methods.alarms.weekly_pattern import Habits
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep
+from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
+from pipeline.methods.nights import median
 
 BASELINE_NIGHTS = 9
 _RECENT_NIGHTS = 2 * BASELINE_NIGHTS
@@ -31,7 +32,7 @@ class Burst:
 
     @property
     def size(self) -> float:
-        return middle(self.rises)
+        return median(self.rises)
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Bursts:
     """Last night, if it looked like the end of a burst."""
     running: list[Burst] = field(default_factory=list)
 
-    def see(self, night: Night, habits: Habits, rules: AlarmRules) -> list[Alarm]:
+    def see(self, night: Night, habits: WeeklyPattern, rules: AlarmRules) -> list[Alarm]:
         """Take in a night, and give the alarms that it cleared."""
         if len(self.recent) < _LEARNING_NIGHTS:
             self.recent.append(night.flow)
@@ -58,7 +59,7 @@ class Bursts:
         return cleared
 
     def baseline(self) -> float:
-        return middle(self.recent[-BASELINE_NIGHTS:])
+        return median(self.recent[-BASELINE_NIGHTS:])
 
     def shift(self, by: float) -> None:
         """Move all that is remembered to a new level, which is no burst and no repair."""
@@ -67,7 +68,9 @@ class Bursts:
         for burst in self.running:
             burst.baseline += by
 
-    def _suspect(self, night: Night, baseline: float, habits: Habits, rules: AlarmRules) -> None:
+    def _suspect(
+        self, night: Night, baseline: float, habits: WeeklyPattern, rules: AlarmRules
+    ) -> None:
         least = max(rules.min_flow_m3h, (rules.burst_share + night.doubt) * abs(baseline))
         rise = night.flow - baseline
         if rise > _SUSPECT_SHARE * least and not self.suspects:
@@ -88,11 +91,11 @@ class Bursts:
         )
         is_lasting = (
             len(rises) >= 3
-            and middle(rises[-3:]) > least
-            and min(rises[-3:]) > _STEADY_RATIO * middle(rises[-3:])
+            and median(rises[-3:]) > least
+            and min(rises[-3:]) > _STEADY_RATIO * median(rises[-3:])
         )
-        if (is_clear or is_lasting) and self._ends_a_dip(baseline, middle(rises)):
-            self.recent, self.suspects = [baseline + middle(rises)] * BASELINE_NIGHTS, []
+        if (is_clear or is_lasting) and self._ends_a_dip(baseline, median(rises)):
+            self.recent, self.suspects = [baseline + median(rises)] * BASELINE_NIGHTS, []
         elif is_clear or is_lasting:
             self._raise(baseline, rises)
         elif len(rises) >= 3:
@@ -100,13 +103,13 @@ class Bursts:
 
     def _ends_a_dip(self, baseline: float, rise: float) -> bool:
         """Whether the flow is only back where it was, as when a valve is opened again."""
-        before = middle(self.recent[: BASELINE_NIGHTS // 2 + 1])
+        before = median(self.recent[: BASELINE_NIGHTS // 2 + 1])
         is_deep = rise > _DIP_SHARE * abs(baseline)
         return is_deep and abs(baseline + rise - before) <= _SAME_LEVEL_DEVIATIONS * self.scatter
 
     def _raise(self, baseline: float, rises: list[float]) -> None:
         first, last = self.suspects[0], self.suspects[-1]
-        size = middle(rises)
+        size = median(rises)
         alarm = Alarm(
             "burst",
             started_on=first.day,

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, middle
-from pipeline.methods.alarms.weekly_pattern import Habits
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night
+from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
+from pipeline.methods.nights import median
 
 _WEEK = 7
 _NIGHTS = 4 * _WEEK
@@ -28,7 +29,9 @@ class Creep:
     lost_m3: float = 0
     alarm: Alarm | None = None
 
-    def see(self, night: Night, flow: float, habits: Habits, rules: AlarmRules) -> list[Alarm]:
+    def see(
+        self, night: Night, flow: float, habits: WeeklyPattern, rules: AlarmRules
+    ) -> list[Alarm]:
         """Take in a night, and give the alarm that it cleared, if any. Each seventh is judged."""
         self.flows.append(flow)
         self.lost_m3 += self.above * night.scale * night.ndf_h * (night.day - self.counted_to)
@@ -46,8 +49,8 @@ class Creep:
         if self.base is not None:
             self.base += by
 
-    def _judge(self, night: Night, habits: Habits, rules: AlarmRules) -> list[Alarm]:
-        level = middle(self.flows[-2 * _WEEK :])
+    def _judge(self, night: Night, habits: WeeklyPattern, rules: AlarmRules) -> list[Alarm]:
+        level = median(self.flows[-2 * _WEEK :])
         if self.base is None or level <= self.base:
             self._rebase(night, level)
             return self._cleared(night.day, "flow_returned")
@@ -74,9 +77,9 @@ class Creep:
             self.alarm = Alarm("creep", started, night.day, flow_m3h, baseline_m3h, self.lost_m3)
         return []
 
-    def _repaired_to(self, creep: float, habits: Habits) -> float | None:
+    def _repaired_to(self, creep: float, habits: WeeklyPattern) -> float | None:
         """The flow of the last week, if nearly all of it lay well under the weeks before."""
-        before, week = middle(self.flows[:-_WEEK]), sorted(self.flows[-_WEEK:])
+        before, week = median(self.flows[:-_WEEK]), sorted(self.flows[-_WEEK:])
         drop = before - week[-2]
         if drop > _REPAIR_SHARE * creep and drop > _DEVIATIONS / 2 * habits.scatter():
             return week[_WEEK // 2]

@@ -5,11 +5,11 @@ from math import isnan, log
 
 import numpy as np
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep, middle
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep
 from pipeline.methods.alarms.bursts import BASELINE_NIGHTS, Bursts
 from pipeline.methods.alarms.creep import Creep
-from pipeline.methods.alarms.weekly_pattern import Habits
-from pipeline.methods.nights import Nights
+from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
+from pipeline.methods.nights import Nights, median
 
 _N1_DOUBT = 0.6
 _FALL_DOUBT = 1.2
@@ -23,7 +23,7 @@ _SETTLING_NIGHTS = 3
 class Watch:
     """All that is remembered of the nights so far."""
 
-    habits: Habits = field(default_factory=Habits)
+    habits: WeeklyPattern = field(default_factory=WeeklyPattern)
     bursts: Bursts = field(default_factory=Bursts)
     creep: Creep = field(default_factory=Creep)
     last_day: int | None = None
@@ -79,7 +79,7 @@ def _pressure_effect(watch: Watch, pressure_m: float, n1: float) -> tuple[float,
     else:
         return 1, 0
     watch.reference_m = watch.reference_m or pressure_m
-    change = pressure_m / middle(known)
+    change = pressure_m / median(known)
     doubt = _N1_DOUBT * log(change) if change >= 1 else _FALL_DOUBT * (change**-n1 - 1)
     return (pressure_m / watch.reference_m) ** n1, doubt
 
@@ -89,7 +89,7 @@ def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
     if watch.settling is not None:
         watch.settling.append(night.flow)
         if len(watch.settling) == _SETTLING_NIGHTS:
-            change = middle(watch.settling) - bursts.baseline() if bursts.recent else 0
+            change = median(watch.settling) - bursts.baseline() if bursts.recent else 0
             bursts.shift(change)
             watch.creep.shift(change)
             watch.settling = None

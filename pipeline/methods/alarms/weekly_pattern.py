@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.methods.alarms.alarm import keep, middle
+from pipeline.methods.alarms.alarm import keep
+from pipeline.methods.nights import median
 
 _WEEKS = 9
 _SCATTER_NIGHTS = 42
@@ -14,7 +15,7 @@ _LARGEST_CHANGE = 3.5
 
 
 @dataclass
-class Habits:
+class WeeklyPattern:
     last_flows: list[float] = field(default_factory=list)
     last_days: list[int] = field(default_factory=list)
     above_week: list[list[float]] = field(default_factory=lambda: [[] for _ in range(7)])
@@ -26,7 +27,7 @@ class Habits:
         """The night's flow less what its weekday usually adds. The night is then learnt from."""
         past = self.above_week[day % 7]
         # One or two past nights may be a draw, so they are drawn towards no effect.
-        adjusted = flow - middle(past if len(past) > 2 else [0, 0, *past][-3:])
+        adjusted = flow - median(past if len(past) > 2 else [0, 0, *past][-3:])
         if self.previous is not None:
             keep(self.changes, abs(adjusted - self.previous), _SCATTER_NIGHTS)
         self.previous = adjusted
@@ -48,6 +49,6 @@ class Habits:
 
 
 def _deviation(changes: list[float]) -> float:
-    limit = _LARGEST_CHANGE * middle(changes)
+    limit = _LARGEST_CHANGE * median(changes)
     ordinary = [change for change in changes if change <= limit]
     return _MEAN_CHANGE_TO_SD * sum(ordinary) / len(ordinary)

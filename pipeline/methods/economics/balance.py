@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR
+from pipeline.methods.units import DAYS_PER_YEAR
 
 
 @dataclass(frozen=True)

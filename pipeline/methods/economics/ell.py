@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
+
 Array = NDArray[np.floating[Any]]
 Value = float | Array
-
-DAYS_PER_YEAR = 365
-HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,15 @@ class EconomicLevel:
 
 
 def economic_level(sector: EllInputs, model: LeakModel) -> EconomicLevel:
-    """ELL by components = unreported + reported + background; ELL by UARL = UARL + unreported."""
+    """The economic level of leakage, in m3 a year, by components (BABE) and by UARL.
+
+        ELL by components = unreported + reported + background
+        ELL by UARL = UARL + unreported
+
+    `sector` has the network, the costs and the natural rate of rise, and `model` the constants.
+    The method is that of K. Franco Silva (Universitat Politècnica de València, 2019), whose three
+    sectors of Guayaquil the tests reproduce.
+    """
     survey_cost = np.multiply(sector.inspection_per_km, sector.mains_km)
     interval = survey_interval_years(
         survey_cost, sector.water_per_m3, sector.nrr_m3_year2, model.longest_interval_years
@@ -99,7 +106,13 @@ def economic_level(sector: EllInputs, model: LeakModel) -> EconomicLevel:
 def survey_interval_years(
     survey_cost: Value, water_per_m3: Value, nrr_m3_year2: Value, longest_years: float
 ) -> Array:
-    """EIF = sqrt(2 CI / (CV x NRR)), the interval of least yearly cost, or else the longest."""
+    """The time between surveys that costs least a year, or else `longest_years`.
+
+        EIF = sqrt(2 CI / (CV x NRR))
+
+    CI is `survey_cost`, for one survey of the sector. CV is `water_per_m3`, in the same currency.
+    NRR is `nrr_m3_year2`, in m3/year per year.
+    """
     with np.errstate(divide="ignore", over="ignore"):
         squared = np.divide(2 * survey_cost, water_per_m3 * nrr_m3_year2)
     return np.asarray(np.minimum(np.sqrt(squared), longest_years))

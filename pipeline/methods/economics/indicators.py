@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, Array
-
-METRES_PER_BAR = 10.197
-M3H_PER_LS = 3.6
+from pipeline.methods.economics.ell import Array
+from pipeline.methods.units import DAYS_PER_YEAR, M3H_PER_LS, METRES_PER_BAR
 
 Ratio = Callable[[Array, Array], Array]
 

@@ -5,8 +5,9 @@ from math import sqrt
 
 import numpy as np
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, HOURS_PER_YEAR, Array
+from pipeline.methods.economics.ell import Array
 from pipeline.methods.economics.estimate import Z_90
+from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 Interval = tuple[float, float, float]
 """A value, and the two ends of its 90 % interval."""

@@ -8,8 +8,8 @@ from scipy.special import softmax, stdtrit
 
 from pipeline.methods.field.pressure_steps import Held
 from pipeline.methods.field.steady_periods import OUTLIER_SD, RESOLUTION
-from pipeline.methods.night_flow.stepwise import Floats, Mask
 from pipeline.methods.nights import MAD_TO_SD, median
+from pipeline.methods.units import Floats, Mask
 
 USUAL_RISE, RISE_SD = 0.001, 0.003
 """The share by which leakage rises in a day, before its nights are seen."""
@@ -20,7 +20,7 @@ WEEKLIES = (0, 0.5)
 
 @dataclass(frozen=True)
 class Levels:
-    """Steady spells of one night, or whole nights. Flows are without logged large users."""
+    """Steady periods of one night, or whole nights. Flows are without logged large users."""
 
     pressure_m: Floats
     flow_m3h: Floats
@@ -61,7 +61,7 @@ def night_levels(held: Sequence[Held], use_m3h: float) -> Levels:
 
 
 def fit_night_steps(held: Sequence[Held], use_m3h: float, use_error: float) -> N1Fit:
-    """Weighted least squares over the steady spells of one night.
+    """Weighted least squares over the steady periods of one night.
 
     The interval grows where the spells miss the line by more than their noise, and holds an
     error of `use_error`, a share, in the night use.

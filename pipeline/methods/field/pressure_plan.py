@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.methods.night_flow.stepwise import Floats, Mask
+from pipeline.methods.units import Floats, Mask
 
 Control = Literal["fixed", "timed", "flow_modulated"]
 CONTROLS: tuple[Control, ...] = ("fixed", "timed", "flow_modulated")

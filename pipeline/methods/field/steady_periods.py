@@ -1,4 +1,4 @@
-"""Finds when valves were really moved, and the steady spells between the moves."""
+"""Finds when valves were really moved, and the steady periods between the moves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from pipeline.methods.field.trace import MOSTLY, Trace
-from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.methods.nights import MAD_TO_SD, median
+from pipeline.methods.units import Floats
 
 FINEST_STEP_S = 30
 LEAD_S = 5400
@@ -26,12 +26,12 @@ RESOLUTION = 0.001
 TRIMMED_RMS = 0.79
 """The root mean square of the smaller nine tenths of normal noise, over its deviation."""
 POOLED_WEIGHT = 8
-"""A spell's own scatter is blended with that of all spells, counted as this many readings."""
+"""A period's own scatter is blended with that of all periods, counted as this many readings."""
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """How the readings of steady spells vary about their means."""
+    """How the readings of steady periods vary about their means."""
 
     variance: float
     freedom: float
@@ -39,7 +39,7 @@ class Scatter:
     inflation: float
     """How many times the variance of a mean is raised by autocorrelation."""
     drift_per_s: float
-    """The size of the slope that the spells share, beyond what noise explains."""
+    """The size of the slope that the periods share, beyond what noise explains."""
 
     def variance_of_mean(self, spell: Trace) -> float:
         own = float(np.var(spell.values)) * len(spell)
@@ -47,7 +47,7 @@ class Scatter:
         variance = blended * min(self.inflation / len(spell), 1)
         if len(spell) < 2:
             return variance
-        # A spell whose halves differ by more than noise would make them has no one level.
+        # A period whose halves differ by more than noise would make them has no one level.
         early, late = np.array_split(spell.values, 2)
         return variance + max(float(early.mean() - late.mean()) ** 2 - 8 * variance, 0)
 
@@ -132,7 +132,7 @@ def _best_reading(trace: Trace, start_s: float, end_s: float) -> Trace:
 def blend_variances(
     spells: Sequence[Trace], moves_s: Sequence[float], tolerance_s: float
 ) -> Floats:
-    """What each spell's mean may hold of its neighbours' levels, as a variance.
+    """What each period's mean may hold of its neighbours' levels, as a variance.
 
     That is a risk where readings are too long to show when a valve was really moved.
     """
@@ -151,7 +151,7 @@ def blend_variances(
 
 
 def steady_parts(spells: Sequence[Trace], least_noise: float) -> list[Trace]:
-    """Each spell without its outliers, and without a start that is still settling."""
+    """Each period without its outliers, and without a start that is still settling."""
     residuals = [spell.values - median(spell.values) for spell in spells if len(spell) > 2]
     spread = MAD_TO_SD * median(np.abs(np.concatenate(residuals))) if residuals else 0
     noise = max(least_noise, spread)
@@ -159,7 +159,7 @@ def steady_parts(spells: Sequence[Trace], least_noise: float) -> list[Trace]:
 
 
 def scatter(spells: Sequence[Trace], noise: float) -> Scatter:
-    """`noise`, a first estimate, counts as three readings: it stands in where spells are short."""
+    """`noise`, a first estimate, counts as three readings: it stands in where periods are short."""
     spells = [spell for spell in spells if len(spell) > 1]
     if not spells:
         return Scatter(noise**2, 3, 1, 0)
@@ -169,7 +169,7 @@ def scatter(spells: Sequence[Trace], noise: float) -> Scatter:
     variance = float(residuals @ residuals + 3 * noise**2) / (freedom + 3)
 
     lag_one = float(residuals[1:] @ residuals[:-1]) / (variance * (len(residuals) + 3))
-    # Taking out each spell's mean lowers the correlation by about (1 + 3 r) / n.
+    # Taking out each period's mean lowers the correlation by about (1 + 3 r) / n.
     correlation = float(np.clip(lag_one + (1 + 3 * lag_one) * len(spells) / len(residuals), 0, 0.9))
     inflation = (1 + correlation) / (1 - correlation)
     slope = float(residuals @ ages_s / (ages_s @ ages_s))

@@ -23,11 +23,10 @@ from pipeline.methods.field.timing import Timing
 from pipeline.methods.field.trace import Trace
 from pipeline.methods.field.usual_night import UsualNight, extra_use, noise_about
 from pipeline.methods.nights import median
+from pipeline.methods.units import METRES_PER_BAR
 
 Status = Literal["ok", "lost_in_noise", "flow_rose", "no_steady_flow"]
 Tightness = Literal["tight", "passing_valve", "unrecorded_feed"]
-
-METRES_PER_BAR = 100 / 9.80665
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
-"""Readings as spans of time, from which any can be left out: transients, outliers, gaps."""
+"""The known steps of a `Stepwise`, from which any can be left out: transients, outliers."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.night_flow.stepwise import DAY_S, Floats, Mask
+from pipeline.methods.night_flow.stepwise import Periods, Seconds, Stepwise, from_periods
+from pipeline.methods.units import DAY_S, Floats, Mask
 
 MOSTLY = 0.85
 """A reading belongs to a period when this share of its span lies in it."""
@@ -45,16 +46,17 @@ class Trace:
     def known_s(self, start_s: float, end_s: float) -> float:
         return float(self.shares_within(start_s, end_s) @ (self.end_s - self.start_s))
 
+    @property
+    def stepwise(self) -> Stepwise:
+        return from_periods(Periods(_whole(self.start_s), _whole(self.end_s)), self.values)
+
     def with_gaps(self) -> "Trace":
         """With an entry of NaN for each gap, and for a day before and after."""
-        start_s = np.concatenate([[self.start_s[0] - DAY_S], self.end_s])
-        end_s = np.concatenate([self.start_s, [self.end_s[-1] + DAY_S]])
-        at = np.flatnonzero(end_s > start_s)
-        return Trace(
-            np.insert(self.start_s, at, start_s[at]),
-            np.insert(self.end_s, at, end_s[at]),
-            np.insert(self.values, at, np.nan),
+        steps = self.stepwise
+        edges_s = np.clip(steps.edges_s, self.start_s[0] - DAY_S, self.end_s[-1] + DAY_S).astype(
+            float
         )
+        return Trace(edges_s[:-1], edges_s[1:], steps.values)
 
     def first(self, seconds: float) -> "Trace":
         """The readings that start in the first `seconds`."""
@@ -66,19 +68,7 @@ class Trace:
 
     def means(self, start_s: Floats, end_s: Floats) -> Floats:
         """The mean by time over each period; NaN where over half of it is unknown."""
-        if not len(self):
-            return np.full(len(start_s), np.nan)
-        length_s = self.end_s - self.start_s
-        knots_s = np.column_stack([self.start_s, self.end_s]).ravel()
-
-        def integral(areas: Floats) -> Floats:
-            so_far = np.repeat(np.concatenate([[0], np.cumsum(areas)]), 2)[1:-1]
-            ends, starts = np.interp([end_s, start_s], knots_s, so_far)
-            return np.asarray(ends - starts)
-
-        known_s = integral(length_s)
-        enough = known_s >= (end_s - start_s) / 2
-        return integral(self.values * length_s) / np.where(enough, known_s, np.nan)
+        return self.stepwise.known_mean(_whole(start_s), _whole(end_s), least_share=0.5)
 
     def mean(self, start_s: float, end_s: float) -> float:
         return float(self.means(np.array([start_s]), np.array([end_s]))[0])
@@ -96,3 +86,7 @@ class Trace:
 def known_trace(start_s: Floats, end_s: Floats, values: Floats) -> Trace:
     """A trace of the values that are not NaN."""
     return Trace(start_s, end_s, values)[~np.isnan(values)]
+
+
+def _whole(seconds: Floats) -> Seconds:
+    return np.rint(seconds).astype(np.int64)

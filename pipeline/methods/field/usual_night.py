@@ -7,8 +7,8 @@ import numpy as np
 
 from pipeline.methods.field.steady_periods import noise_sd, steady_parts, surprise
 from pipeline.methods.field.trace import Trace
-from pipeline.methods.night_flow.stepwise import Floats
 from pipeline.methods.nights import median, row_medians
+from pipeline.methods.units import Floats
 
 BIN_S = 900
 BINS_AN_HOUR = 4
@@ -41,7 +41,7 @@ class UsualNight:
         ]
 
     def error_m3h(self, spell: Trace, share: float = 1) -> float:
-        """The standard error that taking it off brings to a spell's mean."""
+        """The standard error that taking it off brings to a period's mean."""
         return self.doubt * share * float(self.during(spell).mean())
 
 
@@ -84,7 +84,7 @@ def noise_about(
 def extra_use(
     spells: Sequence[Trace], usual: UsualNight | None, shares: Sequence[float], noise: float
 ) -> UsualNight:
-    """The extra use of this night, of which each spell has the given share.
+    """The extra use of this night, of which each period has the given share.
 
     It is the usual night's, unless taking that off makes the spells less level. Failing that it
     is what the spells' own slopes show, if they show it clearly.
@@ -97,7 +97,7 @@ def extra_use(
 
 
 def _own_shape(spells: Sequence[Trace], shares: Sequence[float], noise: float) -> UsualNight:
-    """A polynomial in time, fitted to the readings about the mean of their spell."""
+    """A polynomial in time, fitted to the readings about the mean of their period."""
     sloped = [(spell, share) for spell, share in zip(spells, shares, strict=True) if len(spell) > 1]
     if not sloped:
         return FLAT

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pipeline.methods.leak_search.network import Floats, Mask, Network
+from pipeline.methods.leak_search.network import Network
+from pipeline.methods.units import Floats, Mask
 
 
 def weighted_lengths_m(network: Network, weights: Floats, may_leak: Mask) -> Floats:

@@ -19,7 +19,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import log_ndtr
 
-from pipeline.methods.leak_search.network import Floats, Indices
+from pipeline.methods.leak_search.network import Indices
+from pipeline.methods.units import Floats
 
 SWEEPS = 16
 WARM_UP_SWEEPS = 4

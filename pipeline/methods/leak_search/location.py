@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from pipeline.methods.leak_search.gauge_fit import GaugeFit
-from pipeline.methods.leak_search.network import Floats, Indices, Network
+from pipeline.methods.leak_search.network import Indices, Network
 from pipeline.methods.leak_search.ranking import Leak
+from pipeline.methods.units import Floats
 
 NIGHT = time(3)
 

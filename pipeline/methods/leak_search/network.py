@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-Floats = NDArray[np.float64]
+from pipeline.methods.units import Floats, Mask
+
 Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 # A sparse graph takes a length of zero for no link at all.
 LEAST_LENGTH_M = 1e-6

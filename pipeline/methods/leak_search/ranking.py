@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from pipeline.methods.leak_search.network import Floats, Indices, Mask, Network
+from pipeline.methods.leak_search.network import Indices, Network
+from pipeline.methods.units import Floats, Mask
 
 NEAR_M = 300.0
 WORTH_AT_THE_LIMIT = 0.7

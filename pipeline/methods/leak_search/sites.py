@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.leak_search.network import Floats, Indices, Mask, Network
+from pipeline.methods.leak_search.network import Indices, Network
+from pipeline.methods.units import Floats, Mask
 
 SPACING_M = 60
 MOST_ON_A_PIPE = 7

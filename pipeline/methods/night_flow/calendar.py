@@ -9,7 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.methods.night_flow.stepwise import DAY_S, HOUR_S, Periods, Seconds
+from pipeline.methods.night_flow.stepwise import Periods, Seconds
+from pipeline.methods.units import DAY_S, HOUR_S
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.methods.night_flow.stepwise import DAY_S, Floats, Mask, Periods, Seconds
+from pipeline.methods.night_flow.stepwise import Periods, Seconds
 from pipeline.methods.night_flow.usual_values import (
     ByDay,
     around,
@@ -10,6 +10,7 @@ from pipeline.methods.night_flow.usual_values import (
     recurs,
     without_lone_values,
 )
+from pipeline.methods.units import DAY_S, Floats, Mask
 
 LEAST_STUCK_READINGS = 5
 STUCK_TIMES_USUAL = 3

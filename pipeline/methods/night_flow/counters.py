@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.night_flow.stepwise import DAY_S, HOUR_S, Floats, Mask, Periods, Seconds
+from pipeline.methods.night_flow.stepwise import Periods, Seconds
 from pipeline.methods.night_flow.usual_values import around, by_day, without_lone_values
+from pipeline.methods.units import DAY_S, HOUR_S, Floats, Mask
 
 BELIEVABLE_TIMES_PEAK = 2
 

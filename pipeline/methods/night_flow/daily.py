@@ -22,9 +22,10 @@ from pipeline.methods.night_flow.status import (
     too_coarse,
     within,
 )
-from pipeline.methods.night_flow.stepwise import HOUR_S, MINUTE_S, Floats, Seconds, Stepwise, union
+from pipeline.methods.night_flow.stepwise import Seconds, Stepwise, union
 from pipeline.methods.night_flow.supply import Supply, find_cuts
 from pipeline.methods.night_flow.usual_values import before, median_of_rows
+from pipeline.methods.units import HOUR_S, MINUTE_S, Floats
 
 Columns = dict[str, NDArray[Any]]
 RECENT_NDF_DAYS = 14

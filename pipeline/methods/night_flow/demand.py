@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.methods.night_flow.calendar import Calendar
 from pipeline.methods.night_flow.daily import Columns
-from pipeline.methods.night_flow.stepwise import Floats, Mask
+from pipeline.methods.units import Floats, Mask
 
 
 def demand_curves(hourly: Mapping[str, Floats], dates: Calendar, is_used: Mask) -> Columns:

@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from pipeline.methods.night_flow.stepwise import (
-    HOUR_S,
-    Floats,
-    Periods,
-    Seconds,
-    Stepwise,
-    distinct,
-)
+from pipeline.methods.night_flow.stepwise import Periods, Seconds, Stepwise, distinct
 from pipeline.methods.night_flow.usual_values import before, median_of_rows
 from pipeline.methods.nights import MAD_TO_SD
+from pipeline.methods.units import HOUR_S, Floats
 
 ORDINARY_NIGHTS = 28
 LEAST_ORDINARY_NIGHTS = 7

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from pipeline.methods.night_flow.calendar import Calendar
 from pipeline.methods.night_flow.channel import Checked, Flag
-from pipeline.methods.night_flow.stepwise import DAY_S, HOUR_S, Mask, Periods, union
+from pipeline.methods.night_flow.stepwise import Periods, union
 from pipeline.methods.night_flow.supply import Supply
 from pipeline.methods.night_flow.usual_values import DAYS_AROUND
+from pipeline.methods.units import DAY_S, HOUR_S, Mask
 
 COARSEST_S = 1.1 * HOUR_S
 RATIONED_CUTS = 3

@@ -11,11 +11,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Seconds = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from pipeline.methods.units import Floats, Mask
 
-MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86_400
+Seconds = NDArray[np.int64]
+
 PER_UNIT = 1e6
 FOREVER_S = 2**40
 
@@ -87,6 +86,13 @@ class Stepwise:
     def mean(self, start_s: Seconds, end_s: Seconds) -> Floats:
         """The mean by time over each span; NaN if any of it is unknown."""
         return self._averaged(self._integral(end_s) - self._integral(start_s), start_s, end_s)
+
+    def known_mean(self, start_s: Seconds, end_s: Seconds, least_share: float) -> Floats:
+        """The mean over the known part of each span; NaN if that is under `least_share` of it."""
+        known_s = end_s - start_s - self.unknown.overlap_s(start_s, end_s)
+        is_enough = (known_s >= least_share * (end_s - start_s)) & (known_s > 0)
+        integral = self._integral(end_s) - self._integral(start_s)
+        return np.asarray(integral / PER_UNIT / np.where(is_enough, known_s, np.nan))
 
     def means_between(self, edges_s: Seconds) -> Floats:
         """As `mean`, from each edge to the next, in half the time."""

@@ -5,17 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.methods.night_flow.rules import QualityRules
-from pipeline.methods.night_flow.stepwise import (
-    DAY_S,
-    MINUTE_S,
-    Floats,
-    Mask,
-    Periods,
-    Seconds,
-    Stepwise,
-    union,
-)
+from pipeline.methods.night_flow.stepwise import Periods, Seconds, Stepwise, union
 from pipeline.methods.night_flow.usual_values import ByDay, around, by_day, median_of_rows, recurs
+from pipeline.methods.units import DAY_S, MINUTE_S, Floats, Mask
 
 NO_FLOW_SHARE_OF_PEAK = 0.005
 NO_FLOW_SHARE_OF_NIGHT_USE = 0.05
@@ -50,7 +42,7 @@ def find_cuts(
 def _no_flow(
     inflow: Stepwise, night_use_m3h: float, shortest_s: float
 ) -> tuple[Periods, Mask, Mask]:
-    """The spells without flow; which are a daily habit; and which of those a coarse meter makes."""
+    """The periods without flow; which recur daily; and which of those a coarse meter makes."""
     nothing = np.zeros(0, bool)
     ts_s, flow_m3h = inflow.edges_s[1:-2], inflow.values[1:-1]
     if not len(ts_s):

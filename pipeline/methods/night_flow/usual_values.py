@@ -4,12 +4,15 @@ That is why late data changes only the days near it. These days are UTC days: an
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from pipeline.methods.night_flow.stepwise import DAY_S, Floats, Seconds
+from pipeline.methods.night_flow.stepwise import Seconds
+from pipeline.methods.nights import row_medians
+from pipeline.methods.units import DAY_S, Floats
 
 DAYS_AROUND = 3
 
@@ -55,10 +58,7 @@ def before(per_day: Floats, days: int) -> Floats:
     return sliding_window_view(np.concatenate([np.full(days - 1, np.nan), per_day]), days)
 
 
-def median_of_rows(rows: Floats) -> Floats:
-    """The lower median of each row's known values; NaN if it has none."""
-    middle = np.maximum(np.count_nonzero(~np.isnan(rows), axis=1) - 1, 0) // 2
-    return np.asarray(np.sort(rows, axis=1)[np.arange(len(rows)), middle])
+median_of_rows = partial(row_medians, lower=True)
 
 
 def recurs(days: ByDay, happenings_s: Seconds) -> NDArray[np.bool_]:

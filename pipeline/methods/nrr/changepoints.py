@@ -10,10 +10,10 @@ from math import log
 
 import numpy as np
 
-from pipeline.methods.nights import Floats, Ints
 from pipeline.methods.nrr.local_level import LocalLevel
 from pipeline.methods.nrr.model import JUMP, Break, Model
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.methods.units import Floats, Ints
 
 _FIRST_LUMPINESS, _FIRST_SWAY = 0.02, 0.5
 _SEASON_PRICE = 14

@@ -6,20 +6,20 @@ from math import hypot, pi
 
 import numpy as np
 
-from pipeline.methods.nights import Floats, Ints, Nights, median
+from pipeline.methods.nights import Nights, median
 from pipeline.methods.nrr import logbook
 from pipeline.methods.nrr.changepoints import search
 from pipeline.methods.nrr.model import Model
 from pipeline.methods.nrr.noise import scatter
 from pipeline.methods.nrr.pressure import pressure_factors, pressure_steps
-from pipeline.methods.nrr.robust import robust_coefficients
 from pipeline.methods.nrr.rules import NrrRules
-from pipeline.methods.nrr.sawtooth import Sawtooth, fit_sawtooth
+from pipeline.methods.nrr.sawtooth import Sawtooth, fit_sawtooth, robust_coefficients
 from pipeline.methods.nrr.screening import Reasons, Screened, screen
 from pipeline.methods.nrr.season import season_shapes
 from pipeline.methods.nrr.stretches import known_breaks, lay_out
 from pipeline.methods.nrr.transients import long_bursts, yearly_plateaus
 from pipeline.methods.nrr.verdict import Rate, judge, reaches, too_few_days
+from pipeline.methods.units import Floats, Ints
 
 _DAYS_FOR_A_SEASON = 330
 _CORRECTION_DOUBT = 0.25
@@ -56,7 +56,14 @@ def fit_all(
 
 
 def fit_night_flows(nights: Nights, connections: int | None, rules: NrrRules) -> Fit:
-    """The saw-tooth of daily leakage at today's pressure."""
+    """The natural rate of rise, in m3/year per year, from daily leakage at today's pressure.
+
+        leakage(t) = level of the stretch + slope x t + season(t) + noise
+
+    A stretch runs from one survey or repair to the next, logged or found in the data. Bursts that
+    pass are left out. The rate is the slope, in m3/day per day, x 365 x 365. `connections` only
+    sets the rate under which the sector is called flat.
+    """
     factors, reference_m = pressure_factors(nights, rules)
     uses_m3h = nights.mnf_m3h - nights.night_leak_m3h
     uses_m3h = uses_m3h[~np.isnan(uses_m3h)]

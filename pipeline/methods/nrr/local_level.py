@@ -20,7 +20,7 @@ from math import log
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpotrf, dtbtrs
 
-from pipeline.methods.nights import Floats, Ints
+from pipeline.methods.units import Floats, Ints
 
 _MEMORIES = (0.55, 0.8, 0.94)
 _STEP = 2.5

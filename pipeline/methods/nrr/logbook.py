@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.methods.nights import Mask, Works
+from pipeline.methods.nights import Works
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.methods.units import Mask
 
 _LATE_ENTRY_DAYS = 3
 _DAYS_PER_LOGGED_REPAIR = 30

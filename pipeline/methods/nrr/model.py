@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.methods.nights import Floats
 from pipeline.methods.nrr.local_level import LocalLevel, Regression
+from pipeline.methods.units import Floats
 
 UNLOGGED = "unlogged_repair"
 JUMP = "jump"

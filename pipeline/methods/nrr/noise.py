@@ -6,7 +6,8 @@
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from pipeline.methods.nights import Floats, Ints, median
+from pipeline.methods.nights import median
+from pipeline.methods.units import Floats, Ints
 
 _MONTH = 29
 _RESOLUTION = 1e-4

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pipeline.methods.nights import Floats, Nights, median, runs
+from pipeline.methods.nights import Nights, median, runs
 from pipeline.methods.nrr.noise import running_median
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.methods.units import Floats
 
 _SIDE_DAYS = 14
 _LEAST_SIDE_DAYS = 5

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, percentile_filter
 
-from pipeline.methods.nights import MAD_TO_SD, Floats, Ints, Mask, Works, median, runs
+from pipeline.methods.nights import MAD_TO_SD, Works, median, runs
 from pipeline.methods.nrr.logbook import days_under
 from pipeline.methods.nrr.noise import rough_slope, running_median, scatter, weekday_use
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.nrr.season import LONGEST_SEASON_DAYS
+from pipeline.methods.units import Floats, Ints, Mask
 
 _ERRATIC_RATIO = 1.8
 """Watering reaches this multiple of the usual scatter, and holds the next for half its days."""
@@ -144,7 +145,7 @@ def outliers(t: Ints, y: Floats, rules: NrrRules) -> Mask:
 
 
 def watering(t: Ints, y: Floats, rules: NrrRules) -> Mask:
-    """Spells of weeks or months in which nights are both erratic and high.
+    """Periods of weeks or months in which nights are both erratic and high.
 
     Leaks run steadily. Irrigation follows the weather, whatever the month and however it ends.
     """

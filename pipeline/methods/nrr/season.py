@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pipeline.methods.nights import Floats, Ints
+from pipeline.methods.units import Floats, Ints
 
 LONGEST_SEASON_DAYS = 220
 _YEAR_DAYS = 365

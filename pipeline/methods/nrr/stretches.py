@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.methods.nights import Ints, Mask, Works, median
+from pipeline.methods.nights import Works, median
 from pipeline.methods.nrr.logbook import cause_of_drop
 from pipeline.methods.nrr.model import JUMP, UNLOGGED, Break, Model
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.methods.units import Ints, Mask
 
 REPAIRS = ("survey", "repair", UNLOGGED)
 _CAUSES = ("survey", "repair", "pressure_change", UNLOGGED, "regime_change", "gap")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.methods.nights import Floats, Ints, Mask, median, runs
+from pipeline.methods.nights import median, runs
 from pipeline.methods.nrr.model import JUMP, UNLOGGED, Break, Model
 from pipeline.methods.nrr.noise import rough_slope, running_median
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.nrr.season import LONGEST_SEASON_DAYS
+from pipeline.methods.units import Floats, Ints, Mask
 
 _SAME_SIZE = 1.6
 _SAME_SEASON_SIZE = 2.5
@@ -31,7 +32,7 @@ class _Edge:
 
 
 @dataclass(frozen=True)
-class _Spell:
+class _Period:
     """From a jump to a drop, in days. One that the record cuts off lacks an end."""
 
     first: int | None
@@ -42,23 +43,23 @@ class _Spell:
 def long_bursts(model: Model, use_m3: float, rules: NrrRules) -> Mask:
     """Bursts that ran long or in a row, and large jumps that had no time to show they last."""
     t = model.series.t
-    spells = _whole_spells(_found_edges(model), 2 * rules.burst_days)
+    periods = _whole_periods(_found_edges(model), 2 * rules.burst_days)
     least_m3 = rules.burst_share * abs(median(model.series.y) + use_m3)
     end = Break(len(t) - 1, len(t) - 1)
     for up, down, step in zip(model.breaks, (*model.breaks[1:], end), model.steps, strict=False):
         is_soon = t[down.first] - t[up.first] <= rules.burst_days
         is_sudden = up.cause == JUMP and up.last - up.first < _SUDDEN_DAYS
         if is_sudden and down.cause != JUMP and is_soon and step > least_m3:
-            spells.append(_Spell(t[up.first + 1], t[down.last], step))
-    return _covered(t, spells, 0)
+            periods.append(_Period(t[up.first + 1], t[down.last], step))
+    return _covered(t, periods, 0)
 
 
 def yearly_plateaus(model: Model, use_m3: float) -> Mask:
     """Months of high flow that go as they came, and come again in another year: sprinklers."""
     series = model.series
     steep = _steep_edges(series.t, series.y, median(series.scatter), use_m3)
-    spells = _yearly(_found_edges(model), series.t) or _yearly(steep, series.t)
-    return _covered(series.t, spells, _MARGIN_DAYS)
+    periods = _yearly(_found_edges(model), series.t) or _yearly(steep, series.t)
+    return _covered(series.t, periods, _MARGIN_DAYS)
 
 
 def _found_edges(model: Model) -> list[_Edge]:
@@ -84,21 +85,21 @@ def _steep_edges(t: Ints, y: Floats, scatter: float, use_m3: float) -> list[_Edg
     return sorted(edges)
 
 
-def _yearly(edges: Sequence[_Edge], t: Ints) -> list[_Spell]:
-    whole = _whole_spells(edges, LONGEST_SEASON_DAYS)
-    firsts, lasts = {spell.first for spell in whole}, {spell.last for spell in whole}
+def _yearly(edges: Sequence[_Edge], t: Ints) -> list[_Period]:
+    whole = _whole_periods(edges, LONGEST_SEASON_DAYS)
+    firsts, lasts = {period.first for period in whole}, {period.last for period in whole}
     others = list(whole)
     for edge in edges:
         if edge.size < 0 and edge.last - t[0] <= LONGEST_SEASON_DAYS and edge.last not in lasts:
-            others.append(_Spell(None, edge.last, -edge.size))
+            others.append(_Period(None, edge.last, -edge.size))
         if edge.size > 0 and t[-1] - edge.first <= LONGEST_SEASON_DAYS and edge.first not in firsts:
-            others.append(_Spell(edge.first, None, edge.size))
+            others.append(_Period(edge.first, None, edge.size))
     pairs = [(one, other) for one in whole for other in others if _recurs(one, other)]
-    return [spell for pair in pairs for spell in pair]
+    return [period for pair in pairs for period in pair]
 
 
-def _whole_spells(edges: Sequence[_Edge], longest_days: int) -> list[_Spell]:
-    spells = []
+def _whole_periods(edges: Sequence[_Edge], longest_days: int) -> list[_Period]:
+    periods = []
     for at, up in enumerate(edges):
         ends = (
             down.last
@@ -106,11 +107,11 @@ def _whole_spells(edges: Sequence[_Edge], longest_days: int) -> list[_Spell]:
             if down.first - up.last <= longest_days and _alike(up.size, -down.size, _SAME_SIZE)
         )
         if (last := next(ends, None)) is not None:
-            spells.append(_Spell(up.first, last, up.size))
-    return spells
+            periods.append(_Period(up.first, last, up.size))
+    return periods
 
 
-def _recurs(one: _Spell, other: _Spell) -> bool:
+def _recurs(one: _Period, other: _Period) -> bool:
     apart = [
         abs(day - other_day)
         for day, other_day in ((one.first, other.first), (one.last, other.last))
@@ -125,9 +126,9 @@ def _alike(one: float, other: float, ratio: float) -> bool:
     return one / ratio < other < one * ratio
 
 
-def _covered(t: Ints, spells: Sequence[_Spell], margin_days: int) -> Mask:
+def _covered(t: Ints, periods: Sequence[_Period], margin_days: int) -> Mask:
     found = np.zeros(len(t), dtype=bool)
-    for spell in spells:
-        first, last = spell.first or t[0], spell.last or t[-1]
+    for period in periods:
+        first, last = period.first or t[0], period.last or t[-1]
         found |= (t >= first - margin_days) & (t <= last + margin_days)
     return found

@@ -5,8 +5,8 @@ from math import hypot
 
 from scipy.special import gammaincinv
 
-from pipeline.methods.nights import Floats
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.methods.units import Floats
 
 PER_YEAR2 = 365 * 365
 """m3/year per year in one m3/day per day."""

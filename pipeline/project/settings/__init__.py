@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat
 from pipeline.project.settings.economics import EconomicSettings
 from pipeline.project.settings.exports import ExportRule
 from pipeline.project.settings.field import FieldSettings
-from pipeline.project.settings.night import Night, Quality
+from pipeline.project.settings.night import NightSettings, Quality
 from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
@@ -31,9 +31,11 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     timezone: ZoneName = Field(description="The utility's clock. Exports are on it by default.")
     name: str = Field("", description="The utility's name, for the report.")
     currency: str = Field("EUR", description="The currency of all costs.")
-    language: Literal["en", "es"] = Field("en", description="The report's language.")
+    language: Literal["en", "es"] = Field(
+        "en", description="The language of the reports, the terminal and notifications."
+    )
     simulated: bool = Field(False, description="Marks every result as made from simulated data.")
-    night: Night = Night()
+    night: NightSettings = NightSettings()
     quality: Quality = Quality()
     exports: tuple[ExportRule, ...] = ()
     nrr: Nrr = Nrr()

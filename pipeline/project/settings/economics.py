@@ -93,7 +93,7 @@ class Surveys(Section):
     )
 
 
-class Bursts(Section):
+class ReportedBursts(Section):
     """Reported bursts. Flows are at the reference pressure."""
 
     mains_flow_m3h: PositiveFloat = Field(12, description="The flow of a burst main.")
@@ -252,7 +252,7 @@ class EconomicSettings(Section):
     costs: Costs = Costs()
     n1: N1 = N1()
     surveys: Surveys = Surveys()
-    bursts: Bursts = Bursts()
+    bursts: ReportedBursts = ReportedBursts()
     ell: Ell = Ell()
     sensitivity: Sensitivity = Sensitivity()
     uncertainty: Uncertainty = Uncertainty()

@@ -21,7 +21,7 @@ def _clock_time(value: object) -> object:
 ClockTime = Annotated[time, BeforeValidator(_clock_time)]
 
 
-class Night(Section):
+class NightSettings(Section):
     window: tuple[ClockTime, ClockTime] = Field(
         (time(1), time(5)),
         description="Where the minimum is sought, on the local clock. It may span midnight.",

@@ -56,9 +56,15 @@ class Schedule(Section):
         True, description="On starting, run at once if the last scheduled run was missed or failed."
     )
     retries: int = Field(
-        3, ge=0, le=100, description="How often `serve` tries again after a fault that may pass."
+        3,
+        ge=0,
+        le=100,
+        description="How often `serve` tries a step again after a fault that may pass.",
     )
     retry_seconds: NonNegativeFloat = Field(300, description="The wait before each new try.")
+    time_limit_hours: PositiveFloat = Field(
+        6, description="A run under Prefect that takes longer is stopped, and changes nothing."
+    )
     port: int = Field(
         4200, ge=1, le=65535, description="The loopback port of the Prefect server that it starts."
     )

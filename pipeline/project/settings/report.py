@@ -15,6 +15,9 @@ class Report(Section):
     new_alarm_days: int = Field(
         3, ge=1, le=365, description="An open alarm raised in so many last days is marked as new."
     )
+    flow_unit: Literal["m3/h", "l/s", "gpm", "Ml/d"] = Field(
+        "m3/h", description="The unit of flows in tables and charts. Stored values stay in m3/h."
+    )
     decimal_mark: Literal[".", ","] | None = Field(
         None, description="By default a point in English and a comma in Spanish."
     )

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from pipeline.readers.formats import markup, sli, toa5
 from pipeline.readers.grid import Grid
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 
 
 class Format(Protocol):
@@ -14,7 +14,7 @@ class Format(Protocol):
     def matches(self, head: str) -> bool:
         """Whether a file that starts so is in this format."""
 
-    def grids(self, text: str, job: Job) -> Iterator[Grid]:
+    def grids(self, text: str, job: ReadRequest) -> Iterator[Grid]:
         """Its content as plain tables."""
 
 

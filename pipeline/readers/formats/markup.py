@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html.parser import HTMLParser
 
 from pipeline.readers.grid import Grid, cells_of_rows
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.tabular.delimited import Row
 from pipeline.tabular.limits import MAX_COLUMNS
 
@@ -16,7 +16,7 @@ def matches(head: str) -> bool:
     return bool(re.match(r"\s*<(?:!doctype|html|table|\?xml|meta|head|body|div|style)", head, re.I))
 
 
-def grids(text: str, job: Job) -> Iterator[Grid]:
+def grids(text: str, job: ReadRequest) -> Iterator[Grid]:
     parser = _Tables()
     parser.feed(text)
     for label, rows in parser.tables:

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pipeline.errors import UnreadableFileError
 from pipeline.readers.grid import Grid, cells_of_rows
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.tabular.dates import order_of_format, parse_stamp
 from pipeline.tabular.delimited import Row
 from pipeline.tabular.names import shown
@@ -22,7 +22,7 @@ def matches(head: str) -> bool:
     return {"ch", "time"} <= keywords
 
 
-def grids(text: str, job: Job) -> Iterator[Grid]:
+def grids(text: str, job: ReadRequest) -> Iterator[Grid]:
     """One grid for each `time` line. A `text` or `title` line names the site."""
     lines = text.split("\n")
     keyed = [(n, found) for n, line in enumerate(lines) if (found := _KEYWORD.fullmatch(line))]
@@ -48,7 +48,9 @@ def _cells(text: str) -> Row:
     return [cell.strip(" \t'\"") for cell in text.split(",")]
 
 
-def _rows(lines: list[str], timing: Row, channels: list[Row], is_open: bool, job: Job) -> list[Row]:
+def _rows(
+    lines: list[str], timing: Row, channels: list[Row], is_open: bool, job: ReadRequest
+) -> list[Row]:
     """`is_open` is true if the last line has no line end."""
     start, step = _start_and_step(timing, job)
     stated = int(timing[4]) if timing[4:] and timing[4].isdecimal() else None
@@ -67,7 +69,7 @@ def _rows(lines: list[str], timing: Row, channels: list[Row], is_open: bool, job
     return rows
 
 
-def _start_and_step(timing: Row, job: Job) -> tuple[datetime, timedelta]:
+def _start_and_step(timing: Row, job: ReadRequest) -> tuple[datetime, timedelta]:
     """The start is on the file's clock and day first. From there on, time simply passes."""
     stamp = parse_stamp(" ".join(timing[:2]))
     order = order_of_format(job.rule.date_format or "%d/%m/%y")

@@ -7,7 +7,7 @@ import polars as pl
 
 from pipeline.readers.cut_off import without_cut_ending
 from pipeline.readers.grid import Grid, cells_of_text
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 
 NAME = "Campbell TOA5"
 _SIGNATURE = re.compile(r'"?TOA5"?([,;\t])')
@@ -18,7 +18,7 @@ def matches(head: str) -> bool:
     return bool(_SIGNATURE.match(head))
 
 
-def grids(text: str, job: Job) -> Iterator[Grid]:
+def grids(text: str, job: ReadRequest) -> Iterator[Grid]:
     """The logger stamps an average or a total when its interval ends."""
     separator = _SIGNATURE.findall(text[:10])[0]
     cells = cells_of_text(without_cut_ending(text, separator, job), separator)

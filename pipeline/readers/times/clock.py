@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.methods.units import HOUR_S
 from pipeline.readers.grid import Indices
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE
 from pipeline.readers.times.zones import Change, changes_between, offset_at
 from pipeline.readers.track import Track
@@ -17,10 +18,9 @@ from pipeline.tabular.faults import UnsettledError
 
 Sign = Literal["changes", "fixed", "one hour"]
 """What the rows around one change of the clocks show of the logger's clock."""
-_HOUR_S = 3600
 
 
-def instants(tracks: Sequence[Track], job: Job) -> list[Indices]:
+def instants(tracks: Sequence[Track], job: ReadRequest) -> list[Indices]:
     """Each track's seconds since 1970 UTC, or NONE for a time that never was.
 
     A track that shows nothing of its clock follows the others in the file.
@@ -63,14 +63,14 @@ def _signs(track: Track) -> dict[Change, Sign]:
 def _sign(change: Change, track: Track) -> Sign | None:
     wall_s = track.wall_s
     near = np.flatnonzero(
-        (wall_s >= change.start_s - 3 * _HOUR_S) & (wall_s < change.end_s + 3 * _HOUR_S)
+        (wall_s >= change.start_s - 3 * HOUR_S) & (wall_s < change.end_s + 3 * HOUR_S)
     )
     distinct_s = np.unique(wall_s[near])
-    if len(distinct_s) < 2 or (step_s := np.median(np.diff(distinct_s))) > _HOUR_S * 1.5:
+    if len(distinct_s) < 2 or (step_s := np.median(np.diff(distinct_s))) > HOUR_S * 1.5:
         return None
     if change.skips:
         sizes = track.sizes(near)
-        zeros_are_real = (sizes == 0).sum() > _HOUR_S / step_s  # reports fill that hour with 0
+        zeros_are_real = (sizes == 0).sum() > HOUR_S / step_s  # reports fill that hour with 0
         near = near[sizes >= 0 if zeros_are_real else sizes > 0]
     start_s, end_s = _odd_span(change, wall_s[near])
     before, after = wall_s[near][wall_s[near] < start_s], wall_s[near][wall_s[near] >= end_s]
@@ -97,7 +97,7 @@ def _odd_span(change: Change, wall_s: Indices) -> tuple[int, int]:
 
 
 def _fixed_setting(offset_s: int) -> str:
-    hours = offset_s / _HOUR_S
+    hours = offset_s / HOUR_S
     return f'timezone = "Etc/GMT{-hours:+.0f}"' if hours and hours % 1 == 0 else 'timezone = "UTC"'
 
 
@@ -105,7 +105,7 @@ def _day(change: Change) -> str:
     return in_words(datetime.fromtimestamp(change.start_s, UTC).date())
 
 
-def _fixed_offset_s(skipped: Change, track: Track, job: Job) -> int:
+def _fixed_offset_s(skipped: Change, track: Track, job: ReadRequest) -> int:
     clock = timezone(timedelta(seconds=skipped.before_s))
     job.found("clock", f"{clock} all year")
     job.doubt(
@@ -117,7 +117,9 @@ def _fixed_offset_s(skipped: Change, track: Track, job: Job) -> int:
     return skipped.before_s
 
 
-def _check_lone_hour(signs: dict[Change, Sign], is_known: bool, track: Track, job: Job) -> None:
+def _check_lone_hour(
+    signs: dict[Change, Sign], is_known: bool, track: Track, job: ReadRequest
+) -> None:
     for change in (change for change, sign in signs.items() if sign == "one hour"):
         cause = f"The hour that {track.zone} repeated on {_day(change)} is there only once"
         if not (is_known or job.rule.timezone or track.has_fixed_hours):
@@ -128,7 +130,7 @@ def _check_lone_hour(signs: dict[Change, Sign], is_known: bool, track: Track, jo
         job.doubt(f"{cause}, and is taken for the first of the two.")
 
 
-def _local_offsets_s(track: Track, job: Job) -> Indices | int:
+def _local_offsets_s(track: Track, job: ReadRequest) -> Indices | int:
     wall_s, changes = track.wall_s, _changes(track)
     if track.offset_s.min() != NONE:
         if "clock" not in job.findings:
@@ -144,7 +146,7 @@ def _local_offsets_s(track: Track, job: Job) -> Indices | int:
         odd = np.flatnonzero((wall_s >= start_s) & (wall_s < end_s))
         if len(odd) and not change.skips:
             offset_s[odd[_is_second_pass(odd, wall_s, change)]] = change.after_s
-        elif len(odd) and track.step_s <= _HOUR_S:
+        elif len(odd) and track.step_s <= HOUR_S:
             offset_s[odd] = NONE
             job.cannot_read(track.source, track.lines[odd[track.sizes(odd) > 0]])
     return offset_s

@@ -9,7 +9,7 @@ from pipeline.errors import UnreadableFileError, did_you_mean
 from pipeline.readers import header_words
 from pipeline.readers.grid import Grid, spread
 from pipeline.readers.header_words import END, INCIDENTAL, TIME, has_word
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.numeric import with_times_as_text
 from pipeline.tabular.date_order import ORDERS
 from pipeline.tabular.dates import ZONE_HOURS, parse_stamp
@@ -50,7 +50,7 @@ class Timed:
         return (self.dated,) if self.clock is None else (self.dated, self.clock)
 
 
-def find_times(grid: Grid, job: Job) -> list[Timed]:
+def find_times(grid: Grid, job: ReadRequest) -> list[Timed]:
     """One result for each of the tables that stand side by side in the grid, usually one."""
     kinds = _kinds(grid, job)
     if "datetime" not in kinds.values() and not {"date", "clock"} <= set(kinds.values()):
@@ -79,7 +79,7 @@ def _part(grid: Grid, left: int, right: int) -> Grid:
     return replace(grid, cells=grid.cells[:, left:right], label=label)
 
 
-def _kind(cell: str, job: Job) -> Kind | None:
+def _kind(cell: str, job: ReadRequest) -> Kind | None:
     stamp = parse_stamp(cell, job.rule.date_format)
     if stamp is None:
         return "suffix" if cell and len(cell) < 10 and _SUFFIX.fullmatch(fold(cell)) else None
@@ -97,7 +97,7 @@ def _is_data(row: Row, kinds: list[Kind | None]) -> bool:
     )
 
 
-def _kinds(grid: Grid, job: Job) -> dict[int, Kind]:
+def _kinds(grid: Grid, job: ReadRequest) -> dict[int, Kind]:
     """Judged on rows from all over the grid that have both a time and a number."""
     kinds: dict[int, Kind] = {}
     for count in (_SAMPLE_ROWS, 50 * _SAMPLE_ROWS):
@@ -154,7 +154,7 @@ def _no_dates(grid: Grid, kinds: dict[int, Kind]) -> NoTableError:
     )
 
 
-def _headers(grid: Grid, kinds: dict[int, Kind], job: Job) -> dict[int, str]:
+def _headers(grid: Grid, kinds: dict[int, Kind], job: ReadRequest) -> dict[int, str]:
     """Needed only where there is a choice of columns."""
     if len(kinds) == 1:
         return dict.fromkeys(kinds, "")
@@ -172,7 +172,7 @@ def _headers(grid: Grid, kinds: dict[int, Kind], job: Job) -> dict[int, str]:
     }
 
 
-def _named(kinds: dict[int, Kind], headers: dict[int, str], job: Job) -> dict[int, Kind]:
+def _named(kinds: dict[int, Kind], headers: dict[int, str], job: ReadRequest) -> dict[int, Kind]:
     if not any(headers.values()):
         return kinds
     positions = {fold(header): n for n, header in headers.items()}

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.errors import UnreadableFileError
 from pipeline.readers.grid import Grid, Indices
-from pipeline.readers.job import Job
+from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE, Stamps
 from pipeline.tabular.date_order import (
     ORDERS,
@@ -36,7 +36,9 @@ _DATES_IN_TEXT = re.compile(
 )
 
 
-def day_numbers(stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job) -> Indices:
+def day_numbers(
+    stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: ReadRequest
+) -> Indices:
     """Each row's days since 1970, or NONE. `others` are the dates in the rest of the file."""
     if job.rule.date_format:
         order, why = order_of_format(job.rule.date_format), "as set"
@@ -68,7 +70,7 @@ def _check_format(stamps: Stamps, order: Order) -> None:
 
 
 def _order(
-    stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job
+    stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: ReadRequest
 ) -> tuple[Order, str]:
     readings = all_readings(stamps.dates)
     _check_one_order(readings)
@@ -92,7 +94,9 @@ def _order(
     return order, why
 
 
-def _clues(stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: Job) -> Iterator[Clue]:
+def _clues(
+    stamps: Stamps, grid: Grid, others: Sequence[WrittenDate], job: ReadRequest
+) -> Iterator[Clue]:
     """The surest first. Most files need only the first."""
     yield "", lambda days, _: sum(FIRST_YEAR <= day.year <= LAST_YEAR for day in days)
     titles = " ".join(" ".join(row) for row in grid.head[: int(np.argmax(stamps.date_index >= 0))])
@@ -183,7 +187,7 @@ def _ambiguous(stamps: Stamps, readings: Readings) -> UnreadableFileError:
     )
 
 
-def _unswapped(written: Sequence[WrittenDate], order: Order, job: Job) -> list[date | None]:
+def _unswapped(written: Sequence[WrittenDate], order: Order, job: ReadRequest) -> list[date | None]:
     """Excel on another locale swaps day and month up to the 12th, and leaves the rest as text."""
     days = [each.resolve(order) for each in written]
     converted = [each.numbers[2] for each in written if each.year == "first"]

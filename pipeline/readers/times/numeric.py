@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
+from pipeline.methods.units import DAY_S
 from pipeline.readers.grid import Grid
 from pipeline.readers.header_words import HOUR, has_word, names_time
-from pipeline.readers.job import Job
-from pipeline.tabular.dates import DAY_S, EXCEL_DAYS_TO_1970, EXCEL_SERIALS
+from pipeline.readers.job import ReadRequest
+from pipeline.tabular.dates import EXCEL_DAYS_TO_1970, EXCEL_SERIALS
 from pipeline.tabular.delimited import Row
 from pipeline.tabular.names import fold, key_of
 from pipeline.tabular.numbers import is_number
@@ -24,7 +25,7 @@ _EPOCHS_S = tuple((serial - EXCEL_DAYS_TO_1970) * DAY_S for serial in EXCEL_SERI
 _COMPACT_FORMS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
-def with_times_as_text(grid: Grid, has_dates: bool, job: Job) -> Grid:
+def with_times_as_text(grid: Grid, has_dates: bool, job: ReadRequest) -> Grid:
     """Only under a header that names a time: a counter may well pass through 45,000."""
     named = set(map(fold, job.rule.time_columns))
     for index, row in enumerate(grid.head):
@@ -52,7 +53,7 @@ def _numbers(column: pl.Series) -> pl.Series:
     return column.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
 
 
-def _column_rewritten(grid: Grid, position: int, header: str, job: Job) -> Grid:
+def _column_rewritten(grid: Grid, position: int, header: str, job: ReadRequest) -> Grid:
     column = grid.column(position)
     numbers = _numbers(column).fill_nan(None)
     if numbers.null_count() == len(numbers):
@@ -126,7 +127,7 @@ def _joined(parts: list[pl.Series], mark: str) -> pl.Series:
     return pl.select(pl.concat_str(texts, separator=mark)).to_series()
 
 
-def _parts_joined(grid: Grid, index: int, parts: dict[str, int], job: Job) -> Grid:
+def _parts_joined(grid: Grid, index: int, parts: dict[str, int], job: ReadRequest) -> Grid:
     """The year's column takes the date, the month's the time, and the others are emptied."""
     whole = {p: _numbers(grid.column(n)).cast(pl.Int64, strict=False) for p, n in parts.items()}
     clock = [part for part in ("hour", "minute", "second") if part in parts]

@@ -8,9 +8,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pipeline.methods.units import DAY_S
 from pipeline.readers.grid import Indices, coded, filled_sample
 from pipeline.readers.times.columns import Timed
-from pipeline.tabular.dates import DAY_S, Stamp, WrittenDate, parse_stamp
+from pipeline.tabular.dates import Stamp, WrittenDate, parse_stamp
 
 NONE = -(2**40)
 """In place of a date's index, a time or an offset that a row lacks."""

@@ -7,8 +7,9 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from pipeline.readers.job import Job
-from pipeline.tabular.dates import DAY_S, ZONE_HOURS
+from pipeline.methods.units import DAY_S
+from pipeline.readers.job import ReadRequest
+from pipeline.tabular.dates import ZONE_HOURS
 from pipeline.tabular.names import plain, shown
 
 _SAYS_ZONE = re.compile(
@@ -75,7 +76,7 @@ def _changes(zone: tzinfo, year: int) -> list[Change]:
     return changes
 
 
-def zone_of_table(time_header: str, titles: Sequence[str], job: Job) -> tzinfo:
+def zone_of_table(time_header: str, titles: Sequence[str], job: ReadRequest) -> tzinfo:
     """A rule wins over the header of the times, that over a title, and that over the utility's."""
     if job.rule.timezone:
         return ZoneInfo(job.rule.timezone)

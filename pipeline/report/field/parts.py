@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.methods.field.trace import Trace
-from pipeline.methods.night_flow.stepwise import Floats
+from pipeline.methods.units import Floats
 from pipeline.report.standalone import GREEN
 
 Part = dict[str, Any]
@@ -49,10 +49,10 @@ class NightAxis:
         """Each level as a bar over the readings that it rests on."""
         points = [
             point
-            for spell, level in levels
+            for period, level in levels
             for point in (
-                (spell.start_s[0], level),
-                *((spell.end_s[-1], y) for y in (level, np.nan)),
+                (period.start_s[0], level),
+                *((period.end_s[-1], y) for y in (level, np.nan)),
             )
         ]
         at_s, values = np.reshape(points, (-1, 2)).T

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.methods.field.pressure_plan import CONTROLS, Managed, Today
-from pipeline.methods.night_flow.stepwise import Floats
+from pipeline.methods.units import Floats
 from pipeline.report.field.parts import Part, rule, titled
 from pipeline.report.safe import chart_label
 from pipeline.report.standalone import AMBER, BLUE, GREEN, GREY, RED, Figure

@@ -22,7 +22,7 @@ def step_test_figures(flow: Trace, drops: Sequence[Drop], rows: Rows) -> list[Fi
 def _staircase(flow: Trace, drops: Sequence[Drop], rows: Rows) -> Figure:
     axis = NightAxis(rows[0]["noted_at"])
     noted_s = [row["noted_at"].timestamp() for row in rows]
-    spells = [spell for drop in drops for spell in (drop.before, drop.after) if len(spell)]
+    periods = [period for drop in drops for period in (drop.before, drop.after) if len(period)]
     labels = [
         {
             "x": axis.at(moment_s),
@@ -45,7 +45,7 @@ def _staircase(flow: Trace, drops: Sequence[Drop], rows: Rows) -> Figure:
         "quietest hour. Logged large users are taken off.",
         "data": [
             axis.readings(flow.no_finer_than(FINEST_STEP_S), "Net inflow", BLUE),
-            axis.levels([(spell, spell.values.mean()) for spell in spells], "Steady level"),
+            axis.levels([(period, period.values.mean()) for period in periods], "Steady level"),
         ],
         "layout": {
             "height": 460,

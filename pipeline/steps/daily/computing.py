@@ -1,4 +1,4 @@
-"""Works out one piece from its readings. It needs no store, so it can run anywhere."""
+"""Works out one period from its readings. It needs no store, so it can run anywhere."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,10 +13,10 @@ from pipeline.methods.night_flow.sector import INFLOWS, Use
 from pipeline.methods.night_flow.status import within
 from pipeline.methods.night_flow.stepwise import Seconds
 from pipeline.methods.night_flow.supply import Supply
-from pipeline.steps.daily.periods import Piece
-from pipeline.steps.daily.sector_setup import Part
+from pipeline.steps.daily.periods import Period
+from pipeline.steps.daily.sector_setup import MeterShare
 
-Loaded = tuple[Piece, Sequence[Readings]]
+Loaded = tuple[Period, Sequence[Readings]]
 
 
 @dataclass(frozen=True)
@@ -27,38 +27,40 @@ class Result:
     demand_curves: Columns = field(default_factory=dict)
 
 
-def compute_pieces(pieces: Sequence[Loaded]) -> list[Result]:
-    return [_compute(*loaded) for loaded in pieces]
+def compute_periods(periods: Sequence[Loaded]) -> list[Result]:
+    return [_compute(*loaded) for loaded in periods]
 
 
-def _compute(piece: Piece, readings: Sequence[Readings]) -> Result:
-    recipe, night = piece.recipe, piece.recipe.night
+def _compute(period: Period, readings: Sequence[Readings]) -> Result:
+    setup, night = period.setup, period.setup.night
     uses = [
-        Use(part.role, part.share, check_channel(own, part.rules, recipe.quality))
-        for part, own in zip(recipe.parts, readings, strict=True)
+        Use(part.role, part.share, check_channel(own, part.rules, setup.quality))
+        for part, own in zip(setup.parts, readings, strict=True)
     ]
-    dates = calendar(night.timezone, night.window, piece.loaded[0], piece.last_day)
-    is_own = within(dates, [(piece.first_day, piece.last_day)])
+    dates = calendar(night.timezone, night.window, period.loaded[0], period.last_day)
+    is_own = within(dates, [(period.first_day, period.last_day)])
     limits_s = dates.edges_s[[int(np.argmax(is_own)), -1]]
-    days = compute_days(uses, dates, night, recipe.quality) if piece.flow_span else None
+    days = compute_days(uses, dates, night, setup.quality) if period.flow_span else None
     checks = [
         _checks(part, use.checked, days.supply if days else None, limits_s)
-        for part, use in zip(recipe.parts, uses, strict=True)
+        for part, use in zip(setup.parts, uses, strict=True)
         if part.is_own
     ]
-    if not days or not piece.flow_span:
-        return Result(recipe.sector, checks)
-    is_own &= within(dates, [piece.flow_span])
+    if not days or not period.flow_span:
+        return Result(setup.sector, checks)
+    is_own &= within(dates, [period.flow_span])
     is_ordinary = (days.columns["status"] == "ok") & ~np.isnan(days.columns["peak_m3h"])
     return Result(
-        recipe.sector,
+        setup.sector,
         checks,
         {name: values[is_own] for name, values in days.columns.items()},
         demand_curves(days.hourly, dates, is_own & is_ordinary),
     )
 
 
-def _checks(part: Part, checked: Checked, supply: Supply | None, limits_s: Seconds) -> Columns:
+def _checks(
+    part: MeterShare, checked: Checked, supply: Supply | None, limits_s: Seconds
+) -> Columns:
     """The flagged readings, and all those whose flow is not their value."""
     ts_s, flags = checked.periods.start_s, checked.flags.copy()
     if supply and part.role in (*INFLOWS, "pressure"):

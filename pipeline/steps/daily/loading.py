@@ -7,7 +7,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.night_flow.channel import Readings
-from pipeline.methods.night_flow.stepwise import DAY_S
+from pipeline.methods.units import DAY_S
 
 # The range of ids lets DuckDB skip the blocks of other channels, which the list alone would not.
 QUERY = """

@@ -1,4 +1,4 @@
-"""Which days of which sectors must be worked out, cut into pieces of a bounded size."""
+"""Which days of which sectors must be worked out, cut into periods of a bounded size."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,22 +11,22 @@ from pipeline.methods.night_flow.calendar import month_end
 from pipeline.methods.night_flow.daily import RECENT_NDF_DAYS
 from pipeline.methods.night_flow.night import ORDINARY_NIGHTS
 from pipeline.methods.night_flow.sector import INFLOWS
-from pipeline.steps.daily.sector_setup import Recipe, Stored
+from pipeline.steps.daily.sector_setup import SectorSetup, Stored
 
 Span = tuple[date, date]
 
 # A check looks at the days around a reading, and the check of the supply at the days around that.
 CHECK_DAYS = 10
 REFILL_DAYS = 6
-PIECE_READINGS = 1_000_000
-PIECE_DAYS = 1_100
+PERIOD_READINGS = 1_000_000
+PERIOD_DAYS = 1_100
 
 
 @dataclass(frozen=True)
-class Piece:
+class Period:
     """Whole months of one sector."""
 
-    recipe: Recipe
+    setup: SectorSetup
     first_day: date
     last_day: date
     flow_span: Span | None
@@ -37,15 +37,15 @@ class Piece:
     @property
     def loaded(self) -> Span:
         """All the days whose readings can bear on these."""
-        return self.first_day - _memory(self.recipe), self.last_day + timedelta(days=CHECK_DAYS)
+        return self.first_day - _memory(self.setup), self.last_day + timedelta(days=CHECK_DAYS)
 
 
-def plan_pieces(
+def plan_periods(
     store: DuckDBPyConnection,
-    recipes: Mapping[str, Recipe],
+    setups: Mapping[str, SectorSetup],
     anew: Iterable[str],
     channels: Mapping[str, Stored],
-) -> list[Piece]:
+) -> list[Period]:
     """All days of the sectors in `anew`; of the others, the days that changed readings reach."""
     changes = defaultdict(list)
     for channel_id, first, last in store.execute(
@@ -56,13 +56,13 @@ def plan_pieces(
         "SELECT sector, min(day), max(day), count(*) FROM internal.daily GROUP BY 1"
     )
     had = {sector: (first, last, count) for sector, first, last, count in rows.fetchall()}
-    pieces, anew = [], set(anew)
-    for sector, recipe in recipes.items():
-        stored = [channels[part.channel] for part in recipe.parts]
-        span, flow_span = _span(stored), _flow_span(recipe, channels)
+    periods, anew = [], set(anew)
+    for sector, setup in setups.items():
+        stored = [channels[part.channel] for part in setup.parts]
+        span, flow_span = _span(stored), _flow_span(setup, channels)
         dirty = [
-            (first - timedelta(days=CHECK_DAYS), last + _memory(recipe))
-            for part in recipe.parts
+            (first - timedelta(days=CHECK_DAYS), last + _memory(setup))
+            for part in setup.parts
             for first, last in changes[part.channel_id]
         ]
         if not span or not (dirty or sector in anew):
@@ -74,14 +74,14 @@ def plan_pieces(
             dirty += [(a, b) for a, b in ((flow_span[0], first), (last, flow_span[1])) if a < b]
         per_day = sum(row["readings_per_day"] or 0 for row in stored)
         for first, last in _cut(_joined_months(dirty, span), per_day):
-            days = (last - first + _memory(recipe)).days + CHECK_DAYS
-            pieces.append(Piece(recipe, first, last, flow_span, days * per_day))
-    return pieces
+            days = (last - first + _memory(setup)).days + CHECK_DAYS
+            periods.append(Period(setup, first, last, flow_span, days * per_day))
+    return periods
 
 
-def _memory(recipe: Recipe) -> timedelta:
+def _memory(setup: SectorSetup) -> timedelta:
     """How long after a reading it can still bear on a day."""
-    is_statistical = recipe.night.night_use_source == "statistical"
+    is_statistical = setup.night.night_use_source == "statistical"
     nights = RECENT_NDF_DAYS + (ORDINARY_NIGHTS if is_statistical else 0)
     return timedelta(days=CHECK_DAYS + REFILL_DAYS + nights)
 
@@ -91,8 +91,8 @@ def _span(channels: Iterable[Stored]) -> Span | None:
     return (min(days), max(days)) if days else None
 
 
-def _flow_span(recipe: Recipe, channels: Mapping[str, Stored]) -> Span | None:
-    return _span(channels[part.channel] for part in recipe.parts if part.role in INFLOWS)
+def _flow_span(setup: SectorSetup, channels: Mapping[str, Stored]) -> Span | None:
+    return _span(channels[part.channel] for part in setup.parts if part.role in INFLOWS)
 
 
 def _joined_months(spans: list[Span], limits: Span) -> list[Span]:
@@ -108,7 +108,7 @@ def _joined_months(spans: list[Span], limits: Span) -> list[Span]:
 
 
 def _cut(spans: list[Span], readings_per_day: float) -> Iterator[Span]:
-    longest = timedelta(days=min(PIECE_DAYS, PIECE_READINGS // max(readings_per_day, 1)))
+    longest = timedelta(days=min(PERIOD_DAYS, PERIOD_READINGS // max(readings_per_day, 1)))
     for first, last in spans:
         while first <= last:
             end = min(month_end(first + longest), last)

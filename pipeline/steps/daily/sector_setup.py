@@ -15,7 +15,7 @@ from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.project.channels import Channel
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
-from pipeline.project.settings.night import Night, Quality
+from pipeline.project.settings.night import NightSettings, Quality
 from pipeline.store.tables import fetch_rows
 
 NO_SECTOR = ""
@@ -24,7 +24,7 @@ Stored = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Part:
+class MeterShare:
     """A channel in a sector."""
 
     channel: str
@@ -37,9 +37,9 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class SectorSetup:
     sector: str
-    parts: tuple[Part, ...]
+    parts: tuple[MeterShare, ...]
     quality: QualityRules
     night: NightRules
 
@@ -53,10 +53,10 @@ def stored_channels(store: DuckDBPyConnection) -> dict[str, Stored]:
     return {row["channel"]: row for row in fetch_rows(store, query)}
 
 
-def make_recipes(
+def make_setups(
     project: Project, store: DuckDBPyConnection, stored: Mapping[str, Stored]
-) -> dict[str, Recipe]:
-    """A recipe for each sector that has channels."""
+) -> dict[str, SectorSetup]:
+    """A setup for each sector that has channels."""
     settings = project.settings
     quality = quality_rules(settings.quality)
     n1 = dict(store.execute("SELECT sector, n1 FROM internal.sector_n1").fetchall())
@@ -67,7 +67,7 @@ def make_recipes(
         test_days[name].append(day)
     nobody = Sector(sector="-", connections=None, mains_km=None)
     return {
-        name: Recipe(
+        name: SectorSetup(
             name,
             parts,
             quality,
@@ -83,7 +83,9 @@ def quality_rules(quality: Quality) -> QualityRules:
     return QualityRules(**{each.name: getattr(quality, each.name) for each in fields(QualityRules)})
 
 
-def sector_parts(project: Project, stored: Mapping[str, Stored]) -> dict[str, tuple[Part, ...]]:
+def sector_parts(
+    project: Project, stored: Mapping[str, Stored]
+) -> dict[str, tuple[MeterShare, ...]]:
     """Channels that are not in `stored` are left out."""
     uses = defaultdict(list)
     for row in project.channels:
@@ -97,7 +99,9 @@ def sector_parts(project: Project, stored: Mapping[str, Stored]) -> dict[str, tu
         rules = _channel_rules(owner, watch, project.settings.quality)
         for row in rows:
             share = _share(project, row, rows)
-            part = Part(name, stored[name]["channel_id"], row.role, share, rules, row is owner)
+            part = MeterShare(
+                name, stored[name]["channel_id"], row.role, share, rules, row is owner
+            )
             parts[row.sector or NO_SECTOR].append(part)
     return {sector: tuple(each) for sector, each in parts.items()}
 
@@ -176,7 +180,7 @@ def _night_rules(project: Project, sector: Sector, n1: float, test_days: list[da
     )
 
 
-def _night_use(sector: Sector, night: Night) -> tuple[float, str | None]:
+def _night_use(sector: Sector, night: NightSettings) -> tuple[float, str | None]:
     """In m3/h, without logged large users, and its source."""
     if sector.night_use_m3h is not None and not sector.night_use_method:
         return sector.night_use_m3h, "given"

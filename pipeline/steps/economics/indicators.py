@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, Array
+from pipeline.methods.economics.ell import Array
 from pipeline.methods.economics.indicators import (
-    METRES_PER_BAR,
     Figures,
     each,
     ili_band,
@@ -16,9 +15,10 @@ from pipeline.methods.economics.indicators import (
     pooled,
     renewal_scores,
 )
+from pipeline.methods.units import DAYS_PER_YEAR, METRES_PER_BAR
 from pipeline.project.settings import Settings
 from pipeline.project.settings.economics import Indicators
-from pipeline.steps.economics.levels import Columns, Levels
+from pipeline.steps.economics.levels import Columns, EconomicLevels
 
 TOTALS = ("carl_m3", "uarl_m3", "mnf_m3h", "mean_inflow_m3h", "peak_m3h")
 REASONS = {
@@ -32,7 +32,7 @@ RENEWAL_REASONS = {
 }
 
 
-def indicator_rows(levels: Levels, rules: Indicators) -> list[dict[str, Any]]:
+def indicator_rows(levels: EconomicLevels, rules: Indicators) -> list[dict[str, Any]]:
     """A row a sector, and a last one for the utility."""
     figures = _figures(levels)
     of_sectors = {name: getattr(figures, name) for name in TOTALS} | indicators(figures)
@@ -45,7 +45,7 @@ def indicator_rows(levels: Levels, rules: Indicators) -> list[dict[str, Any]]:
     return rows
 
 
-def renewal_columns(levels: Levels, settings: Settings) -> Columns:
+def renewal_columns(levels: EconomicLevels, settings: Settings) -> Columns:
     km, pressure = levels.input("mains_km"), levels.input("pressure_m")
     days = DAYS_PER_YEAR * levels.input("supply_hours") / 24
     losses = np.where(levels.carl_m3 >= 0, levels.carl_m3, np.nan)
@@ -69,7 +69,7 @@ def renewal_columns(levels: Levels, settings: Settings) -> Columns:
     }
 
 
-def _figures(levels: Levels) -> Figures:
+def _figures(levels: EconomicLevels) -> Figures:
     def of_days(name: str) -> Array:
         return np.array([getattr(sector.days, name) for sector in levels.sectors])
 

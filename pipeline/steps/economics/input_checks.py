@@ -33,7 +33,7 @@ COST_FACTOR = 20
 READINGS_MAY_LAG = timedelta(days=31)
 
 
-def doubts(project: Project, sectors: Sequence[SectorInputs], as_of: date) -> Iterator[str]:
+def check_inputs(project: Project, sectors: Sequence[SectorInputs], as_of: date) -> Iterator[str]:
     """Each check speaks of a few sectors, and counts the rest."""
     costs = project.settings.costs
     if costs.water_per_m3 and any(getattr(costs, part) for part in WATER_PARTS):
@@ -204,10 +204,8 @@ def _finds_without_size(project: Project, inputs: SectorInputs) -> str | None:
 def _pressures_disagree(project: Project, inputs: SectorInputs) -> str | None:
     logged, given = inputs.days.pressure_m, inputs.sector.pressure_m
     if given and abs(logged / given - 1) > PRESSURE_TOLERANCE:
-        used = "logged" if inputs.source("pressure_m") == "measured" else "given"
-        return (
-            f"pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} one is used."
-        )
+        used = "logged one" if inputs.source("pressure_m") == "measured" else "given one"
+        return f"pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} is used."
     return None
 
 

@@ -6,9 +6,10 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any, get_args
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, EllInputs, LeakModel, background_m3
+from pipeline.methods.economics.ell import EllInputs, LeakModel, background_m3
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
 from pipeline.methods.economics.uncertainty import INPUTS
+from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.costs import inspection_costs, water_costs
 from pipeline.project.events import Asset
 from pipeline.project.folder import Project
@@ -17,8 +18,8 @@ from pipeline.project.settings import Settings
 from pipeline.steps.economics.billed import Billed, billed
 from pipeline.steps.economics.bursts import burst_counts, burst_volumes
 from pipeline.steps.economics.leak_log import LeakLog, burst_period, leak_log
-from pipeline.steps.economics.logged import Days, Logged
-from pipeline.steps.economics.rates import Rate, rates_of_rise
+from pipeline.steps.economics.logged import DayMeans, Logged
+from pipeline.steps.economics.rates import ChosenRate, rates_of_rise
 from pipeline.steps.n1 import n1_sources
 
 NO_BURSTS = (
@@ -46,10 +47,10 @@ LACKS = {
 @dataclass
 class SectorInputs:
     sector: Sector
-    days: Days
+    days: DayMeans
     log: LeakLog
     bills: Billed
-    rate: Rate
+    rate: ChosenRate
     sources: dict[str, Sequence[Estimate]] = field(default_factory=dict)
     used: dict[str, Estimate] = field(default_factory=dict)
 

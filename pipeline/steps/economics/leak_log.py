@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from typing import Any, get_args
 
-from pipeline.methods.economics.ell import DAYS_PER_YEAR
+from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.events import Asset, Event, LeakSize
 from pipeline.project.folder import Project
-from pipeline.project.settings.economics import Bursts, Surveys
+from pipeline.project.settings.economics import ReportedBursts, Surveys
 
 TALLIES = [
     f"{asset}{kind}"
@@ -108,7 +108,9 @@ def asset_of(burst: Event) -> Asset:
     return burst.asset or "mains"
 
 
-def burst_period(logs: Mapping[str, LeakLog], rules: Bursts, as_of: date) -> BurstPeriod | None:
+def burst_period(
+    logs: Mapping[str, LeakLog], rules: ReportedBursts, as_of: date
+) -> BurstPeriod | None:
     """From the utility's first logged burst to its last, unless the settings say since when.
 
     N days with bursts span only N - 1 gaps, so the period opens one mean gap before the first.

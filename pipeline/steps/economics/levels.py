@@ -33,7 +33,7 @@ UARL_PARTS = ("uarl_background_m3", "uarl_reported_m3", "uarl_unreported_m3")
 
 
 @dataclass(frozen=True)
-class Levels:
+class EconomicLevels:
     """Every array has a value, or a row, for each of `sectors`."""
 
     sectors: Sequence[SectorInputs]
@@ -50,7 +50,7 @@ class Levels:
         return self.ranges.value[:, INPUTS.index(name)]
 
 
-def compute_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Levels:
+def compute_levels(sectors: Sequence[SectorInputs], settings: Settings) -> EconomicLevels:
     model = leak_model(settings)
     value, low, high = np.array([[_range(s, n) for n in INPUTS] for s in sectors]).transpose(
         2, 0, 1
@@ -60,7 +60,7 @@ def compute_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Level
     wish = settings.ell.method
     by_components = np.isfinite(level.ell_components_m3) & (wish != "uarl") | (wish == "components")
     ranges = Ranges(value, low, high, by_components)
-    return Levels(
+    return EconomicLevels(
         sectors=sectors,
         names=[sector.sector.sector for sector in sectors],
         model=model,
@@ -90,7 +90,7 @@ def nrr_row(inputs: SectorInputs, as_of: date) -> dict[str, Any]:
     }
 
 
-def ell_columns(levels: Levels, settings: Settings, as_of: date) -> Columns:
+def ell_columns(levels: EconomicLevels, settings: Settings, as_of: date) -> Columns:
     sectors, level, ell = levels.sectors, levels.level, levels.ell_m3
     draws, seed = settings.uncertainty.draws, settings.uncertainty.seed
     low, high = ell_interval(levels.ranges, levels.model, draws, seed)

@@ -40,7 +40,7 @@ PEER_FIT_AGE = timedelta(days=62)
 
 
 @dataclass(frozen=True)
-class Days:
+class DayMeans:
     """Means over a sector's days; NaN where there are none."""
 
     logged_days: int = 0
@@ -70,7 +70,7 @@ class LoggedMonth:
 class Logged:
     """By sector. With no store, all is empty."""
 
-    days: Mapping[str, Days] = field(default_factory=dict)
+    days: Mapping[str, DayMeans] = field(default_factory=dict)
     months: Mapping[str, Mapping[date, LoggedMonth]] = field(default_factory=dict)
     fits: Mapping[str, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict)
     """The rows of `nrr_fits`, by method."""
@@ -78,8 +78,8 @@ class Logged:
     open_bursts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The latest burst alarm that is open now."""
 
-    def days_of(self, sector: str) -> Days:
-        return self.days.get(sector) or Days()
+    def days_of(self, sector: str) -> DayMeans:
+        return self.days.get(sector) or DayMeans()
 
 
 def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Logged:
@@ -103,7 +103,7 @@ def latest_bills(rows: Sequence[BilledMonth], rules: Balance, as_of: date) -> li
     return list(islice(billed, max(rules.trend_months, 12)))[::-1]
 
 
-def _load_days(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, Days]:
+def _load_days(project: Project, store: DuckDBPyConnection, as_of: date) -> dict[str, DayMeans]:
     settings = project.settings
     spans = {
         "current_days": settings.ell.current_days,
@@ -112,7 +112,7 @@ def _load_days(project: Project, store: DuckDBPyConnection, as_of: date) -> dict
     }
     limits = {"as_of": as_of, "first_day": as_of - timedelta(days=max(spans.values()))}
     rows = fetch_rows(store, sql("steps/economics_days"), spans | limits)
-    return {row.pop("sector"): Days(**_known(row)) for row in rows}
+    return {row.pop("sector"): DayMeans(**_known(row)) for row in rows}
 
 
 def _load_months(

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.methods.economics.budget import capped_intervals
-from pipeline.methods.economics.due import years_to_lose, years_to_peak
-from pipeline.methods.economics.ell import DAYS_PER_YEAR, Array, yearly_cost
+from pipeline.methods.economics.budget import capped_intervals, years_to_lose, years_to_peak
+from pipeline.methods.economics.ell import Array, yearly_cost
+from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.costs import survey_km_per_day
 from pipeline.project.folder import Project
 from pipeline.project.settings import Settings
 from pipeline.steps.economics.inputs import SectorInputs
-from pipeline.steps.economics.levels import Levels
+from pipeline.steps.economics.levels import EconomicLevels
 from pipeline.steps.economics.logged import Logged
 
 FARTHEST_YEARS = 1000  # A tiny budget must not push a date off the calendar.
@@ -48,7 +48,7 @@ class Case:
 
 
 def plan_rows(
-    project: Project, levels: Levels, logged: Logged, as_of: date
+    project: Project, levels: EconomicLevels, logged: Logged, as_of: date
 ) -> list[dict[str, Any]]:
     settings = project.settings
     columns = _figures(levels, settings)
@@ -80,7 +80,7 @@ def plan_rows(
     return [rows[index] | {"rank": rank} for rank, index in enumerate(order, start=1)]
 
 
-def _figures(levels: Levels, settings: Settings) -> dict[str, Array]:
+def _figures(levels: EconomicLevels, settings: Settings) -> dict[str, Array]:
     cost, economic = levels.level.survey_cost, levels.level.survey_interval_years
     water, rate = levels.input("water_per_m3"), levels.input("nrr_m3_year2")
     pace = [survey_km_per_day(settings.costs, inputs.sector) for inputs in levels.sectors]

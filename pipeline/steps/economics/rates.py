@@ -11,8 +11,8 @@ import numpy as np
 
 from pipeline.methods.economics import rates
 from pipeline.methods.economics.balance import year_ending
-from pipeline.methods.economics.ell import DAYS_PER_YEAR
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
+from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
@@ -32,7 +32,7 @@ FINDINGS = {
 
 
 @dataclass(frozen=True)
-class Rate:
+class ChosenRate:
     sources: Sequence[Estimate]
     used: Estimate | None
     """One of the sources, with no value below zero."""
@@ -46,7 +46,7 @@ def rates_of_rise(
     logs: Mapping[str, LeakLog],
     bills: Mapping[str, Billed],
     as_of: date,
-) -> dict[str, Rate]:
+) -> dict[str, ChosenRate]:
     settings = project.settings
     shared = _shared_meter_rates(project)
     sources, own = {}, {}
@@ -88,7 +88,7 @@ def _settle(
     own: Estimate | None,
     peers_per_connection: Estimate | None,
     settings: Settings,
-) -> Rate:
+) -> ChosenRate:
     peers = None
     if peers_per_connection and sector.connections:
         each, count = peers_per_connection, sector.connections
@@ -100,12 +100,12 @@ def _settle(
         unfitted = any(source.source == "night_flows" for source in sources)
         lack = NO_FIT if unfitted else NO_SOURCE
         if peers is None:
-            return Rate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
-        return Rate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.")
+            return ChosenRate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
+        return ChosenRate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.")
     if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
-        return Rate(sources, peers, "ok", None)
+        return ChosenRate(sources, peers, "ok", None)
     if own.status == "ok":
-        return Rate(sources, _not_negative(own), "ok", None)
+        return ChosenRate(sources, _not_negative(own), "ok", None)
 
     finding = f"Its rate by {own.source} {FINDINGS[own.status]}"
     if own.status == "flat":
@@ -115,8 +115,10 @@ def _settle(
     elif peers:
         used, outcome = peers, "it takes the rate of its peers"
     else:
-        return Rate(sources, None, own.status, f"{finding}, and no peers have a rate to lend.")
-    return Rate(sources, used, own.status, f"{finding}: {outcome}.")
+        return ChosenRate(
+            sources, None, own.status, f"{finding}, and no peers have a rate to lend."
+        )
+    return ChosenRate(sources, used, own.status, f"{finding}: {outcome}.")
 
 
 def _not_negative(rate: Estimate) -> Estimate:

@@ -11,7 +11,7 @@ from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.economics import sweeps
 from pipeline.steps.economics.billed import balance_row
 from pipeline.steps.economics.indicators import indicator_rows, renewal_columns
-from pipeline.steps.economics.input_checks import doubts
+from pipeline.steps.economics.input_checks import check_inputs
 from pipeline.steps.economics.inputs import resolve_inputs, source_rows
 from pipeline.steps.economics.leak_log import leaks_by_year
 from pipeline.steps.economics.levels import compute_levels, ell_columns, nrr_row
@@ -80,7 +80,7 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "renewal": renewal_columns(levels, settings),
         "plan": plan_rows(project, levels, logged, as_of),
     }
-    return Economics(history, current, list(doubts(project, sectors, as_of)))
+    return Economics(history, current, list(check_inputs(project, sectors, as_of)))
 
 
 def save(project: Project, store: DuckDBPyConnection, results: Economics, scope: Scope) -> None:

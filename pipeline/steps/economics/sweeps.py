@@ -11,7 +11,7 @@ from pipeline.methods.economics.sweeps import CURVE_FACTORS, cost_curve, sweep
 from pipeline.methods.economics.uncertainty import INPUTS
 from pipeline.project.costs import crew_cost_per_day, crew_name, environmental_per_m3
 from pipeline.project.settings import Settings
-from pipeline.steps.economics.levels import Columns, Levels
+from pipeline.steps.economics.levels import Columns, EconomicLevels
 
 COMPONENTS = (
     "survey_interval_years",
@@ -23,7 +23,7 @@ COMPONENTS = (
 )
 
 
-def sensitivity_columns(levels: Levels, settings: Settings) -> Columns:
+def sensitivity_columns(levels: EconomicLevels, settings: Settings) -> Columns:
     """The rate of rise is held, so a change of pressure does not move unreported leakage."""
     grids = {name: _steps(*span) for name, span in settings.sensitivity}
     included = [environmental_per_m3(settings.costs, inputs.sector) for inputs in levels.sectors]
@@ -49,7 +49,7 @@ def sensitivity_columns(levels: Levels, settings: Settings) -> Columns:
     )
 
 
-def crew_columns(levels: Levels, settings: Settings) -> Columns:
+def crew_columns(levels: EconomicLevels, settings: Settings) -> Columns:
     costs = settings.costs
     names = np.array(list(costs.crews), object)
     per_day = np.array([crew_cost_per_day(costs, crew) for crew in costs.crews.values()])
@@ -72,13 +72,13 @@ def crew_columns(levels: Levels, settings: Settings) -> Columns:
     )
 
 
-def cost_curve_columns(levels: Levels) -> Columns:
+def cost_curve_columns(levels: EconomicLevels) -> Columns:
     curve = cost_curve(levels.inputs, levels.model, levels.ell_m3)
     grids = vars(curve) | {"is_economic": CURVE_FACTORS == 1}
     return _long(levels.names, grids, np.isfinite(curve.total_money))
 
 
-def uncertainty_columns(levels: Levels) -> Columns:
+def uncertainty_columns(levels: EconomicLevels) -> Columns:
     grids = {"input": np.array(INPUTS, object), **vars(levels.effects)}
     return _long(levels.names, grids, levels.effects.share > 1e-12)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.project.economic_checks import check_economics
+from pipeline.project.consistency import check_economics
 from pipeline.project.folder import Project, load_project
 from pipeline.project.sector_overrides import PREFIX, with_sector_cell
 from pipeline.project.settings_file import read_settings

@@ -5,8 +5,9 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from pipeline.errors import InputError
+from pipeline.methods.units import DAY_S
 from pipeline.project.settings import Settings
-from pipeline.tabular.dates import DAY_S, Order, Stamp, WrittenDate, parse_stamp
+from pipeline.tabular.dates import Order, Stamp, WrittenDate, parse_stamp
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
 from pipeline.tabular.names import shown
 

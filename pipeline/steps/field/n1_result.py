@@ -16,7 +16,7 @@ from pipeline.methods.field.pressure_steps import (
     Held,
 )
 from pipeline.methods.field.trace import Trace
-from pipeline.methods.night_flow.stepwise import Floats
+from pipeline.methods.units import Floats
 from pipeline.project.settings.field import N1Test
 from pipeline.steps.field.clock import NightClock
 

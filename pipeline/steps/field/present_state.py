@@ -13,7 +13,7 @@ from pipeline.methods.field.pressure_plan import (
     latest_regime,
     spread_leakage_m3h,
 )
-from pipeline.methods.night_flow.stepwise import DAY_S, Floats
+from pipeline.methods.units import DAY_S, Floats
 from pipeline.project.folder import Project
 from pipeline.steps.field.clock import night_clock
 from pipeline.steps.field.traces import load_channel, load_traces

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from pipeline.methods.economics.ell import HOURS_PER_YEAR, EconomicLevel, EllInputs, economic_level
+from pipeline.methods.economics.ell import EconomicLevel, EllInputs, economic_level
 from pipeline.methods.field.pressure_plan import (
     CONTROLS,
     Control,
@@ -18,6 +18,7 @@ from pipeline.methods.field.pressure_plan import (
     manage,
     spread_leakage_m3h,
 )
+from pipeline.methods.units import HOURS_PER_YEAR
 from pipeline.project.folder import Project
 from pipeline.project.settings.field import PressurePlan
 from pipeline.steps.context import Context, latest_scope

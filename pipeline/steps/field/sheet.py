@@ -26,13 +26,13 @@ class SheetRow(Record):
 
 
 @dataclass(frozen=True)
-class Section:
+class ShutSection:
     row: SheetRow
     closed_at: datetime
     opened_at: datetime | None
 
 
-def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, list[Section]]:
+def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, list[ShutSection]]:
     """The night of the test, and its sections in the order of closing."""
     rows = read_records(path, SheetRow)
     if not rows:
@@ -49,13 +49,13 @@ def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, li
         opened_at = noted_time(row.opened_at, reopening, zone, night) if row.opened_at else None
         if opened_at and opened_at.timestamp() <= closed_at.timestamp():
             raise InputError(f"{row.where}: opened_at is not after closed_at.")
-        sections.append(Section(row, closed_at, opened_at))
+        sections.append(ShutSection(row, closed_at, opened_at))
     sections.sort(key=lambda section: section.closed_at.timestamp())
     _check_distinct(sections)
     return night_of(sections[0].closed_at), sections
 
 
-def _check_distinct(sections: list[Section]) -> None:
+def _check_distinct(sections: list[ShutSection]) -> None:
     names: set[str] = set()
     moves = {each.opened_at.timestamp(): each for each in sections if each.opened_at}
     for section in sections:

@@ -19,7 +19,7 @@ from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.field import StepTest
 from pipeline.steps.field.clock import NightClock, night_clock
-from pipeline.steps.field.sheet import Section, read_sheet
+from pipeline.steps.field.sheet import ShutSection, read_sheet
 from pipeline.steps.field.traces import load_night
 
 Row = dict[str, Any]
@@ -103,12 +103,14 @@ def compute_step_test(
     return StepTestResult(name, clock, rows, drops, whole, logged.flow, warnings)
 
 
-def _closure(section: Section, mains_km: float) -> Closure:
+def _closure(section: ShutSection, mains_km: float) -> Closure:
     opened_s = section.opened_at.timestamp() if section.opened_at else inf
     return Closure(section.closed_at.timestamp(), section.row.mains_km / mains_km, opened_s)
 
 
-def _whole(sector: Sector, sections: list[Section], drops: list[Drop], mains_km: float) -> Mains:
+def _whole(
+    sector: Sector, sections: list[ShutSection], drops: list[Drop], mains_km: float
+) -> Mains:
     """Where the sector's length or its flow is unknown, the measured sections stand for it."""
     if sector.mains_km and len(drops[0].before):
         return Mains(float(drops[0].before.values.mean()), mains_km)
@@ -121,7 +123,7 @@ def _whole(sector: Sector, sections: list[Section], drops: list[Drop], mains_km:
 
 
 def _pressure_m(
-    section: Section, sections: Sequence[Section], logged: Trace, sector: Sector
+    section: ShutSection, sections: Sequence[ShutSection], logged: Trace, sector: Sector
 ) -> float | None:
     """As noted, or else the sector's. Its logger may be in a section that was shut earlier."""
     if section.row.pressure_m:
@@ -136,7 +138,7 @@ def _pressure_m(
 
 
 def _row(
-    section: Section, drop: Drop, pressure_m: float | None, whole: Mains, rules: StepTest
+    section: ShutSection, drop: Drop, pressure_m: float | None, whole: Mains, rules: StepTest
 ) -> Row:
     mains_km, after_m, flow_m3h = section.row.mains_km, section.row.pressure_after_m, drop.flow_m3h
     limit_ls_km = rules.search_share * whole.ls_km

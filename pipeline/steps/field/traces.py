@@ -41,7 +41,7 @@ class Traces:
 
 
 @dataclass(frozen=True)
-class Night:
+class NightOfTest:
     flow: Trace
     """Net inflow, less the logged large users."""
     pressure: Trace
@@ -81,14 +81,14 @@ def load_night(
     span_s: Span,
     usual_nights: int,
     has_steps: Callable[[Trace, Trace], object] = lambda flow, pressure: False,
-) -> Night:
+) -> NightOfTest:
     """A test's night, with the shape of the ordinary ones: those without `has_steps`."""
     require_inflow(project, sector)
     days = _ordinary_days(store, sector, clock.day, usual_nights)
     shifts_s = [clock.shift_s(day) for day in days]
     start_s, end_s = span_s
     wide_s = start_s + min([0, *shifts_s]) - 3600, end_s + max([0, *shifts_s]) + 3600
-    # With every section shut, a short spell of no flow at all is real.
+    # With every section shut, a short period of no flow at all is real.
     logged = load_traces(_with_quality(project, cut_minutes=0), store, sector, wide_s)
     flow, warnings = logged.less_large_users, []
     inflow_s = logged.inflow.known_s(*span_s)
@@ -111,7 +111,9 @@ def load_night(
             f"Fewer than {LEAST_NIGHTS} ordinary nights show how use ebbs through the night, so "
             "the result is less sure than its interval says."
         )
-    return Night(flow.overlapping(*span_s), logged.pressure.overlapping(*span_s), usual, warnings)
+    return NightOfTest(
+        flow.overlapping(*span_s), logged.pressure.overlapping(*span_s), usual, warnings
+    )
 
 
 def _ordinary_days(store: DuckDBPyConnection, sector: str, day: date, reach: int) -> list[date]:

@@ -21,7 +21,7 @@ Known = dict[str, Any]
 
 
 @dataclass
-class Plan:
+class IntakePlan:
     known: dict[str, Known]
     to_read: dict[str, Found] = field(default_factory=dict)
     reread: set[str] = field(default_factory=set)
@@ -39,9 +39,11 @@ def rules_text(name: str, settings: Settings) -> str:
 
 def make_plan(
     context: Context, found: Mapping[str, Found], match: Matcher, ids: Mapping[str, int]
-) -> Plan:
+) -> IntakePlan:
     settings, store = context.project.settings, context.store
-    plan = Plan({row["file"]: row for row in fetch_rows(store, sql("steps/ingest/known_files"))})
+    plan = IntakePlan(
+        {row["file"]: row for row in fetch_rows(store, sql("steps/ingest/known_files"))}
+    )
     plan.gone = [
         row["file_id"]
         for name, row in plan.known.items()
@@ -64,7 +66,7 @@ def make_plan(
     return plan
 
 
-def _sort_files(plan: Plan, found: Mapping[str, Found], settings: Settings) -> set[int]:
+def _sort_files(plan: IntakePlan, found: Mapping[str, Found], settings: Settings) -> set[int]:
     """Notes the new and changed files, and gives the ids of those whose rules have changed."""
     ruled_anew = set()
     common_rules = None if settings.exports else rules_text("", settings)
@@ -88,7 +90,7 @@ def _sort_files(plan: Plan, found: Mapping[str, Found], settings: Settings) -> s
 
 def _check_mappings(
     context: Context,
-    plan: Plan,
+    plan: IntakePlan,
     found: Mapping[str, Found],
     ruled_anew: set[int],
     match: Matcher,

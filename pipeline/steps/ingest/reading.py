@@ -10,12 +10,13 @@ from itertools import chain
 from pipeline.errors import UnreadableFileError
 from pipeline.project.settings.exports import ExportRule, rule_for
 from pipeline.readers.export import Export
-from pipeline.readers.read import MAX_FILE_BYTES, read_export
+from pipeline.readers.read import read_export
 from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
-from pipeline.steps.ingest.plan import Plan
+from pipeline.steps.ingest.plan import IntakePlan
 from pipeline.tabular.faults import DateOrderError
+from pipeline.tabular.limits import MAX_FILE_BYTES
 
 BATCH_BYTES = 3_000_000
 LARGE_BYTES = 30_000_000
@@ -56,7 +57,7 @@ class Parcel:
 
 
 def read_files(
-    context: Context, plan: Plan, borrowed: Mapping[str, str | None] | None = None
+    context: Context, plan: IntakePlan, borrowed: Mapping[str, str | None] | None = None
 ) -> Iterator[Delivery]:
     """The planned files; or those in `borrowed`, with the date_format that others lend them.
 
@@ -79,7 +80,7 @@ def unpack(parcels: Sequence[Parcel | Delivery]) -> list[Delivery]:
 
 
 def _pack(
-    context: Context, plan: Plan, borrowed: Mapping[str, str | None] | None, file: Found
+    context: Context, plan: IntakePlan, borrowed: Mapping[str, str | None] | None, file: Found
 ) -> Parcel | Delivery:
     if file.size_bytes > MAX_FILE_BYTES:
         reason = (

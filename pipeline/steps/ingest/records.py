@@ -106,8 +106,12 @@ def remarks(delivery: Delivery) -> Iterator[str]:
         yield f"{name} waits for the next run. {delivery.reason}"
     if export and export.unreadable_rows:
         count, lines = export.unreadable_rows, ", ".join(map(str, export.unreadable_lines[:10]))
-        rows = "1 unreadable row was" if count == 1 else f"{count:,} unreadable rows were"
-        yield f"{name}: {rows} left out, at line {lines}{' and on' if count > 10 else ''}."
+        rows = (
+            "1 unreadable row was left out"
+            if count == 1
+            else f"{count:,} unreadable rows were left out"
+        )
+        yield f"{name}: {rows}, at line {lines}{' and on' if count > 10 else ''}."
     for doubt in export.doubts if export else ():
         yield f"{name}: {doubt}"
 

@@ -7,11 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 from pipeline.errors import did_you_mean, first_few
 from pipeline.project.channels import Channel
-from pipeline.readers.export import Export, Series
-from pipeline.readers.read import interval_starts
+from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.ingest.dating import deliveries
 from pipeline.steps.ingest.inbox import let_settle, list_exports
 from pipeline.steps.ingest.mapping import (
     Matcher,
@@ -21,9 +19,34 @@ from pipeline.steps.ingest.mapping import (
     unit_contradictions,
 )
 from pipeline.steps.ingest.merge import Taken, pending_for, withdraw
-from pipeline.steps.ingest.plan import Plan, make_plan
+from pipeline.steps.ingest.plan import IntakePlan, make_plan
+from pipeline.steps.ingest.reading import Delivery, read_files
 from pipeline.steps.ingest.records import Records, note_touched, remarks
 from pipeline.steps.registers import channel_ids
+
+
+def deliveries(
+    context: Context, plan: IntakePlan, match: Matcher, records: Records
+) -> Iterator[Delivery]:
+    """Every planned file. The undated come last, in the one order that their channels have had."""
+    undated = []
+    for delivery in read_files(context, plan):
+        if delivery.status == "undated":
+            undated.append(delivery)
+        else:
+            yield delivery
+    if not undated:
+        return
+    records.flush()
+    proven = dict(context.store.execute(sql("steps/ingest/date_orders")).fetchall())
+    borrowed = {}
+    for delivery in undated:
+        channels = match(delivery.file.name, delivery.headers or {})
+        orders = {order for channel in channels for order in proven.get(channel, ())}
+        formats = delivery.formats or {}
+        borrowed[delivery.file.name] = formats.get(orders.pop()) if len(orders) == 1 else None
+    yield from read_files(context, plan, borrowed)
+
 
 MOST_NAMED = 8
 
@@ -47,7 +70,7 @@ def take_in_exports(context: Context, scope: Scope) -> Counts:
     return {"files_found": len(found), **counts}
 
 
-def _take_in(context: Context, plan: Plan, match: Matcher, ids: Mapping[str, int]) -> Counts:
+def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[str, int]) -> Counts:
     channels = {channel.channel: channel for channel in context.project.channels}
     last_id = max((known["file_id"] for known in plan.known.values()), default=0)
     records, pending = Records(context, last_id, outdated=plan.gone), pending_for(context.store)

@@ -1,8 +1,7 @@
 import pytest
 
-from flows.cli.console import Format
-from flows.cli.economic_layouts import LAYOUTS, View
-from flows.cli.economic_tables import print_summary, print_view
+from flows.cli.console import Output
+from flows.cli.economic_tables import TABLES, View, print_summary, print_view
 from pipeline.steps.context import latest_scope
 from pipeline.steps.economics import compute_economics
 
@@ -35,20 +34,21 @@ def test_the_summary_of_many_sectors_is_brief_and_leads_with_the_most_money(many
     assert listed == [f"[b]S{n}" for n in range(59, 34, -1)]
     assert "simulated" in lines[0]
     assert any(line.startswith("35 more sectors") for line in lines)
-    assert any(line.startswith("Losses are 3,570,000 m3") for line in lines)
+    assert any(line.startswith("Losses are 3,570,000") for line in lines)
     assert max(map(len, lines)) <= 80
 
 
 def test_all_sectors_are_printed_on_request_and_as_csv(many, capsys):
-    print_view(*many, View.nrr, Format.table, show_all=True)
-    print_view(*many, View.nrr, Format.csv)
+    print_view(*many, View.nrr, Output.table, show_all=True)
+    print_view(*many, View.nrr, Output.csv)
     assert capsys.readouterr().out.count("[b]S") == 120
 
 
 @pytest.mark.parametrize("view", View)
 def test_each_view_prints_within_a_terminal_and_names_only_its_own_columns(many, view, capsys):
-    print_view(*many, view, Format.table, ["[b]S07"])
+    print_view(*many, view, Output.table, ["[b]S07"])
     assert 0 < max(map(len, capsys.readouterr().out.splitlines())) <= 100
-    laid_out = {name for layout in LAYOUTS[view] for name in layout.columns}
-    derived = {"ell_change", "ell_range", "capped_interval_years", "to_do"}
+    tables = [columns for name, columns in TABLES.items() if name.partition("-")[0] == view]
+    laid_out = {name.rpartition("=")[2] for name in " ".join(tables).split()}
+    derived = {"ell_change_share", "capped_years", "to_do"}
     assert laid_out - derived <= set(many[0].view(view.value).columns)

@@ -6,7 +6,7 @@ import shutil
 import duckdb
 import pytest
 
-from flows.cli.economic_layouts import View
+from flows.cli.economic_tables import View
 from pipeline.resources import resource
 
 PUBLISHED_M3 = [13_288.54, 16_172.89, 15_745.58]
@@ -41,7 +41,7 @@ def test_guayaquil_matches_the_published_results(nightflow, copy_project):
 
 def test_the_example_prints_its_results_and_its_warning(example):
     _, done = example
-    assert "13,289" in done.stdout
+    assert "13,300" in done.stdout
     assert max(map(len, done.stdout.splitlines())) <= 100
     assert "CTC-031: rigid_km and flexible_km add up to 21.22 km" in done.stderr
 

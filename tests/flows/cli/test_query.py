@@ -3,8 +3,10 @@ import threading
 
 import pytest
 
+from flows.night import run_job
 from pipeline.errors import InputError
-from pipeline.steps.runner import Hooks, Job, run_job
+from pipeline.steps.context import Job
+from pipeline.steps.runner import Hooks
 from pipeline.store.connection import connect
 from pipeline.store.query import ask
 from tests.small_utility import demand, times, write_export, write_project

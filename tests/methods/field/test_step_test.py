@@ -6,7 +6,6 @@ import pytest
 from benchmarks.field_nights import Logger, step_night
 from benchmarks.field_tests import drops_of, score_real_nights, score_step_tests
 from pipeline.methods.field.step_test import (
-    METRES_PER_BAR,
     Closure,
     index_ls_km_bar,
     measure_drops,
@@ -15,6 +14,7 @@ from pipeline.methods.field.step_test import (
     unexplained_fall,
 )
 from pipeline.methods.field.trace import Trace
+from pipeline.methods.units import METRES_PER_BAR
 from pipeline.project.settings.field import StepTest
 
 RULES = StepTest()

@@ -63,7 +63,7 @@ def test_shuffled_late_and_overlapping_deliveries_equal_one_batch(
         update(nightly)
     batch = context_for(tmp_path)
     update(batch)
-    monkeypatch.setattr(periods, "PIECE_DAYS", 1)
+    monkeypatch.setattr(periods, "PERIOD_DAYS", 1)
     month_by_month = context_for(tmp_path)
     update(month_by_month)
 

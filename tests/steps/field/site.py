@@ -4,7 +4,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from pipeline.steps.runner import Job, run_job
+from flows.night import run_job
+from pipeline.steps.context import Job
 
 # The published step test of Guayaquil: section, l/s, km, bar, and the minute it is shut.
 SECTIONS = (

@@ -33,7 +33,7 @@ def status_of(folder, sector, day):
 def test_step_tests_are_kept_compared_and_forgotten(own_site):
     options = "--sector", "054", "--project", own_site
     table = command("step-test", published_sheet(own_site), *options).stdout
-    assert "Search D, then A" in table
+    assert "Search D, A, in that order" in table
     assert status_of(own_site, "054", TEST) == [("excluded",)]
     assert (own_site / "reports" / "field" / f"step-test-054-{TEST}.html").exists()
 
@@ -41,7 +41,7 @@ def test_step_tests_are_kept_compared_and_forgotten(own_site):
     repaired = json.loads(again.stdout)[-1]
     assert (repaired["earlier_day"], repaired["change_is_clear"]) == (str(TEST), True)
     assert repaired["change_m3h"] == pytest.approx(-3.6 * REPAIRED_LS, rel=0.01)
-    assert "D fell from" in again.stderr
+    assert "D went from" in again.stderr
 
     with pytest.raises(InputError, match=f"{TEST}, {RETEST}"):
         command("step-test", *options, "--forget")

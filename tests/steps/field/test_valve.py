@@ -2,8 +2,7 @@ import pytest
 
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings.field import Valves
-from pipeline.steps.field.valve import Duty, Valve, given_valve, size_valve
-from pipeline.steps.field.valve_flows import logged_flows
+from pipeline.steps.field.valve import Duty, Valve, given_valve, logged_flows, size_valve
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from pipeline.methods.economics.due import years_to_lose, years_to_peak
+from pipeline.methods.economics.budget import years_to_lose, years_to_peak
 
 # A survey costs 5,000 m3 and leakage rises by 10,000 a year, so the economic interval is 1 year.
 SURVEY_M3, RATE = 5000, 10_000
