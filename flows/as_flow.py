@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Any
 
 import duckdb
@@ -97,11 +98,13 @@ def call_as_flow(body: Callable[[], Outcome], run: Run) -> Outcome:
 
 def call_as_task(step: Callable[[Run], Result], run: Run) -> Result:
     """Called, not submitted: a step must stay in the thread that holds the store."""
-    wait_s = run.settings.schedule.retry_seconds
+    wait_s, tries = run.settings.schedule.retry_seconds, count(1)
 
     def is_worth_retrying(task: object, task_run: object, state: State[Any]) -> bool:
         if worth := may_pass(state.data):
-            run.hooks.notify(f"{state.data} It is tried again in {wait_s:g} s.")
+            run.hooks.notify(
+                f"{state.data} Retry {next(tries)} of {run.retries} is in {wait_s:g} s."
+            )
         return worth
 
     return task(

@@ -33,10 +33,11 @@ def night(run: Run, first: First = None) -> Outcome:
             reopen(run)
         if command != "ell":
             daily(run)
+            alarms(run)
             if command == "backfill":
                 history(run)
             nrr(run)
-            alarms(run)
+            floors(run)
         economics(run)
         parquet(run)
         if run.job.writes_pages:
@@ -112,6 +113,13 @@ def alarms(run: Run) -> None:
     from pipeline.steps.alarms import raise_alarms
 
     run.step("alarms", raise_alarms)
+
+
+@task
+def floors(run: Run) -> None:
+    from pipeline.steps.floors import find_floors
+
+    run.step("floors", find_floors)
 
 
 @task

@@ -84,7 +84,10 @@ def night_flows(
         pl.DataFrame(columns, nan_to_null=True)
         .select(pl.lit(None, pl.String).alias("sector"), pl.all())
         .with_columns(
-            pl.col("mnf_at").dt.convert_time_zone(timezone), pl.col(pl.String).replace("", None)
+            pl.col("mnf_at").dt.convert_time_zone(timezone),
+            pl.col(pl.String).replace("", None),
+            estimated_use_m3h=pl.when(pl.col("status") == "ok").then("night_use_m3h"),
+            estimated_leak_m3="leak_m3",  # Night use is given, and a given value stands.
         )
     )
 

@@ -1,20 +1,25 @@
 """A sector's daily series, and the robust filters that the rate of rise and the alarms share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import TypeVar
 
 import numpy as np
 
 from pipeline.methods.units import Floats, Mask
 
+Item = TypeVar("Item")
 MAD_TO_SD = 1.4826
 """The standard deviation of normal noise, over its median absolute deviation."""
 
 
 @dataclass(frozen=True, order=True)
 class Works:
-    """A logged survey, repair, burst or pressure_change. Days count from the series' first."""
+    """A logged survey, repair, burst, pressure_change or register_change.
+
+    Days count from the series' first.
+    """
 
     kind: str
     first: int
@@ -38,6 +43,9 @@ class Nights:
     night_pressure_m: Floats
     n1: float = 1.0
     works: Sequence[Works] = ()
+    shared_rise: Floats | None = None
+    """By what share the night flows of the whole utility stood above those of the weeks before."""
+    holidays: Collection[date] = ()
 
     def day(self, number: int) -> date:
         return self.first_day + timedelta(days=int(number))
@@ -64,3 +72,10 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
     """The start and the exclusive end of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def keep(values: list[Item], value: Item, most: int) -> None:
+    """Append, and forget the oldest beyond `most`."""
+    values.append(value)
+    if len(values) > most:
+        del values[0]

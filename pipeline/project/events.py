@@ -16,9 +16,23 @@ from pydantic import (
 from pipeline.tabular.names import words
 from pipeline.tabular.records import Record
 
-EventKind = Literal["survey", "burst", "repair", "pressure_change", "exclude", "override"]
+EventKind = Literal[
+    "survey",
+    "burst",
+    "repair",
+    "pressure_change",
+    "exclude",
+    "override",
+    "acknowledged",
+    "leak_found",
+    "not_a_leak",
+]
+VERDICTS = ("acknowledged", "leak_found", "not_a_leak")
+"""The kinds that answer an alarm."""
 Asset = Literal["mains", "service"]
 LeakSize = Literal["small", "medium", "large"]
+WHOLE_SURVEY_SHARE = 0.8
+"""Surveys that cover this share of the mains count as one of the whole sector."""
 
 # What users also write for each code, in English and Spanish. Fittings count with their mains.
 OTHER_WORDS = {
@@ -28,6 +42,9 @@ OTHER_WORDS = {
         "repair": "reparacion",
         "pressure_change": "pressure change, cambio de presion",
         "exclude": "excluded, excluir, excluido",
+        "acknowledged": "enterado, vista",
+        "leak_found": "fuga encontrada",
+        "not_a_leak": "no es fuga",
     },
     "asset": {
         "mains": "main, valve, hydrant, red, tuberia, matriz, valvula, hidrante",

@@ -117,6 +117,7 @@ class Sector(Record):
     )
     crew: str | None = Field(None, description="The crew of [costs.crews] that surveys it.")
 
+    zone: str | None = Field(None, description="Its zone, or a path of zones such as North/Hill.")
     model: str | None = Field(None, description="Its EPANET model, relative to the project.")
     critical_point: str | None = Field(
         None, description="The channel that logs pressure at the critical point."

@@ -81,8 +81,7 @@ def _tags(sector: Row, troubled: set[str]) -> list[str]:
 
 
 def _bands(content: Content, words: Language) -> list[Row]:
-    limits = content.settings.indicators
-    edges = limits.high_income_bands if limits.income == "high" else limits.other_bands
+    edges = content.settings.indicators.bands
     low, middle, high = (f"{edge:g}".replace(".", words.decimal_mark) for edge in edges)
     spans = {"A": f"< {low}", "B": f"{low}–{middle}", "C": f"{middle}–{high}", "D": f"≥ {high}"}
     rows = []

@@ -17,6 +17,7 @@ from pipeline.methods.alarms.alarm import Alarm, AlarmRules
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.methods.nights import Nights
 from pipeline.resources import sql
+from pipeline.steps.alarm_context import Surroundings, label_alarms, load_surroundings
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import Window, in_parts, load_nights, logged_works, n1_by_sector
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
@@ -71,13 +72,14 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
         return {}
     store, save_on = context.store, scope.as_of - UNSETTLED
     rules = context.project.settings.alarms.rules()
-    plans = _plans(context, scope, save_on, rules)
+    around = load_surroundings(context.project, store, scope.as_of)
+    plans = _plans(context, scope, save_on, rules, around)
     marks = {name: plans[name].fingerprint if name in plans else "" for name in scope.sectors}
     changed = changed_sectors(store, "alarms", marks)
     due = [plans[name] for name in changed if name in plans]
     _forget(store, changed, plans)
     parts = in_parts(due, SECTORS_PER_BATCH)
-    batches = (list(_tasks(store, part, save_on, rules)) for part in parts)
+    batches = (list(_tasks(store, part, save_on, rules, around)) for part in parts)
     with context.progress("Looking for bursts", len(due)) as advance:
         for part, results in zip(
             parts, context.spread(watch_batch, batches, len(parts)), strict=True
@@ -90,6 +92,7 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
             _save(store, part, results, save_on)
             advance(len(part))
     remember(store, "alarms", marks)
+    label_alarms(context.project, store, around)
     store.execute(PRICE, [list(plans), [context.project.water_cost_per_m3(name) for name in plans]])
     (count,) = store.execute("SELECT count(*) FROM alarms WHERE cleared_on IS NULL").fetchall()[0]
     return {"open_alarms": count}
@@ -123,7 +126,7 @@ def _row(alarm: Alarm) -> Row:
 
 
 def _plans(
-    context: Context, scope: Scope, save_on: date, rules: AlarmRules
+    context: Context, scope: Scope, save_on: date, rules: AlarmRules, around: Surroundings
 ) -> dict[str, Resumption]:
     """For each sector that has usable nights."""
     project, n1 = context.project, n1_by_sector(context.store)
@@ -133,10 +136,12 @@ def _plans(
         for row in fetch_rows(context.store, sql("steps/alarm_checksums"), limits)
     }
 
+    mark_around = cache(around.mark)
+
     def mark(name: str, day: date, checksum: int | None) -> str:
         works = logged_works(project, name, day, day)
-        changes = [job for job in works if job.kind == "pressure_change"]
-        return fingerprint(day, checksum, changes, n1[name], rules)
+        changes = [job for job in works if job.kind.endswith("_change")]
+        return fingerprint(day, checksum, changes, n1[name], rules, mark_around(day))
 
     plans = {}
     for name in scope.sectors:
@@ -166,12 +171,16 @@ def _forget(store: DuckDBPyConnection, sectors: list[str], plans: Mapping[str, R
 
 
 def _tasks(
-    store: DuckDBPyConnection, plans: Sequence[Resumption], save_on: date, rules: AlarmRules
+    store: DuckDBPyConnection,
+    plans: Sequence[Resumption],
+    save_on: date,
+    rules: AlarmRules,
+    around: Surroundings,
 ) -> Iterator[AlarmTask]:
     periods = [plan.period for plan in plans]
     saved = dict(store.execute(SAVED, [[period.sector for period in periods]]).fetchall())
     for period, nights in zip(periods, load_nights(store, periods), strict=True):
-        yield AlarmTask(nights, saved.get(period.sector), save_on, rules)
+        yield AlarmTask(around.around(nights), saved.get(period.sector), save_on, rules)
 
 
 def _save(

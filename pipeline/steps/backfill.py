@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from pipeline.methods.night_flow.calendar import month_end
 from pipeline.steps.context import Context, Counts, Job, Scope, no_progress
 from pipeline.steps.economics import compute_economics
+from pipeline.steps.floors import find_floors
 from pipeline.steps.nrr import fit_nrr
 
 REOPEN = """
@@ -21,7 +22,7 @@ REOPEN = """
 """
 NEEDS_PEERS = """
     SELECT count(*) FROM internal.nrr_history
-    WHERE as_of = ? AND coalesce(method, 'peers') = 'peers'
+    WHERE as_of = ? AND coalesce(own_weight, 0) < 0.92
         AND sector IN (SELECT unnest(?::VARCHAR[]))
 """
 
@@ -64,6 +65,7 @@ def month_ends(first: date, last: date) -> Iterator[date]:
 def _rebuild_month(context: Context, as_of: date, sectors: Sequence[str]) -> None:
     scope = Scope(as_of, sectors, is_latest=False)
     fit_nrr(context, scope)
+    find_floors(context, scope)
     compute_economics(context, scope)
     others = sorted(context.project.sectors.keys() - set(sectors))
     if others and context.store.execute(NEEDS_PEERS, [as_of, list(sectors)]).fetchall()[0][0]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import inf
 from typing import TypeVar
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.methods.nights import Nights, Works
+from pipeline.project.events import WHOLE_SURVEY_SHARE, Event
 from pipeline.project.folder import Project
 from pipeline.resources import sql
 from pipeline.store.tables import arrays_by_sector
@@ -44,12 +46,23 @@ def n1_by_sector(store: DuckDBPyConnection) -> dict[str, float]:
 
 def logged_works(project: Project, sector: str, first_day: date, last_day: date) -> list[Works]:
     """The events that had begun by the last day. One with many rows, a find each, counts once."""
+    mains_km = project.sectors[sector].mains_km or 0
     works = {
-        Works(event.kind, (event.first_day - first_day).days, (event.last_day - first_day).days)
+        Works(
+            _kind(event, mains_km),
+            (event.first_day - first_day).days,
+            (event.last_day - first_day).days,
+        )
         for event in project.events[sector]
         if event.kind in WORKS and event.first_day <= last_day
     }
     return sorted(works)
+
+
+def _kind(event: Event, mains_km: float) -> str:
+    """A survey of a small part mends no more than a repair does."""
+    is_part = (event.surveyed_km or inf) < WHOLE_SURVEY_SHARE * mains_km
+    return "repair" if event.kind == "survey" and is_part else event.kind
 
 
 def load_nights(store: DuckDBPyConnection, periods: Sequence[Window]) -> Iterator[Nights]:

@@ -3,9 +3,11 @@
 WITH nights AS (
     SELECT
         sector, day,
-        hash(hash(day, mnf_m3h, night_leak_m3h, large_users_m3h, ndf_h, night_pressure_m)) AS mark
+        hash(hash(
+            day, mnf_m3h, night_leak_m3h, large_users_m3h, ndf_h, night_pressure_m, inflow_m3
+        )) AS mark
     FROM internal.daily
-    WHERE status = 'ok' AND day <= $as_of
+    WHERE status IN ('ok', 'missing_data') AND night_leak_m3h IS NOT NULL AND day <= $as_of
 )
 SELECT
     sector,

@@ -8,7 +8,9 @@ SELECT
     sum(survey_cost / survey_interval_years) AS survey_budget,
     sum(planned_budget) AS planned_budget,
     sum(planned_crew_days) AS planned_crew_days,
-    sum(cap_cost_money) AS cap_cost_money
+    sum(cap_cost_money) AS cap_cost_money,
+    sum(by_surveys_m3) AS by_surveys_m3,
+    sum(by_other_means_m3) AS by_other_means_m3
 FROM internal.plan;
 COMMENT ON VIEW utility_plan IS 'One row: the plan of the whole utility. Volumes and money are per year.';
 COMMENT ON COLUMN utility_plan.sectors_compared IS 'The sectors that have both current losses and an ELL. The volumes are theirs alone.';

@@ -281,7 +281,7 @@ def test_the_flow_gives_the_same_tables_with_a_task_a_step(
             """SELECT t.name, t.state_name FROM task_run AS t JOIN flow_run AS f
             ON f.id = t.flow_run_id WHERE f.deployment_id IS NULL ORDER BY t.start_time"""
         ).fetchall()
-    names = "open_store registers ingest n1 daily nrr alarms economics parquet publish"
+    names = "open_store registers ingest n1 daily alarms nrr floors economics parquet publish"
     steps = [(name, "Completed") for name in names.split()]
     assert [(name.rpartition("-")[0], state) for name, state in tasks] == steps
 

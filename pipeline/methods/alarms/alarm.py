@@ -1,6 +1,7 @@
 """What the two kinds of alarm share. Days are ordinals, as of `date.toordinal`."""
 
 from dataclasses import dataclass
+from math import nan
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ class Night:
     ndf_h: float
     doubt: float
     """The share of the flow that a recent change of logged pressure could explain."""
+    day_gap: float = nan
+    """By how much more the whole day rose than the night. A leak lifts them alike."""
+    day_gap_sd: float = nan
+    day_weight: float = 0
+    """The part of that gap which `flow` includes."""
+    shared_rise: float = 0
 
 
 @dataclass
@@ -39,14 +46,8 @@ class Alarm:
     lost_m3: float = 0
     cleared_on: int | None = None
     cleared_by: str | None = None
+    confidence: str | None = None
 
     def cleared(self, day: int, cause: str) -> "Alarm":
         self.cleared_on, self.cleared_by = day, cause
         return self
-
-
-def keep(values: list[float], value: float, most: int) -> None:
-    """Append, and forget the oldest beyond `most`."""
-    values.append(value)
-    if len(values) > most:
-        del values[0]

@@ -1,10 +1,14 @@
 """Bursts: nights in a row that stand well above those before them."""
 
 from dataclasses import dataclass, field
+from math import isnan, sqrt
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep
+import numpy as np
+
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night
 from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
-from pipeline.methods.nights import median
+from pipeline.methods.alarms.whole_day import day_disagrees
+from pipeline.methods.nights import keep, median
 
 BASELINE_NIGHTS = 9
 _RECENT_NIGHTS = 2 * BASELINE_NIGHTS
@@ -18,6 +22,15 @@ _SAME_LEVEL_DEVIATIONS = 2
 _DIP_SHARE = 0.5
 """Under this share of the low flow, a dip was more likely a repair, and the rise is a burst."""
 _RETURNED_SHARE = 0.4
+_SURE_SOONER = 1.15
+"""Under so many times the least burst, a rise must last a fourth night."""
+_MOSTLY_GONE = 0.65
+"""A burst is over once a week of nights has only this share of its rise left."""
+_FIRST_MORNING = (0.75, 12)
+"""A rise of this share of the night flow, and so many deviations, is raised after one night."""
+_SLOW_NIGHTS, _SLOW_WINDOW = 5, 35
+_SLOW_SHARE = 0.25
+"""A rise over weeks is a burst from this share of the night flow before it."""
 
 
 @dataclass
@@ -29,6 +42,7 @@ class Burst:
     rises: list[float]
     """Its first nights, above the baseline."""
     counted_to: int
+    latest: list[float] = field(default_factory=list)
 
     @property
     def size(self) -> float:
@@ -46,6 +60,10 @@ class Bursts:
     low_night: Night | None = None
     """Last night, if it looked like the end of a burst."""
     running: list[Burst] = field(default_factory=list)
+    latest: list[Night] = field(default_factory=list)
+    """The nights since the last burst or change of level, to see a slower rise."""
+    highest_draw: float = 0
+    """The largest rise that was no burst. It fades over a year."""
 
     def see(self, night: Night, habits: WeeklyPattern, rules: AlarmRules) -> list[Alarm]:
         """Take in a night, and give the alarms that it cleared."""
@@ -56,6 +74,11 @@ class Bursts:
         cleared = self._follow(night, baseline, rules) if self.running else []
         if not cleared and self.low_night is None:
             self._suspect(night, baseline, habits, rules)
+        keep(self.latest, night, _SLOW_WINDOW)
+        if cleared or self.running:
+            self.latest = []
+        elif len(self.latest) >= _SLOW_WINDOW // 2 and not self.suspects:
+            self._watch_slow_rise(habits, rules)
         return cleared
 
     def baseline(self) -> float:
@@ -64,7 +87,7 @@ class Bursts:
     def shift(self, by: float) -> None:
         """Move all that is remembered to a new level, which is no burst and no repair."""
         self.recent = [flow + by for flow in self.recent]
-        self.suspects, self.low_night = [], None
+        self.suspects, self.low_night, self.latest = [], None, []
         for burst in self.running:
             burst.baseline += by
 
@@ -72,12 +95,14 @@ class Bursts:
         self, night: Night, baseline: float, habits: WeeklyPattern, rules: AlarmRules
     ) -> None:
         least = max(rules.min_flow_m3h, (rules.burst_share + night.doubt) * abs(baseline))
-        rise = night.flow - baseline
+        rise = night.flow - baseline * (1 + night.shared_rise)
+        self.highest_draw *= 1 - 1 / 365
         if rise > _SUSPECT_SHARE * least and not self.suspects:
             self.scatter = habits.scatter()
         least = max(least, rules.burst_deviations * self.scatter)
         if rise <= _SUSPECT_SHARE * least:
             for ordinary in (*self.suspects, night):
+                self.highest_draw = max(self.highest_draw, ordinary.flow - baseline)
                 keep(self.recent, ordinary.flow, _RECENT_NIGHTS)
             self.suspects = []
             return
@@ -92,14 +117,42 @@ class Bursts:
         is_lasting = (
             len(rises) >= 3
             and median(rises[-3:]) > least
+            and (len(rises) > 3 or median(rises) > _SURE_SOONER * least)
             and min(rises[-3:]) > _STEADY_RATIO * median(rises[-3:])
         )
-        if (is_clear or is_lasting) and self._ends_a_dip(baseline, median(rises)):
+        share, deviations = _FIRST_MORNING
+        is_large = habits.knows_the_week and rise > max(
+            least + share * abs(baseline), deviations * self.scatter, 1.25 * self.highest_draw
+        )
+        # Until its day is over the night must speak alone. A draw of one night leaves the day low.
+        is_large = is_large and not night.day_gap < -0.3 * rise
+        is_burst = (is_clear or is_lasting or is_large) and not day_disagrees(
+            self.suspects[-3:], median(rises)
+        )
+        if is_burst and self._ends_a_dip(baseline, median(rises)):
             self.recent, self.suspects = [baseline + median(rises)] * BASELINE_NIGHTS, []
-        elif is_clear or is_lasting:
+        elif is_burst:
             self._raise(baseline, rises)
         elif len(rises) >= 3:
             keep(self.recent, self.suspects.pop(0).flow, _RECENT_NIGHTS)
+
+    def _watch_slow_rise(self, habits: WeeklyPattern, rules: AlarmRules) -> None:
+        """A burst that opens over days is never far above the nights just before it."""
+        before, last = self.latest[: 3 * len(self.latest) // 7], self.latest[-_SLOW_NIGHTS:]
+        baseline = median([night.flow for night in before])
+        rises = [night.flow - baseline * (1 + night.shared_rise) for night in last]
+        doubt = max(night.doubt for night in self.latest)
+        least = max(rules.min_flow_m3h, (_SLOW_SHARE + doubt) * abs(baseline))
+        if median(rises) < least or min(rises) < _STEADY_RATIO * median(rises):
+            return
+        self.scatter = habits.scatter()
+        gaps = [night.day_gap for night in self.latest[len(before) :] if not isnan(night.day_gap)]
+        # Each gap is measured from the fortnight before it, so their sum is a week's times the
+        # whole.
+        is_use = abs(sum(gaps)) / 7 > max(median(rises), 2 * np.nan_to_num(last[-1].day_gap_sd))
+        if min(rises) > rules.burst_deviations * self.scatter and not is_use:
+            self.suspects, self.recent = last, [baseline] * BASELINE_NIGHTS
+            self._raise(baseline, rises)
 
     def _ends_a_dip(self, baseline: float, rise: float) -> bool:
         """Whether the flow is only back where it was, as when a valve is opened again."""
@@ -117,6 +170,7 @@ class Bursts:
             flow_m3h=size * last.scale,
             baseline_m3h=(baseline - first.use_m3h) * last.scale,
             lost_m3=size * last.scale * last.ndf_h * (last.day - first.day + 1),
+            confidence=_confidence(rises, self.scatter),
         )
         self.running.append(Burst(alarm, baseline, rises, last.day))
         self.recent = [flow + size for flow in self.recent]
@@ -140,6 +194,15 @@ class Bursts:
         is_young = night.day - newest.alarm.started_on < 2 * _SIZING_NIGHTS
         if is_young and len(newest.rises) < _SIZING_NIGHTS and not self.suspects:
             newest.rises.append(night.flow - newest.baseline)
+            newest.alarm.confidence = _confidence(newest.rises, self.scatter)
+        elif len(self.running) == 1 and not self.suspects:
+            keep(newest.latest, night.flow, _SIZING_NIGHTS)
+            flow = median(newest.latest)
+            if (
+                len(newest.latest) == _SIZING_NIGHTS
+                and flow < newest.baseline + _MOSTLY_GONE * newest.size
+            ):
+                return self._clear([newest], night.day, flow, flow)
         outlasted = []
         for burst in self.running:
             alarm = burst.alarm
@@ -179,3 +242,9 @@ class Bursts:
         ]
         self.low_night = None
         return [burst.alarm for burst in ended]
+
+
+def _confidence(rises: list[float], scatter: float) -> str:
+    """By how many nights have shown it, and how far they stand out."""
+    deviations = median(rises) * sqrt(len(rises)) / max(scatter, 1e-9)
+    return "high" if len(rises) >= 3 and deviations > 12 else "medium" if deviations > 7 else "low"

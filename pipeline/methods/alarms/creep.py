@@ -74,7 +74,15 @@ class Creep:
         elif min(lasting, self.above) > least and lasting > _DEVIATIONS * habits.scatter():
             baseline_m3h = (self.base - night.use_m3h) * night.scale
             started = min(self.rising_since, night.day)
-            self.alarm = Alarm("creep", started, night.day, flow_m3h, baseline_m3h, self.lost_m3)
+            self.alarm = Alarm(
+                "creep",
+                started,
+                night.day,
+                flow_m3h,
+                baseline_m3h,
+                self.lost_m3,
+                confidence="medium",
+            )
         return []
 
     def _repaired_to(self, creep: float, habits: WeeklyPattern) -> float | None:

@@ -5,11 +5,12 @@ from math import isnan, log
 
 import numpy as np
 
-from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night, keep
+from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night
 from pipeline.methods.alarms.bursts import BASELINE_NIGHTS, Bursts
 from pipeline.methods.alarms.creep import Creep
 from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
-from pipeline.methods.nights import Nights, median
+from pipeline.methods.alarms.whole_day import WholeDay
+from pipeline.methods.nights import Nights, keep, median
 
 _N1_DOUBT = 0.6
 _FALL_DOUBT = 1.2
@@ -17,6 +18,8 @@ _FALL_DOUBT = 1.2
 _STALE_DAYS = 21
 """After so long a gap, nobody can say that a rise was sudden."""
 _SETTLING_NIGHTS = 3
+_HOLIDAY_FACTOR = 2.5
+"""A holiday's night is passed over, unless it is so many times the usual flow."""
 
 
 @dataclass
@@ -31,7 +34,10 @@ class Watch:
     """The first night pressure that was logged. Flows are compared as they would be at it."""
     pressures_m: list[float] = field(default_factory=list)
     settling: list[float] | None = None
-    """The flows since a change of pressure that no logger measured."""
+    """The flows since a change of pressure that no logger measured, or of the register."""
+    whole_day: WholeDay = field(default_factory=WholeDay)
+    flows: WeeklyPattern = field(default_factory=WeeklyPattern)
+    """The scatter of night and day together."""
 
     @property
     def open_alarms(self) -> list[Alarm]:
@@ -45,26 +51,60 @@ def watch_nights(
     """Advance over the days from `start` to before `end`, and give the alarms that cleared."""
     first = nights.first_day.toordinal()
     changes = [
-        (first + works.first, first + works.last + 1)
+        (first + works.first, first + works.last + 1, works.kind)
         for works in nights.works
-        if works.kind == "pressure_change"
+        if works.kind in ("pressure_change", "register_change")
     ]
     usable = np.flatnonzero(np.isfinite(nights.mnf_m3h + nights.night_leak_m3h)[start:end]) + start
-    columns = (nights.mnf_m3h, nights.night_leak_m3h, nights.ndf_h, nights.night_pressure_m)
+    shared = np.zeros(len(nights.mnf_m3h)) if nights.shared_rise is None else nights.shared_rise
+    columns = (
+        nights.mnf_m3h,
+        nights.night_leak_m3h,
+        nights.ndf_h,
+        nights.night_pressure_m,
+        nights.inflow_m3,
+        shared,
+    )
+    holidays = {day.toordinal() for day in nights.holidays}
     cleared = []
-    for day, mnf_m3h, leak_m3h, ndf_h, pressure_m in zip(
+    for day, mnf_m3h, leak_m3h, ndf_h, pressure_m, inflow_m3, shared_rise in zip(
         (first + usable).tolist(), *(column[usable].tolist() for column in columns), strict=True
     ):
         previous = watch.last_day or day - 1
-        if not pressure_m > 0 and any(begin <= day and previous < done for begin, done in changes):
-            watch.settling = []
+        changed = [kind for begin, done, kind in changes if begin <= day and previous < done]
+        if "register_change" in changed or (changed and not pressure_m > 0):
+            watch.settling, watch.whole_day.gaps = [], []
         if day - previous > _STALE_DAYS and not watch.bursts.running:
             watch.bursts = Bursts()
         watch.last_day = day
         scale, doubt = _pressure_effect(watch, pressure_m, nights.n1)
         use_m3h = mnf_m3h - leak_m3h
-        flow = watch.habits.ordinary(day, use_m3h + leak_m3h / scale)
-        night = Night(day, flow, use_m3h, scale, 24 if isnan(ndf_h) else ndf_h, doubt)
+        flow, ndf_h = use_m3h + leak_m3h / scale, 24 if isnan(ndf_h) else ndf_h
+        if (
+            day in holidays
+            and watch.bursts.recent
+            and flow < _HOLIDAY_FACTOR * watch.bursts.baseline()
+        ):
+            continue
+        night = Night(
+            day,
+            watch.habits.ordinary(day, flow),
+            use_m3h,
+            scale,
+            ndf_h,
+            doubt,
+            shared_rise=shared_rise,
+        )
+        if not isnan(inflow_m3):
+            watch.whole_day.see(
+                night, (inflow_m3 - leak_m3h * ndf_h) / 24 + leak_m3h / scale, watch.habits
+            )
+            if watch.whole_day.unlike:
+                if len(watch.whole_day.unlike) == _SETTLING_NIGHTS:
+                    watch.whole_day.accept_pattern()
+                    watch.settling = []
+                continue
+        watch.flows.learn(day, night.flow)
         cleared += _see(watch, night, rules)
     return cleared
 
@@ -94,8 +134,8 @@ def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
             watch.creep.shift(change)
             watch.settling = None
         return []
-    cleared = bursts.see(night, watch.habits, rules)
+    cleared = bursts.see(night, watch.flows, rules)
     if bursts.suspects or bursts.low_night:
         return cleared
     hidden = night.flow - sum(burst.size for burst in bursts.running)
-    return cleared + watch.creep.see(night, hidden, watch.habits, rules)
+    return cleared + watch.creep.see(night, hidden, watch.flows, rules)

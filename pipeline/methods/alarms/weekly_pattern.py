@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.methods.alarms.alarm import keep
-from pipeline.methods.nights import median
+from pipeline.methods.nights import keep, median
 
 _WEEKS = 9
 _SCATTER_NIGHTS = 42
@@ -28,6 +27,11 @@ class WeeklyPattern:
         past = self.above_week[day % 7]
         # One or two past nights may be a draw, so they are drawn towards no effect.
         adjusted = flow - median(past if len(past) > 2 else [0, 0, *past][-3:])
+        self.learn(day, flow, adjusted)
+        return adjusted
+
+    def learn(self, day: int, flow: float, adjusted: float | None = None) -> None:
+        adjusted = flow if adjusted is None else adjusted
         if self.previous is not None:
             keep(self.changes, abs(adjusted - self.previous), _SCATTER_NIGHTS)
         self.previous = adjusted
@@ -36,7 +40,6 @@ class WeeklyPattern:
         if len(self.last_flows) == 7:
             above = self.last_flows[3] - sorted(self.last_flows)[3]
             keep(self.above_week[self.last_days[0] % 7], above, _WEEKS)
-        return adjusted
 
     @property
     def knows_the_week(self) -> bool:

@@ -29,6 +29,9 @@ _GAP_DISCOUNT = 2.6
 _TRIAL_SHARE = 0.7
 """Findings hide each other, so one is tried at this share of its price."""
 _DAYS_PER_FINDING = 30
+_MOST_DOUBTED = 2
+_DOUBT = 8
+"""A model that costs so much more has 1/e of the weight. It would be 2 if the noise were normal."""
 _SURE = 3
 """A finding worth so many times its price is not questioned."""
 
@@ -152,3 +155,51 @@ def _with_season(model: Model, rules: NrrRules) -> Model:
         if (trial.fit.coefficients[1 : 1 + len(trial.seasons)] > 0).all():
             trials.append(trial)
     return min(trials, key=lambda trial: _cost(trial, rules))
+
+
+def averaged_slope(model: Model, rules: NrrRules) -> tuple[float, float]:
+    """What averaging over plausible models adds to the slope, and the standard error it gives.
+
+    One night can tip a borderline repair in or out, or turn a slow sway of use into leaks. So
+    the models on both sides of each such choice count, by how well they account for the days.
+    """
+    t = model.series.t
+    sets = [model.breaks]
+    scores = model.steps / model.fit.errors[1 + len(model.seasons) :]
+    worths = {
+        change: score**2 / _price(change, t, rules)
+        for change, score in zip(model.breaks, scores, strict=True)
+        if change.is_found
+    }
+    for weak in sorted(worths, key=worths.__getitem__)[:_MOST_DOUBTED]:
+        if worths[weak] < _SURE:
+            sets.append(tuple(change for change in sets[-1] if change != weak))
+    options = _options(model, rules)
+    columns = Model(model.series, tuple(options), model.shapes).columns[:, 1:]
+    gains = (
+        dict(zip(options, model.series.scores([model.fit], columns)[0], strict=True))
+        if options
+        else {}
+    )
+    for sign in (-1, 1):
+        alike = [change for change in options if _sign(change) == sign and sign * gains[change] > 2]
+        if alike:
+            sets.append((*model.breaks, max(alike, key=lambda change: abs(gains[change]))))
+
+    everywhere = model.series.neighbours()
+    models = [
+        replace(model, series=series, breaks=breaks) for breaks in sets for series in everywhere
+    ]
+    costs = np.array([_cost(each, rules) for each in models])
+    weights = np.exp((costs.min() - costs) / _DOUBT)
+    slopes = np.array([_slope(each) for each in models])
+    mean = np.average(slopes, weights=weights)
+    errors = np.array([each.fit.errors[0] for each in models])
+    variance = np.average(errors**2 + (slopes - mean) ** 2, weights=weights)
+    return float(mean - _slope(model)), float(np.sqrt(variance))
+
+
+def _slope(model: Model) -> float:
+    """With the jumps, which are leaks too."""
+    jumps = model.steps @ [change.cause == JUMP for change in model.breaks]
+    return float(model.fit.coefficients[0] + jumps / np.ptp(model.series.t))

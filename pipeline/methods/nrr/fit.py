@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.methods.nights import Nights, median
 from pipeline.methods.nrr import logbook
-from pipeline.methods.nrr.changepoints import search
+from pipeline.methods.nrr.changepoints import averaged_slope, search
 from pipeline.methods.nrr.model import Model
 from pipeline.methods.nrr.noise import scatter
 from pipeline.methods.nrr.pressure import pressure_factors, pressure_steps
@@ -127,7 +127,9 @@ def _unseen_season(used: Ints, use_m3: float) -> float:
 def _rate(sawtooth: Sawtooth, doubt: float, connections: int | None, rules: NrrRules) -> Rate:
     """`doubt` is a standard error of the slope that the regression cannot see."""
     reach = reaches(hypot(sawtooth.steady_error, doubt), sawtooth.jump_slopes)
-    return judge(sawtooth.slope, reach, median(sawtooth.level_m3), connections, rules)
+    return judge(
+        sawtooth.slope + sawtooth.shift, reach, median(sawtooth.level_m3), connections, rules
+    )
 
 
 def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: NrrRules) -> Fit:
@@ -148,6 +150,9 @@ def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: N
         reason = "Too few days lie in stretches of a week or more between repairs."
         return replace(fit, rate=replace(rate, reason=reason), used=days.t[:0])
     sawtooth = fit_sawtooth(model, layout, shapes)
+    shift, error = averaged_slope(model, rules)
+    widening = error / float(model.fit.errors[0])
+    sawtooth = replace(sawtooth, shift=shift, steady_error=sawtooth.steady_error * widening)
     left_out[sawtooth.used] = None
     for stretch in sawtooth.stretches:
         since = np.arange(stretch.last - stretch.first + 1)

@@ -153,6 +153,17 @@ class LocalLevel:
                 least, best = deviance, trial
         return best
 
+    def neighbours(self) -> list["LocalLevel"]:
+        """The series itself, and with fewer lumps, more lumps, and another memory."""
+        lumps, sway, memory = self.lumpiness, self.sway, self.memory
+        other = _MEMORIES[0] if memory > _MEMORIES[0] else _MEMORIES[1]
+        choices = [
+            (lumps / _STEP**2, sway * 1.3, memory),
+            (lumps * _STEP**2, sway / 1.3, memory),
+            (lumps * _STEP ** (1 if other < memory else -1), sway, other),
+        ]
+        return [self, *(LocalLevel(self.t, self.y, self.scatter, *choice) for choice in choices)]
+
     def _climb(self, columns: Floats) -> tuple[float, "LocalLevel"]:
         fresh = _fresh(np.column_stack([columns, self.changes]), self.memory)
         best = start = (self.lumpiness, self.sway)

@@ -75,6 +75,8 @@ class Sawtooth:
     """On the days used: the leakage itself, which wanders about the line as leaks arrive."""
     season_m3: Floats
     """On all days."""
+    shift: float = 0
+    """What averaging over other plausible breaks adds to the slope."""
 
     def base(self) -> Base:
         last = next(s for s in reversed(self.stretches) if s.opened_by in (*REPAIRS, "first_day"))

@@ -11,7 +11,7 @@ from pipeline.project.settings.night import NightSettings, Quality
 from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
-from pipeline.project.settings.section import Section, ZoneName
+from pipeline.project.settings.section import CountryCode, Section, ZoneName
 
 
 class Store(Section):
@@ -33,6 +33,9 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     currency: str = Field("EUR", description="The currency of all costs.")
     language: Literal["en", "es"] = Field(
         "en", description="The language of the reports, the terminal and notifications."
+    )
+    country: CountryCode | None = Field(
+        None, description="Whose public holidays apply, as in ES or ES-MD."
     )
     simulated: bool = Field(False, description="Marks every result as made from simulated data.")
     night: NightSettings = NightSettings()

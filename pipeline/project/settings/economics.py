@@ -85,6 +85,12 @@ class Surveys(Section):
         (0.15, 1, 5), description="The flow of a small, a medium and a large leak on a main."
     )
     service_classes_m3h: FlowClasses = Field((0.15, 1, 5), description="Likewise, on a service.")
+    found_share: float = Field(
+        0.8,
+        ge=0.1,
+        le=1,
+        description="Of the hidden leaks, what a survey finds until logged ones show it.",
+    )
     years_before_first: PositiveFloat = Field(
         2, description="How long the leaks that a sector's first survey finds took to gather."
     )
@@ -100,6 +106,10 @@ class ReportedBursts(Section):
     mains_run_days: PositiveFloat = Field(3, description="From its start to its repair.")
     service_flow_m3h: PositiveFloat = Field(1.6, description="The flow of a burst service.")
     service_run_days: PositiveFloat = Field(8, description="From its start to its repair.")
+    mains_per_100km: NonNegativeFloat = Field(
+        12.4, description="The usual bursts a year, for a thin log."
+    )
+    service_per_1000: NonNegativeFloat = Field(2.25, description="Likewise, per 1,000 connections.")
     least_logged: PositiveInt = Field(
         5, description="So many bursts with a flow or an end in events.csv replace a default."
     )
@@ -107,6 +117,26 @@ class ReportedBursts(Section):
     logged_from: date | None = Field(
         None,
         description="The day since which events.csv has every burst, if not that of the first.",
+    )
+
+
+class LossRules(Section):
+    """How much of the night flow is leakage."""
+
+    method: Literal["evidence", "allowance"] = Field(
+        "evidence", description="`allowance` takes all night flow above the allowance for leakage."
+    )
+    steady_user_chance: float = Field(
+        0.1,
+        ge=0,
+        le=0.9,
+        description="The chance that a sector has a large, steady user with no logger.",
+    )
+    plausible_l_person_day: tuple[NonNegativeFloat, PositiveFloat] = Field(
+        (50, 500), description="A sector whose flows imply another use is promised no money."
+    )
+    plausible_ili_factor: PositiveFloat = Field(
+        5, description="Nor is one whose ILI is over so many times where band D starts."
     )
 
 
@@ -190,6 +220,9 @@ class Balance(Section):
     unbilled_share: Share = Field(
         0.005, description="Unbilled authorised use per m3 billed, where billing.csv has none."
     )
+    error_share: float = Field(
+        0.04, gt=0, le=1, description="Half the 90 % range of a balance, per m3 billed."
+    )
     least_logged_share: float = Field(
         0.8, gt=0, le=1, description="The share of a month's days that give its logged input."
     )
@@ -213,6 +246,10 @@ class Indicators(Section):
         0.95, description="How much of the time pressure is owed."
     )
 
+    @property
+    def bands(self) -> tuple[float, float, float]:
+        return self.high_income_bands if self.income == "high" else self.other_bands
+
 
 class Plan(Section):
     """The survey plan and the renewal ranking."""
@@ -230,7 +267,7 @@ class Plan(Section):
         4, description="A survey that leaves so many times the ELL calls for renewal too."
     )
     surveyed_level_factor: PositiveFloat = Field(
-        2, description="A repair that leaves at most so many times the ELL counts as a survey."
+        2, description="No longer used: the size of a drop tells whether it was a survey."
     )
     logger_days: int = Field(
         7, ge=1, le=90, description="So many days with no sound flow call for mending the logger."
@@ -253,6 +290,7 @@ class EconomicSettings(Section):
     n1: N1 = N1()
     surveys: Surveys = Surveys()
     bursts: ReportedBursts = ReportedBursts()
+    losses: LossRules = LossRules()
     ell: Ell = Ell()
     sensitivity: Sensitivity = Sensitivity()
     uncertainty: Uncertainty = Uncertainty()

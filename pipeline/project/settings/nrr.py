@@ -30,6 +30,10 @@ class Nrr(Section):
     compare_inflow: bool = Field(
         False, description="Fit the trend of inflow even where it is not needed, to compare."
     )
+    usual_m3_year2: PositiveFloat = Field(
+        20,
+        description="The rate expected of a connection, which steadies that of the other sectors.",
+    )
     window_days: int = Field(
         731, ge=30, le=7310, description="How many of a sector's latest days are fitted."
     )
@@ -70,7 +74,9 @@ class Nrr(Section):
     )
 
     def rules(self) -> NrrRules:
-        return NrrRules(**self.model_dump(exclude={"method", "compare_inflow", "window_days"}))
+        return NrrRules(
+            **self.model_dump(exclude={"method", "compare_inflow", "window_days", "usual_m3_year2"})
+        )
 
 
 class Alarms(Section):
@@ -78,10 +84,10 @@ class Alarms(Section):
 
     min_flow_m3h: NonNegativeFloat = Field(0.3, description="No smaller rise raises an alarm.")
     burst_share: PositiveFloat = Field(
-        0.11, description="The least burst, as a share of the night flow before it."
+        0.13, description="The least burst, as a share of the night flow before it."
     )
     burst_deviations: PositiveFloat = Field(
-        3, description="How far three nights in a row must stand above the nights before."
+        2.5, description="How far three nights in a row must stand above the nights before."
     )
     clear_burst_deviations: PositiveFloat = Field(
         5, description="From this height, two nights of a steady flow are enough."

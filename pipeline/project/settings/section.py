@@ -24,3 +24,20 @@ def _known_zone(name: str) -> str:
 
 
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
+
+
+def _known_country(code: str) -> str:
+    from holidays import country_holidays
+
+    country, _, region = code.upper().partition("-")
+    try:
+        country_holidays(country, region or None)
+    except NotImplementedError:
+        raise ValueError(
+            f"'{code}' is not a country or region with known holidays. Write its ISO "
+            f"code, as in ES or ES-MD."
+        ) from None
+    return code.upper()
+
+
+CountryCode = Annotated[str, AfterValidator(_known_country)]

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import isfinite
+from math import hypot, isfinite, nan, sqrt
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pipeline.methods.economics.balance import (
     MeteredMonth,
@@ -15,10 +15,14 @@ from pipeline.methods.economics.balance import (
     water_balance,
     year_ending,
 )
+from pipeline.methods.units import HOURS_PER_YEAR
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.economics import Balance
 from pipeline.steps.economics.logged import Logged, LoggedMonth, latest_bills
+
+if TYPE_CHECKING:
+    from pipeline.steps.economics.losses import SectorLosses
 
 REASONS = {
     "no_billing": "billing.csv has no finished month for this sector.",
@@ -70,8 +74,25 @@ def balance_of(months: Sequence[MeteredMonth], sector: Sector, rules: Balance) -
     )
 
 
-def balance_row(sector: str, bills: Billed, logged: Logged) -> dict[str, Any]:
-    """The top-down balance, beside the night-flow losses of the same months."""
+def balance_margin_m3(bills: Billed, rules: Balance) -> float:
+    """Half the 90 % range of a balance's real losses. Late bills weigh more in part of a year."""
+    billed_m3 = bills.balance.billed_m3 if bills.balance else nan
+    return rules.error_share * billed_m3 * sqrt(12 / max(len(bills.year), 1))
+
+
+def mean_over(bills: Billed, logged_months: Mapping[date, LoggedMonth], name: str) -> float:
+    """The mean of a figure of the logged months, over the days of the balance."""
+    figures = [
+        (getattr(logged_months.get(m.month, LoggedMonth()), name), m.days) for m in bills.year
+    ]
+    known = [(figure, days) for figure, days in figures if isfinite(figure)]
+    return fmean([figure for figure, _ in known], [days for _, days in known]) if known else nan
+
+
+def balance_row(
+    sector: str, bills: Billed, logged: Logged, losses: "SectorLosses | None", rules: Balance
+) -> dict[str, Any]:
+    """The top-down balance, beside the losses of the same months by night flows alone."""
     row = {
         "sector": sector,
         "months": len(bills.year),
@@ -82,12 +103,20 @@ def balance_row(sector: str, bills: Billed, logged: Logged) -> dict[str, Any]:
         return row
     row |= vars(bills.balance)
     row |= {"first_month": bills.year[0].month, "last_month": bills.year[-1].month}
-    logged_months = logged.months.get(sector, {})
-    leaks = [(logged_months.get(m.month, LoggedMonth()).leak_m3_day, m.days) for m in bills.year]
-    if known := [(leak, days) for leak, days in leaks if isfinite(leak)]:
-        year_days = to_year(bills.year) * sum(month.days for month in bills.year)
-        losses = year_days * fmean([leak for leak, _ in known], [days for _, days in known])
-        row |= {"night_flow_losses_m3": losses, "gap_m3": bills.balance.real_losses_m3 - losses}
+    months = logged.months.get(sector, {})
+    m3_day, reach_m3h = mean_over(bills, months, "leak_m3_day"), 0.0
+    if losses and not losses.is_textbook:
+        m3_day = mean_over(bills, months, "floor_m3_day") - 24 * (
+            losses.floor.floor_m3h - losses.by_nights.value
+        )
+    if isfinite(m3_day):
+        by_nights_m3 = m3_day * to_year(bills.year) * sum(month.days for month in bills.year)
+        gap_m3 = bills.balance.real_losses_m3 - by_nights_m3
+        if losses:
+            value, low, high = losses.by_nights
+            reach_m3h = high - value if gap_m3 > 0 else value - low
+        margin_m3 = hypot(balance_margin_m3(bills, rules), reach_m3h * HOURS_PER_YEAR)
+        row |= {"night_flow_losses_m3": by_nights_m3, "gap_m3": gap_m3, "gap_margin_m3": margin_m3}
     return row
 
 

@@ -1,7 +1,11 @@
 """Reported bursts: how many a sector has a year, and how much water each loses."""
 
 from collections.abc import Mapping, Sequence
+from math import isfinite, nan
 from statistics import fmean
+from typing import get_args
+
+import numpy as np
 
 from pipeline.methods.economics.estimate import Estimate, within
 from pipeline.methods.economics.uncertainty import count_interval
@@ -10,16 +14,20 @@ from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
 from pipeline.steps.economics.leak_log import BurstPeriod, asset_of, run_days
 
+THIN_SHARE = 0.25
+"""A log with under this share of the usual bursts is more likely partial than true."""
+
 
 def burst_counts(
     asset: Asset,
     sector: Sector,
     bursts: Sequence[Event],
     period: BurstPeriod | None,
+    weight: float,
     settings: Settings,
 ) -> list[Estimate]:
-    """`bursts` are the sector's in the period. Where the utility logs bursts, a sector with none
-    in the log has had none.
+    """`bursts` are the sector's in the period. Where the utility's log has its full `weight`, a
+    sector with none in it has had none. The usual rate makes up the rest.
     """
     factors = settings.uncertainty.burst_counts
     given = getattr(sector, f"{asset}_bursts_per_year")
@@ -30,8 +38,35 @@ def burst_counts(
             f"{count} in events.csv, which is counted from {period.first_day} to {period.last_day}."
         )
         value, low, high = (n / period.years for n in (count, *count_interval(count)))
+        if weight < 1 and isfinite(usual := usual_count(asset, sector, settings)):
+            ends = zip((value, low, high), (1, *factors), strict=True)
+            value, low, high = (weight * n + (1 - weight) * usual * factor for n, factor in ends)
+            reason += f" So thin a log counts for {weight:.0%}, and the usual rate for the rest."
         sources.append(Estimate("events", "measured", value, low, high, reason=reason))
     return sources
+
+
+def usual_count(asset: Asset, sector: Sector, settings: Settings) -> float:
+    """Bursts a year, at the rates of the settings."""
+    if asset == "mains":
+        return settings.bursts.mains_per_100km * (sector.mains_km or nan) / 100
+    return settings.bursts.service_per_1000 * (sector.connections or nan) / 1000
+
+
+def log_weight(
+    sectors: Sequence[Sector],
+    counted: Mapping[str, Sequence[Event]],
+    period: BurstPeriod | None,
+    settings: Settings,
+) -> float:
+    """How far the log is believed: wholly if it is said to be whole, or holds enough bursts."""
+    if period is None or settings.bursts.logged_from:
+        return 1
+    usual = np.nansum(
+        [usual_count(a, sector, settings) for sector in sectors for a in get_args(Asset)]
+    )
+    enough = max(settings.bursts.least_logged, THIN_SHARE * float(usual) * period.years)
+    return min(sum(burst.leaks for own in counted.values() for burst in own) / enough, 1)
 
 
 def burst_volumes(

@@ -48,7 +48,8 @@ def indicator_rows(levels: EconomicLevels, rules: Indicators) -> list[dict[str, 
 def renewal_columns(levels: EconomicLevels, settings: Settings) -> Columns:
     km, pressure = levels.input("mains_km"), levels.input("pressure_m")
     days = DAYS_PER_YEAR * levels.input("supply_hours") / 24
-    losses = np.where(levels.carl_m3 >= 0, levels.carl_m3, np.nan)
+    is_plausible = np.array([sector.doubt is None for sector in levels.sectors])
+    losses = np.where((levels.carl_m3 >= 0) & is_plausible, levels.carl_m3, np.nan)
     criteria = {
         "loss_m3_km_day_bar": each(losses, km * days * pressure / METRES_PER_BAR),
         "mains_bursts_per_km": each(levels.input("mains_bursts_per_year"), km),
@@ -97,15 +98,15 @@ def _total(values: Array) -> Array:
 
 def _judged(row: Mapping[str, float], rules: Indicators) -> dict[str, Any]:
     """Each verdict is None where its indicator is unknown."""
-    bands = rules.high_income_bands if rules.income == "high" else rules.other_bands
     is_dense = row["connections_per_km"] >= rules.dense_connections_km
     verdicts = {
-        "ili_band": ("ili", ili_band(row["ili"], bands)),
+        "ili_band": ("ili", ili_band(row["ili"], rules.bands)),
         "lead_indicator": (
             "connections_per_km",
             "loss_l_connection_day" if is_dense else "loss_m3_km_day",
         ),
         "icmn_suggests_leaks": ("icmn", row["icmn"] > rules.icmn_limit),
+        "iconod_suggests_leaks": ("iconod", row["iconod"] > rules.icmn_limit),
         "peak_suggests_leaks": ("peak_to_mnf", row["peak_to_mnf"] < rules.peak_to_mnf_limit),
         "service_pressure_met": (
             "service_pressure_share",

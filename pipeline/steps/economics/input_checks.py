@@ -178,7 +178,7 @@ def _many_bursts(project: Project, inputs: SectorInputs) -> str | None:
 
 def _huge_losses(project: Project, inputs: SectorInputs) -> str | None:
     """Losses in litres, or a meter in the wrong unit, would put the sector first in the plan."""
-    if not inputs.value("carl_m3") > 0:
+    if inputs.doubt or not inputs.value("carl_m3") > 0:
         return None
     ili = inputs.value("carl_m3") / float(uarl_m3(inputs.for_ell(), leak_model(project.settings)))
     if ili > MOST_ILI:

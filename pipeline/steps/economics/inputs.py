@@ -6,22 +6,26 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any, get_args
 
-from pipeline.methods.economics.ell import EllInputs, LeakModel, background_m3
+from pipeline.methods.economics.ell import EllInputs, LeakModel, background_m3, uarl_m3
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
 from pipeline.methods.economics.uncertainty import INPUTS
-from pipeline.methods.units import DAYS_PER_YEAR
+from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from pipeline.project.costs import inspection_costs, water_costs
 from pipeline.project.events import Asset
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
-from pipeline.steps.economics.billed import Billed, billed
-from pipeline.steps.economics.bursts import burst_counts, burst_volumes
+from pipeline.steps.economics.billed import Billed, balance_margin_m3, billed
+from pipeline.steps.economics.bursts import burst_counts, burst_volumes, log_weight
+from pipeline.steps.economics.hidden_leaks import Hidden, find_hidden
 from pipeline.steps.economics.leak_log import LeakLog, burst_period, leak_log
 from pipeline.steps.economics.logged import DayMeans, Logged
+from pipeline.steps.economics.losses import SectorLosses, sector_losses, why_not_plausible
 from pipeline.steps.economics.rates import ChosenRate, rates_of_rise
 from pipeline.steps.n1 import n1_sources
 
+NEW_PRESSURE_SHARE = 0.05
+"""A recent pressure that differs so much from the year's mean replaces it."""
 NO_BURSTS = (
     "For the ELL by components, give mains_bursts_per_year and service_bursts_per_year in "
     "sectors.csv, or list bursts in events.csv."
@@ -51,6 +55,13 @@ class SectorInputs:
     log: LeakLog
     bills: Billed
     rate: ChosenRate
+    losses: SectorLosses | None
+    hidden: Hidden = field(default_factory=Hidden)
+    doubt: str | None = None
+    """Why its losses are not plausible."""
+    has_thin_log: bool = False
+    """Whether its burst counts are mostly the defaults."""
+    has_new_pressure: bool = False
     sources: dict[str, Sequence[Estimate]] = field(default_factory=dict)
     used: dict[str, Estimate] = field(default_factory=dict)
 
@@ -111,11 +122,13 @@ def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, S
     logs = {name: leak_log(rows, settings.surveys, as_of) for name, rows in project.events.items()}
     bills = {name: billed(project, row, logged, as_of) for name, row in project.sectors.items()}
     rates = rates_of_rise(project, logged, logs, bills, as_of)
-    resolved, model = {}, leak_model(settings)
+    resolved, losses = {}, sector_losses(project, logged, bills)
     for name, sector in project.sectors.items():
-        inputs = SectorInputs(sector, logged.days_of(name), logs[name], bills[name], rates[name])
+        inputs = SectorInputs(
+            sector, logged.days_of(name), logs[name], bills[name], rates[name], losses.get(name)
+        )
         _offer_network(inputs, project)
-        _offer_pressure(inputs, settings)
+        _offer_pressure(inputs, settings, logged.fits.get(name, {}).get("night_flows", {}))
         inputs.offer(
             "n1", n1_sources(project, sector, logged.n1), sector.n1_method, settings.n1.method
         )
@@ -124,9 +137,9 @@ def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, S
             inputs.used["nrr_m3_year2"] = inputs.rate.used
         _offer_costs(inputs, settings)
         _offer_losses(inputs, settings)
-        _show_icf_after_survey(inputs, logged.fits.get(name, {}).get("night_flows"), model)
         resolved[name] = inputs
     _offer_bursts(resolved, settings, as_of)
+    _weigh_hidden_leaks(list(resolved.values()), logged, settings, as_of)
     return resolved
 
 
@@ -175,10 +188,13 @@ def _offer_network(inputs: SectorInputs, project: Project) -> None:
     inputs.offer("icf", [own_icf, from_settings("icf", rules.icf, ranges.icf)])
 
 
-def _offer_pressure(inputs: SectorInputs, settings: Settings) -> None:
+def _offer_pressure(inputs: SectorInputs, settings: Settings, fit: Mapping[str, Any]) -> None:
     """A logger wins over the register here, as it does in the sector's days."""
     sector, days, ranges = inputs.sector, inputs.days, settings.uncertainty
     logged_m = days.pressure_m if days.pressure_m > 0 else None
+    now_m = fit.get("reference_pressure_m") or days.recent_pressure_m
+    if logged_m and now_m > 0 and abs(now_m / logged_m - 1) > NEW_PRESSURE_SHARE:
+        logged_m, inputs.has_new_pressure = now_m, True
     wish = sector.pressure_method or settings.ell.pressure_method
     inputs.offer(
         "pressure_m",
@@ -217,38 +233,52 @@ def _offer_costs(inputs: SectorInputs, settings: Settings) -> None:
 
 def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
     sector, days, bills = inputs.sector, inputs.days, inputs.bills
-    by_billing = None
+    by_billing = by_nights = None
     if bills.balance:
         reason = f"The balance of {len(bills.year)} months to {bills.year[-1].month:%Y-%m}."
-        by_billing = _known("billing", "measured", bills.balance.real_losses_m3, reason=reason)
-    best_first = [
-        _known("given", "given", sector.carl_m3),
-        _known(
-            "night_flows",
-            "measured",
-            days.leak_m3_day * DAYS_PER_YEAR,
-            reason=f"The mean of {days.usable_days} usable days.",
-        ),
-        by_billing,
-        _known("balance", "given", sector.real_losses_m3),
-    ]
-    unranged = [source._replace(low=nan, high=nan) for source in best_first if source]
-    inputs.offer("carl_m3", unranged, sector.carl_method, settings.ell.carl_method)
+        real_m3, margin_m3 = (
+            bills.balance.real_losses_m3,
+            balance_margin_m3(bills, settings.balance),
+        )
+        by_billing = Estimate(
+            "billing", "measured", real_m3, real_m3 - margin_m3, real_m3 + margin_m3, reason=reason
+        )
+    if losses := inputs.losses:
+        reason = f"The mean of {days.usable_days} usable days."
+        reason += " Its bills are weighed in." * losses.has_bills
+        value, low, high = (flow * HOURS_PER_YEAR for flow in losses.best)
+        value = days.leak_m3_day * DAYS_PER_YEAR if losses.is_textbook else value
+        by_nights = Estimate("night_flows", "measured", value, low, high, reason=reason)
+    given, by_balance = (
+        None if m3 is None else Estimate(source, "given", m3, nan, nan)
+        for source, m3 in (("given", sector.carl_m3), ("balance", sector.real_losses_m3))
+    )
+    inputs.offer(
+        "carl_m3",
+        [given, by_nights, by_billing, by_balance],
+        sector.carl_method,
+        settings.ell.carl_method,
+    )
 
 
-def _show_icf_after_survey(
-    inputs: SectorInputs, fit: Mapping[str, Any] | None, model: LeakModel
+def _weigh_hidden_leaks(
+    sectors: Sequence[SectorInputs], logged: Logged, settings: Settings, as_of: date
 ) -> None:
-    """Never used unasked: what a survey leaves also holds missed leaks and errors in night use."""
-    if not fit or fit["base_source"] != "survey" or not fit["base_m3_day"] > 0:
-        return
-    pressure_m = fit["reference_pressure_m"] or inputs.value("pressure_m")
-    at_one = background_m3(replace(inputs.for_ell(), icf=1, pressure_m=pressure_m), model)
-    if at_one > 0:
-        icf = float(fit["base_m3_day"] * DAYS_PER_YEAR / at_one)
-        reason = f"At most this: the leakage that the survey left on {fit['base_since']}."
-        left = Estimate("night_flows", "measured", icf, nan, nan, reason=reason)
-        inputs.sources["icf"] = [*inputs.sources["icf"], left]
+    """The ICF that surveys show tells what they can find. The ELL keeps the one that is set."""
+    model = leak_model(settings)
+    at_one = [replace(inputs.for_ell(), icf=1) for inputs in sectors]
+    for inputs, own in zip(sectors, at_one, strict=True):
+        if inputs.losses and inputs.source("carl_m3") == "night_flows":
+            uarl = float(uarl_m3(own, model))
+            inputs.doubt = why_not_plausible(inputs.sector, inputs.losses, uarl, settings)
+    textbook_m3h = [float(background_m3(own, model)) / HOURS_PER_YEAR for own in at_one]
+    found = find_hidden(sectors, textbook_m3h, logged, settings.surveys.found_share, as_of)
+    for inputs, hidden in zip(sectors, found, strict=True):
+        inputs.hidden = hidden
+        if hidden.icf > 0:
+            reason = "From the leakage that its surveys left, less the leaks that they missed."
+            shown = Estimate("night_flows", "measured", hidden.icf, nan, nan, reason=reason)
+            inputs.sources["icf"] = [*inputs.sources["icf"], shown]
 
 
 def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_of: date) -> None:
@@ -262,11 +292,15 @@ def _offer_bursts(resolved: Mapping[str, SectorInputs], settings: Settings, as_o
         for name, inputs in resolved.items()
         if "pressure_m" in inputs.used
     }
+    weight = log_weight([inputs.sector for inputs in resolved.values()], counted, period, settings)
     for asset in get_args(Asset):
         volumes = burst_volumes(asset, counted, to_reference, settings)
         for name, inputs in resolved.items():
-            counts = burst_counts(asset, inputs.sector, counted[name], period, settings)
+            counts = burst_counts(asset, inputs.sector, counted[name], period, weight, settings)
             inputs.offer(f"{asset}_bursts_per_year", counts)
+            inputs.has_thin_log |= (
+                weight < 1 and inputs.source(f"{asset}_bursts_per_year") == "events"
+            )
             own_m3 = getattr(inputs.sector, f"{asset}_burst_m3")
             own = _known("given", "given", own_m3, settings.uncertainty.burst_volumes)
             inputs.offer(f"{asset}_burst_m3", [own, *volumes])

@@ -24,6 +24,7 @@ from pipeline.methods.economics.uncertainty import (
     ell_interval,
     input_effects,
 )
+from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.settings import Settings
 from pipeline.steps.economics.inputs import LACKS, SectorInputs, leak_model
 
@@ -58,7 +59,10 @@ def compute_levels(sectors: Sequence[SectorInputs], settings: Settings) -> Econo
     inputs = EllInputs(*value.T)
     level = economic_level(inputs, model)
     wish = settings.ell.method
-    by_components = np.isfinite(level.ell_components_m3) & (wish != "uarl") | (wish == "components")
+    is_counted = np.array([not sector.has_thin_log for sector in sectors])
+    by_components = np.isfinite(level.ell_components_m3) & is_counted & (wish != "uarl") | (
+        wish == "components"
+    )
     ranges = Ranges(value, low, high, by_components)
     return EconomicLevels(
         sectors=sectors,
@@ -87,6 +91,7 @@ def nrr_row(inputs: SectorInputs, as_of: date) -> dict[str, Any]:
         "status": rate.status,
         "reason": rate.reason,
         "fitted_m3_year2": next(fits, None),
+        "own_weight": rate.own_weight,
     }
 
 
@@ -120,15 +125,18 @@ def ell_columns(levels: EconomicLevels, settings: Settings, as_of: date) -> Colu
             INPUTS[shares.argmax()] if shares.max() > 0 else None for shares in levels.effects.share
         ],
         "carl_m3": levels.carl_m3,
+        "carl_low_m3": [_range(sector, "carl_m3")[1] for sector in sectors],
+        "carl_high_m3": [_range(sector, "carl_m3")[2] for sector in sectors],
+        "carl_allowance_m3": [sector.days.leak_m3_day * DAYS_PER_YEAR for sector in sectors],
         "carl_source": [sector.source("carl_m3") for sector in sectors],
         "ili": ili,
         "status": [LACKS[names[0]][0] if names else "ok" for names in missing],
         "reason": [_reason(sector) for sector in sectors],
         "missing": missing,
         "cautions": [
-            _cautions(sector, interval, index, settings)
-            for sector, interval, index in zip(
-                sectors, level.survey_interval_years, ili, strict=True
+            _cautions(sector, interval, index, is_below, settings)
+            for sector, interval, index, is_below in zip(
+                sectors, level.survey_interval_years, ili, ell < level.uarl_m3, strict=True
             )
         ],
     }
@@ -141,6 +149,7 @@ def _range(inputs: SectorInputs, name: str) -> tuple[float, float, float]:
 
 def _reason(inputs: SectorInputs) -> str | None:
     sentences = list(dict.fromkeys(map(inputs.remedy, inputs.missing)))
+    sentences += filter(None, [inputs.doubt])
     if inputs.value("carl_m3") < 0:
         sentences.append(
             "Losses come out negative, so there is no ILI: check the use and the meters."
@@ -148,7 +157,9 @@ def _reason(inputs: SectorInputs) -> str | None:
     return " ".join(sentences) or None
 
 
-def _cautions(inputs: SectorInputs, interval: float, ili: float, settings: Settings) -> list[str]:
+def _cautions(
+    inputs: SectorInputs, interval: float, ili: float, is_below_uarl: bool, settings: Settings
+) -> list[str]:
     rules = settings.ell
     from_days = inputs.source("carl_m3") == "night_flows"
     holds = {
@@ -159,5 +170,8 @@ def _cautions(inputs: SectorInputs, interval: float, ili: float, settings: Setti
         "carl_few_days": from_days and inputs.days.usable_days < rules.least_carl_days,
         "carl_negative": inputs.value("carl_m3") < 0,
         "ili_below_one": ili < 1,
+        "not_plausible": inputs.doubt is not None,
+        "ell_below_uarl": is_below_uarl,
+        "pressure_changed": inputs.has_new_pressure and inputs.source("pressure_m") == "measured",
     }
     return [caution for caution, is_so in holds.items() if is_so]

@@ -17,7 +17,7 @@ from pipeline.project.settings.economics import Balance
 from pipeline.resources import sql
 from pipeline.steps.context import Scope
 from pipeline.steps.n1 import measured_n1
-from pipeline.store.tables import fetch_rows
+from pipeline.store.tables import arrays_by_sector, fetch_rows
 
 FITS = """
     SELECT * FROM internal.nrr_fits WHERE as_of BETWEEN ? AND ?
@@ -26,14 +26,17 @@ FITS = """
 MONTHS = """
     SELECT
         sector, date_trunc('month', day)::DATE AS month, count(inflow_m3) AS inflow_days,
-        avg(inflow_m3) AS inflow_m3_day, avg(leak_m3) FILTER (status = 'ok') AS leak_m3_day
-    FROM internal.daily
+        avg(inflow_m3) AS inflow_m3_day, avg(leak_m3) FILTER (status = 'ok') AS leak_m3_day,
+        24 * avg(floor_m3h) AS floor_m3_day
+    FROM internal.daily LEFT JOIN internal.night_floors USING (sector, day)
     WHERE day BETWEEN ? AND ? AND sector IN (SELECT unnest(?::VARCHAR[]))
     GROUP BY ALL
 """
 OPEN_BURSTS = """
     SELECT sector, started_on, flow_m3h FROM internal.alarms
-    WHERE kind = 'burst' AND cleared_on IS NULL ORDER BY started_on
+    WHERE kind = 'burst' AND raised_on <= $as_of AND coalesce(cleared_on > $as_of, true)
+        AND verdict IS DISTINCT FROM 'not_a_leak'
+    ORDER BY started_on
 """
 # A backfill of some sectors refits only those, so their peers' fits may be a little older.
 PEER_FIT_AGE = timedelta(days=62)
@@ -64,6 +67,25 @@ class LoggedMonth:
     inflow_days: int = 0
     inflow_m3_day: float = nan
     leak_m3_day: float = nan
+    floor_m3_day: float = nan
+
+
+@dataclass(frozen=True)
+class FloorMeans:
+    """The last year's means of `night_floors`, in m3/h over the day."""
+
+    floor_m3h: float
+    level_m3h: float
+    """At today's pressure, and without bursts."""
+    weekday_m3h: float
+    scatter_m3h: float
+    season_m3h: float
+    given_share: float
+    allowance_m3h: float = 0
+    inflow_m3h: float = nan
+    ndf_h: float = 24
+    is_ndf_assumed: bool = True
+    use_source: str = "given"
 
 
 @dataclass(frozen=True)
@@ -77,6 +99,9 @@ class Logged:
     n1: Mapping[str, Estimate] = field(default_factory=dict)
     open_bursts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The latest burst alarm that is open now."""
+    floors: Mapping[str, FloorMeans] = field(default_factory=dict)
+    weeks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The columns of steps/floor_weeks.sql."""
 
     def days_of(self, sector: str) -> DayMeans:
         return self.days.get(sector) or DayMeans()
@@ -87,12 +112,17 @@ def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Lo
     oldest = scope.as_of if scope.is_latest else scope.as_of - PEER_FIT_AGE
     for row in fetch_rows(store, FITS, [oldest, scope.as_of]):
         fits[row["sector"]][row["method"]] = row
+    day = {"as_of": scope.as_of}
+    year = day | {"current_days": project.settings.ell.current_days}
+    floors = fetch_rows(store, sql("steps/floor_means"), year)
     return Logged(
         days=_load_days(project, store, scope.as_of),
         months=_load_months(project, store, scope.as_of),
         fits=dict(fits),
         n1=measured_n1(store, scope.as_of),
-        open_bursts={row["sector"]: row for row in fetch_rows(store, OPEN_BURSTS)},
+        open_bursts={row["sector"]: row for row in fetch_rows(store, OPEN_BURSTS, day)},
+        floors={row.pop("sector"): FloorMeans(**_known(row)) for row in floors},
+        weeks=arrays_by_sector(store, sql("steps/floor_weeks"), day),
     )
 
 

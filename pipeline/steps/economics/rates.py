@@ -7,11 +7,10 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any
 
-import numpy as np
-
 from pipeline.methods.economics import rates
 from pipeline.methods.economics.balance import year_ending
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
+from pipeline.methods.nrr.pooling import Evidence, Pooled, pool_rates
 from pipeline.methods.units import DAYS_PER_YEAR
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
@@ -22,13 +21,10 @@ from pipeline.steps.economics.logged import Logged
 
 NO_SOURCE = "Nothing gives it a rate of rise."
 NO_FIT = "Its logged flows give no rate of rise."
+FITTED = ("night_flows", "plain_line", "inflow_trend", "billing")
+"""The sources whose rate has a statistical interval, and is weighed against the other sectors'."""
+USUAL_CONNECTIONS_PER_KM, USUAL_CONNECTIONS = 60, 1000
 OTHER_SOURCES = "Give nrr_m3_year2 in sectors.csv, a survey's finds, billing or two balances."
-LEAST_LOOSE_PEERS = 3
-FINDINGS = {
-    "flat": "is tightly around zero",
-    "too_loose": "is too loose to tell from zero",
-    "falling": "is falling",
-}
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,7 @@ class ChosenRate:
     """One of the sources, with no value below zero."""
     status: str
     reason: str | None
+    own_weight: float | None = None
 
 
 def rates_of_rise(
@@ -64,11 +61,33 @@ def rates_of_rise(
         ]
         sources[name] = [source for source in best_first if source]
         own[name] = _own_source(sector, sources[name], settings)
-    peers = _peers_per_connection(project, own)
+    evidence = [
+        _evidence(sector, sources[name], own[name]) for name, sector in project.sectors.items()
+    ]
+    pooled = pool_rates(evidence, settings.nrr.usual_m3_year2)
+    lenders = sum(map(bool, evidence))
     return {
-        name: _settle(sector, sources[name], own[name], peers, settings)
-        for name, sector in project.sectors.items()
+        name: _settle(sector, sources[name], own[name], both, lenders - bool(lent), settings)
+        for (name, sector), both, lent in zip(
+            project.sectors.items(), pooled, evidence, strict=True
+        )
     }
+
+
+def size_of(sector: Sector) -> float:
+    """Its connections, or as many as its mains would usually have."""
+    return (
+        sector.connections or (sector.mains_km or 0) * USUAL_CONNECTIONS_PER_KM or USUAL_CONNECTIONS
+    )
+
+
+def _evidence(sector: Sector, sources: Sequence[Estimate], own: Estimate | None) -> list[Evidence]:
+    """Per connection. What a survey found is independent of the flows, so it counts beside them."""
+    if own is None or sector.nrr_method == "peers":
+        return []
+    beside = [s for s in sources if s.source == "survey" and s.value > 0 and own.source in FITTED]
+    size = size_of(sector)
+    return [Evidence(s.value / size, s.low / size, s.high / size) for s in (own, *beside)]
 
 
 def _own_source(sector: Sector, sources: Sequence[Estimate], settings: Settings) -> Estimate | None:
@@ -86,65 +105,42 @@ def _settle(
     sector: Sector,
     sources: Sequence[Estimate],
     own: Estimate | None,
-    peers_per_connection: Estimate | None,
+    both: tuple[Pooled, Pooled],
+    others: int,
     settings: Settings,
 ) -> ChosenRate:
-    peers = None
-    if peers_per_connection and sector.connections:
-        each, count = peers_per_connection, sector.connections
-        peers = each._replace(
-            value=each.value * count, low=each.low * count, high=each.high * count
-        )
-        sources = [*sources, peers]
+    size = size_of(sector)
+    pooled, of_peers = (
+        Pooled(r.value * size, r.low * size, r.high * size, r.own_weight) for r in both
+    )
+    reason = (
+        f"{both[1].value:,.1f} m3/year per year a connection, from the other sectors and the "
+        f"usual rate."
+    )
+    peers = Estimate("peers", "assumed", *of_peers[:3], reason=reason) if others else None
+    sources = [*sources, *filter(None, [peers])]
     if own is None:
-        unfitted = any(source.source == "night_flows" for source in sources)
-        lack = NO_FIT if unfitted else NO_SOURCE
+        lack = NO_FIT if any(source.source == "night_flows" for source in sources) else NO_SOURCE
         if peers is None:
             return ChosenRate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
-        return ChosenRate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.")
+        return ChosenRate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.", 0)
     if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
-        return ChosenRate(sources, peers, "ok", None)
-    if own.status == "ok":
-        return ChosenRate(sources, _not_negative(own), "ok", None)
-
-    finding = f"Its rate by {own.source} {FINDINGS[own.status]}"
-    if own.status == "flat":
-        used, outcome = _not_negative(own), "it barely rises, and gets the longest survey interval"
-    elif own.value > 0 and (peers is None or sector.nrr_method == own.source):
-        used, outcome = _not_negative(own), "it is used all the same, with its wide interval"
-    elif peers:
-        used, outcome = peers, "it takes the rate of its peers"
-    else:
+        return ChosenRate(sources, peers, "ok", None, 0)
+    if own.source not in FITTED and own.value >= 0:
+        pooled = Pooled(own.value, own.low, own.high, 1)
+    used = own._replace(value=pooled.value, low=pooled.low, high=pooled.high)
+    weight = pooled.own_weight
+    if used.high <= settings.nrr.flat_l_connection_day * DAYS_PER_YEAR / 1000 * size_of(sector):
         return ChosenRate(
-            sources, None, own.status, f"{finding}, and no peers have a rate to lend."
+            sources, used, "flat", "Its rate is close to zero: it barely rises.", weight
         )
-    return ChosenRate(sources, used, own.status, f"{finding}: {outcome}.")
-
-
-def _not_negative(rate: Estimate) -> Estimate:
-    if rate.status == "flat":
-        return rate._replace(value=0.0, low=0.0, high=max(rate.high, 0))
-    return rate._replace(low=max(rate.low, 0))
-
-
-def _peers_per_connection(project: Project, own: Mapping[str, Estimate | None]) -> Estimate | None:
-    """Where most rates are too loose, the few clear ones are only the steepest: then all count."""
-    clear, loose = [], []
-    for name, sector in project.sectors.items():
-        rate = own[name]
-        if rate and sector.connections and sector.nrr_method != "peers":
-            each = max(_not_negative(rate).value, 0) / sector.connections
-            if rate.status in ("ok", "flat"):
-                clear.append(each)
-            elif rate.status == "too_loose":
-                loose.append(each)
-    pool = clear + loose if len(loose) > max(len(clear), LEAST_LOOSE_PEERS - 1) else clear
-    if not pool:
-        return None
-    value, low, high = rates.peers_rate(np.array(pool), project.settings.uncertainty.nrr)
-    whose = f"the median of {len(pool):,} sectors" if len(pool) > 1 else "that of one sector"
-    reason = f"{value:,.1f} m3/year per year a connection: {whose}."
-    return Estimate("peers", "assumed", value, low, high, reason=reason)
+    if weight >= 0.5:
+        return ChosenRate(sources, used, "ok", None, weight)
+    reason = (
+        f"Its own evidence is loose, and counts for {weight:.0%}. The rest is the other "
+        f"sectors' and the usual rate."
+    )
+    return ChosenRate(sources, used, "too_loose", reason, weight)
 
 
 def _stated(

@@ -16,6 +16,7 @@ from pipeline.steps.economics.inputs import resolve_inputs, source_rows
 from pipeline.steps.economics.leak_log import leaks_by_year
 from pipeline.steps.economics.levels import compute_levels, ell_columns, nrr_row
 from pipeline.steps.economics.logged import Logged, load_logged
+from pipeline.steps.economics.losses import losses_row
 from pipeline.steps.economics.plan import plan_rows
 from pipeline.store.tables import Columns, Rows, replace_all, replace_sectors
 
@@ -28,6 +29,7 @@ TIDY_HISTORY = """
             AND last_day(later.as_of) = last_day(old.as_of)
     )
 """
+PLAN_KEPT = ("sector", "action", "status", "reason", "survey_finds_m3h")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "nrr_history": [nrr_row(inputs, as_of) for inputs in sectors],
         "ell_history": ell_columns(levels, settings, as_of),
     }
+    plan = plan_rows(project, levels, logged, as_of)
+    history["plan_history"] = [
+        {name: row[name] for name in PLAN_KEPT} | {"as_of": as_of} for row in plan
+    ]
     if not scope.is_latest:
         return Economics(history, {}, [])
     logs = {name: inputs.log for name, inputs in resolved.items()}
@@ -74,11 +80,15 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "crews": sweeps.crew_columns(levels, settings),
         "cost_curve": sweeps.cost_curve_columns(levels),
         "uncertainty": sweeps.uncertainty_columns(levels),
-        "balance": [balance_row(name, inputs.bills, logged) for name, inputs in resolved.items()],
+        "balance": [
+            balance_row(name, inputs.bills, logged, inputs.losses, settings.balance)
+            for name, inputs in resolved.items()
+        ],
         "indicators": indicator_rows(levels, settings.indicators),
         "leaks_by_year": list(leaks_by_year(project, logs)),
         "renewal": renewal_columns(levels, settings),
-        "plan": plan_rows(project, levels, logged, as_of),
+        "plan": plan,
+        "losses": [losses_row(s.sector, s.losses, s.doubt, settings) for s in sectors if s.losses],
     }
     return Economics(history, current, list(check_inputs(project, sectors, as_of)))
 

@@ -68,7 +68,7 @@ def test_a_rejected_file_gives_status_3_and_the_rest_goes_on(tmp_path, nightflow
     assert "Rejected [red]año.csv: " in nightflow("run", "--no-html", cwd=tmp_path, status=3).stderr
     assert ask(tmp_path, "SELECT count(*) FROM daily") == [(3,)]
     shown = nightflow("status", cwd=tmp_path).stdout
-    for fact in ("files_rejected", "[red]año.csv", "lost", "spare", "2025-03-05", "No open alarms"):
+    for fact in ("files rejected", "[red]año.csv", "lost", "spare", "2025-03-05", "No open alarms"):
         assert fact in shown
 
 

@@ -1,0 +1,88 @@
+"""Finds the floor of each sector's nights, and saves it day by day."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pipeline.methods.nights import Nights, median
+from pipeline.methods.nrr.rules import NrrRules
+from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.nights import (
+    SECTORS_PER_QUERY,
+    Window,
+    in_parts,
+    load_nights,
+    logged_works,
+    n1_by_sector,
+)
+from pipeline.store.tables import fetch_rows, insert
+
+SPANS = (
+    "SELECT sector, min(day), max(day) FROM internal.daily WHERE day <= ? AND status = 'ok' "
+    "GROUP BY 1 ORDER BY 1"
+)
+ALARMS = """
+    SELECT sector, started_on, cleared_on, cleared_by, flow_m3h, kind, verdict FROM internal.alarms
+    WHERE kind <> 'creep' AND raised_on <= ?
+"""
+
+
+def find_floors(context: Context, scope: Scope) -> Counts:
+    """Always of all sectors, since each one's losses lean on the others'."""
+    store, project = context.store, context.project
+    n1 = n1_by_sector(store)
+    windows = [
+        Window(name, first, last, n1[name], logged_works(project, name, first, last))
+        for name, first, last in store.execute(SPANS, [scope.as_of]).fetchall()
+    ]
+    alarms = defaultdict(list)
+    for row in fetch_rows(store, ALARMS, [scope.as_of]):
+        alarms[row["sector"]].append(row)
+    store.execute("DELETE FROM internal.night_floors")
+    rules = project.settings.nrr.rules()
+    for part in in_parts(windows, SECTORS_PER_QUERY):
+        tables = [
+            _columns(window.sector, nights, alarms[window.sector], rules)
+            for window, nights in zip(part, load_nights(store, part), strict=True)
+        ]
+        insert(
+            store,
+            "internal.night_floors",
+            {name: np.concatenate([t[name] for t in tables]) for name in tables[0]},
+        )
+    return {}
+
+
+def _columns(
+    sector: str, nights: Nights, alarms: Sequence[dict[str, Any]], rules: NrrRules
+) -> dict[str, Any]:
+    from pipeline.methods.losses.floor import night_floor
+    from pipeline.methods.nrr.pressure import pressure_factors
+
+    bursts_m3h, no_leak_m3h = np.zeros((2, len(nights.leak_m3)))
+    for alarm in alarms:
+        is_use = alarm["verdict"] == "not_a_leak" or alarm["kind"] == "boundary"
+        lasts = alarm["cleared_on"] is None or (is_use and alarm["cleared_by"] == "new_normal")
+        # An alarm clears on the second night that the flow is back.
+        end = None if lasts else (alarm["cleared_on"] - nights.first_day).days - 1
+        start = max((alarm["started_on"] - nights.first_day).days, 0)
+        if is_use or alarm["cleared_by"] != "new_normal":
+            (no_leak_m3h if is_use else bursts_m3h)[start:end] += alarm["flow_m3h"]
+    allowances = (nights.mnf_m3h - nights.night_leak_m3h)[np.isfinite(nights.night_leak_m3h)]
+    share = np.nan_to_num(nights.ndf_h, nan=24) / 24
+    floor = night_floor(
+        nights.leak_m3 / 24 - no_leak_m3h * share,
+        nights.inflow_m3 / 24 - no_leak_m3h,
+        median(allowances) if len(allowances) else 0,
+    )
+    factors, _ = pressure_factors(nights, rules)
+    at = np.flatnonzero(np.isfinite(floor.floor_m3h))
+    return {
+        "sector": np.full(len(at), sector, object),
+        "day": np.datetime64(nights.first_day) + at,
+        **{name: values[at] for name, values in vars(floor).items()},
+        "burst_m3h": (bursts_m3h * share)[at],
+        "pressure_factor": factors[at],
+    }
