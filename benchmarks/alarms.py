@@ -1,6 +1,6 @@
 """How many bursts are raised within three days, and how many alarms are false.
 
-python -m benchmarks.alarms            data/planted, simulated sectors, and data/ltown
+python -m benchmarks.alarms            data/planted, simulated sectors, real flows, data/ltown
 python -m benchmarks.alarms --seed 2   other simulated sectors
 
 Beside each stands the rule "a night 20 % over the median of the 14 before".
@@ -8,12 +8,12 @@ Beside each stands the rule "a night 20 % over the median of the 14 before".
 
 import time
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import typer
 
-from benchmarks.shared_projects import store_after_run, truth
+from benchmarks.shared_projects import real_flows, store_after_run, store_with_added, truth
 from benchmarks.simulated_nights import SCENARIOS, simulate_many
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.project.settings.nrr import Alarms
@@ -24,6 +24,7 @@ NIGHTS = """
     SELECT sector, day - DATE '0001-01-01' + 1 AS day, mnf_m3h FROM daily
     WHERE status = 'ok' ORDER BY sector, day
 """
+BRIEF = "SELECT count(*) FROM alarms WHERE kind <> 'creep' AND cleared_on - raised_on <= 7"
 RAISED = "SELECT raised_on FROM alarms WHERE kind = 'burst' AND sector = ? ORDER BY 1"
 
 
@@ -81,6 +82,40 @@ def on_simulated(sectors) -> tuple[Tally, Tally, float]:
     return ours, simple, cpu_s
 
 
+def on_real_flows(seed: int, runs: int = 4) -> tuple[float, float]:
+    """The share of bursts planted in data/bwdf that is found in four nights, and the alarms a
+    sector and year of the unaltered real sectors that are gone within a week.
+
+    A burst is a quarter of the night flow, starts at any hour, and lasts two weeks.
+    """
+    flows, rng, found = real_flows(), np.random.default_rng(seed), []
+    is_night = (flows["time"].dt.hour() == 3).to_numpy()
+    for _ in range(runs):
+        added, starts = {}, {}
+        for name in flows.columns[1:]:
+            hours = np.arange(60 * 24, len(flows) - 100 * 24, 90 * 24)
+            hours += rng.integers(45 * 24, size=len(hours))
+            night_m3h = np.where(is_night, flows[name].to_numpy(), np.nan)
+            added[name] = np.zeros(len(flows))
+            for hour in hours:
+                added[name][hour : hour + 14 * 24] = (
+                    np.nanmedian(night_m3h[hour - 60 * 24 : hour][-45 * 24 :]) / 4
+                )
+            starts[name] = [
+                (flows["time"][int(hour)] + timedelta(hours=23)).toordinal() for hour in hours
+            ]
+        with store_with_added(flows, added) as store:
+            for name, first_nights in starts.items():
+                raised = _raised(store, name)
+                found += [any(-1 <= day - first < 4 for day in raised) for first in first_nights]
+    brief, years = 0, 0
+    for project in ("bwdf", "yorkshire"):
+        with store_after_run(project) as store:
+            brief += store.sql(BRIEF).fetchall()[0][0]
+            years += store.sql("SELECT count(*) / 365 FROM daily").fetchall()[0][0]
+    return float(np.mean(found)), brief / years
+
+
 def _show_ltown(store) -> None:
     nights = arrays_by_sector(store, NIGHTS)["AB"]
     raised, simple = _raised(store, "AB"), simple_rule(nights["day"], nights["mnf_m3h"])
@@ -119,6 +154,10 @@ def main(seed: int = 1, sectors: int = typer.Option(100, help="In each scenario.
     ours, simple, cpu_s = on_simulated(everything)
     print(f"| all simulated | {ours} | {simple} |")
     print(f"\n{1000 * cpu_s / ours.years:.1f} ms of CPU a sector and year\n")
+    print(
+        "Real flows: {:.1%} of planted bursts found in four nights; {:.2f} brief alarms a "
+        "sector and year\n".format(*on_real_flows(seed))
+    )
     with store_after_run("ltown") as store:
         _show_ltown(store)
 

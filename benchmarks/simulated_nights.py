@@ -93,7 +93,7 @@ def simulate(scenario: Scenario, seed: int | list[int]) -> Simulated:
     extra_m3h = use_m3h * _extra_use(rng, scenario, day)
     night_m3h = leak_m3h + extra_m3h
     night_m3h += (night_m3h + use_m3h) * scenario.meter_noise * rng.normal(size=n)
-    day_use_m3 = use_m3h * 24 * 8 * (1 + 0.04 * _lingering(rng, n, 0.5))
+    day_use_m3 = use_m3h * 24 * 8 * (1 + 0.04 * lingering(rng, n, 0.5))
     inflow_m3 = day_use_m3 + 24 * leak_m3h + 12 * extra_m3h
     for start in rng.integers(n, size=rng.poisson(3 * n / 365)):
         night_m3h[start : start + rng.integers(1, 10)] = np.nan
@@ -141,7 +141,7 @@ def _bursts(rng, night_flow_m3h):
 def _extra_use(rng, scenario, day):
     """Night use beyond the allowance, as a multiple of it: noise, weekends, draws and season."""
     n = len(day)
-    extra = scenario.noise * 1.5 * _lingering(rng, n, scenario.memory)
+    extra = scenario.noise * 1.5 * lingering(rng, n, scenario.memory)
     extra += rng.uniform(0, 0.3) * ((day - 1) % 7 >= 5)
     extra += (rng.random(n) < 0.015) * rng.uniform(0.5, 4, n)
     if rng.random() >= scenario.season_share:
@@ -157,11 +157,11 @@ def _extra_use(rng, scenario, day):
         elif scenario.season == "timer":
             extra += this_year * (away < 0.7 * half_width) * (1 + 0.15 * rng.normal(size=n))
         else:
-            weather = np.exp(0.45 * _lingering(rng, n, 0.4))
+            weather = np.exp(0.45 * lingering(rng, n, 0.4))
             extra += this_year * np.clip(1 - (away / half_width) ** 2, 0, 1) * weather
     return extra
 
 
-def _lingering(rng, n, memory):
+def lingering(rng, n, memory):
     """Noise of unit variance, in which each day keeps `memory` of the day before."""
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=n))

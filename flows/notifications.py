@@ -52,7 +52,8 @@ def _new_alarms(store: DuckDBPyConnection, told: Notified) -> Iterator[Event]:
     found = store.execute(
         """SELECT sector, kind, started_on::VARCHAR AS started_on, raised_on::VARCHAR AS raised_on,
             cleared_on::VARCHAR AS cleared_on, round(flow_m3h, 3) AS flow_m3h
-        FROM alarms AS a WHERE a.cleared_on IS NULL OR a.raised_on > ?::DATE
+        FROM alarms AS a WHERE (a.cleared_on IS NULL OR a.raised_on > ?::DATE)
+            AND verdict IS DISTINCT FROM 'not_a_leak'
         ORDER BY a.flow_m3h DESC, sector, kind""",
         [told.last_day],
     )

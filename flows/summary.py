@@ -12,7 +12,8 @@ MOST_ROWS = 20
 QUERIES = {
     "Open alarms": """
         SELECT sector, kind, started_on, round(flow_m3h, 1) AS flow_m3h FROM alarms
-        WHERE cleared_on IS NULL ORDER BY flow_m3h DESC, sector""",
+        WHERE cleared_on IS NULL AND verdict IS DISTINCT FROM 'not_a_leak'
+        ORDER BY flow_m3h DESC, sector""",
     "Silent loggers": """
         SELECT DISTINCT channel, last_day FROM channels WHERE is_silent ORDER BY channel""",
     "Sectors furthest above their ELL": """

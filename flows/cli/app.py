@@ -16,9 +16,17 @@ from pipeline.steps.tuning import tune_process
 
 COMMANDS = {
     "Start": ("demo", "init", "inspect"),
-    "Every night": ("run", "status", "serve", "backfill"),
-    "Results": ("ell", "query"),
-    "In the field": ("step-test", "n1-test", "pressure-plan", "size-prv", "calibrate", "locate"),
+    "Every night": ("run", "status", "serve", "backfill", "pull", "dismiss", "rebuild"),
+    "Results": ("ell", "report", "query"),
+    "In the field": (
+        "log",
+        "step-test",
+        "n1-test",
+        "pressure-plan",
+        "size-prv",
+        "calibrate",
+        "locate",
+    ),
 }
 
 

@@ -104,17 +104,19 @@ def calibrate(
         target = _Target(model, leak_m3h, at)
     else:
         raise InputError("Give either a model and --leak-m3h, or --sector.")
-    file = read_model(target.model)
     output = output or target.model.with_name(f"{target.model.stem}-calibrated.inp")
     refuse_to_overwrite(output, [target.model, zones, gauges])
     readings, warnings = read_pressures(gauges) if gauges else (target.readings, [])
 
+    zone_rows = read_zones(zones) if zones else ()
+    ids = [text for row in zone_rows for text in row.model_dump().values() if isinstance(text, str)]
+    file = read_model(target.model, [*(each.node for each in readings), *ids])
     result = calibrate_emitters(
         file,
         target.leak_m3h,
         at=target.at,
         exponent=exponent,
-        zones=Zones(read_zones(zones) if zones else (), target.step_test),
+        zones=Zones(zone_rows, target.step_test),
         replace_emitters=replace_emitters,
         tolerance=tolerance_percent / 100,
     )

@@ -23,6 +23,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pipeline.errors import NightflowError
+from pipeline.project.events import FORMULA_STARTS
 from pipeline.report.language import Language, language_of
 
 
@@ -81,7 +82,6 @@ NUMERIC = re.compile(r"[~+−-]?\d[\d.,]*(\s?%)?")
 
 ROUGH_MARK = "~"
 INTERRUPTED = 130
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 UNLIMITED_WIDTH = 100_000
 
 

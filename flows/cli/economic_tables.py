@@ -35,6 +35,8 @@ class View(StrEnum):
     sensitivity = "sensitivity"
     cost_curve = "cost_curve"
     uncertainty = "uncertainty"
+    losses = "losses"
+    interventions = "interventions"
     balance = "balance"
     indicators = "indicators"
     leaks_by_year = "leaks_by_year"
@@ -45,13 +47,20 @@ _PARTS = "survey_interval_years unreported_m3 reported_m3 background_m3 ell_comp
 _SOURCES = "input value low high source basis"
 # The columns of each table, by the name of its title. A view has those named after it.
 TABLES = {
-    "summary": "mean_mnf_m3h=mnf_m3h carl_m3 ell_m3 ili nrr_m3_year2 recoverable_money to_do",
+    "summary": "mean_mnf_m3h=mnf_m3h carl_m3 ell_m3 ili nrr_m3_year2 survey_finds_m3h to_do",
     "ell": f"{_PARTS} uarl_m3 ell_uarl_m3",
     "ell-2": "n1 nrr_m3_year2 ell_m3 ell_change_share ell_low_m3 ell_high_m3 "
     "carl_m3 ili measure_next",
-    "plan": "to_do recoverable_m3 recoverable_money survey_interval_years "
+    "plan": "to_do survey_finds_m3h survey_finds_low_m3h survey_finds_high_m3h "
+    "survey_payback_days by_surveys_m3 by_other_means_m3",
+    "plan-2": "survey_interval_years "
     "planned_interval_years=capped_years next_survey_due survey_cost planned_budget",
-    "nrr": "nrr_m3_year2 nrr_low nrr_high nrr_method=method nrr_status=status fitted_m3_year2",
+    "nrr": "nrr_m3_year2 nrr_low nrr_high nrr_method=method own_weight fitted_m3_year2",
+    "losses": "allowance_m3h weekday_m3h scatter_m3h season_m3h steady_m3h leak_m3h "
+    "use_l_person_day",
+    "interventions": "day event_kind=kind saved_m3h saved_low_m3h saved_high_m3h expected_m3h "
+    "cost_money "
+    "payback_days",
     "inputs": _SOURCES,
     "input_sources": f"{_SOURCES} used",
     "crews": "crew used cost_per_day inspection_per_km survey_interval_years survey_budget "
@@ -173,7 +182,7 @@ def _totals(store: "DuckDBPyConnection", sectors: int) -> Iterator[str]:
     if compared := plan["sectors_compared"]:
         yield words().say("terminal.losses", plan)
         if compared < sectors:
-            yield words().say("headline.covers", sectors_covered=compared, sectors=sectors)
+            yield words().say("terminal.covers", sectors_covered=compared, sectors=sectors)
     if plan["planned_budget"] is not None:
         yield words().say("terminal.surveys", plan)
         if plan["cap_cost_money"] > 0:
@@ -193,7 +202,11 @@ def _notes(rows: Sequence[Row]) -> Iterator[str]:
         reasons = re.split(r"(?<=\.) ", reason) if "missing" in row else [reason]
         for sentence in (
             *reasons,
-            *(words().show("caution", code) for code in row.get("cautions", ())),
+            *(
+                words().show("caution", code)
+                for code in row.get("cautions", ())
+                if code != "not_plausible"
+            ),
         ):
             about[sentence][row["sector"]] = None
     count = len({row["sector"] for row in rows})

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Row = Mapping[str, Any]
 
 
-def _day(text: str) -> date:
+def iso_day(text: str) -> date:
     try:
         day = date.fromisoformat(text)
     except ValueError:
@@ -40,7 +40,7 @@ def not_negative(value: float | None) -> float | None:
 SectorOption = Annotated[str, typer.Option("--sector", metavar="ID", help="The tested sector.")]
 NightOption = Annotated[
     date | None,
-    typer.Option(parser=_day, metavar="DATE", help="The day on which the test's night ended."),
+    typer.Option(parser=iso_day, metavar="DATE", help="The day on which the test's night ended."),
 ]
 SaveOption = Annotated[
     bool, typer.Option("--save/--no-save", help="Keep the test, and bring results up to date.")

@@ -96,7 +96,7 @@ def _unmapped_series(project: "Project") -> list["Seen"]:
         for name, file in files.items():
             advance(1)
             try:
-                export = read_file(Path(file.path), name, project.settings)
+                export = read_file(Path(file.path), name, project.settings, project.channels)
             except UnreadableFileError as error:
                 warn(f"{name} cannot be read. {error}")
                 continue

@@ -46,7 +46,7 @@ def inspect(
     settings, channels = _settings_and_channels(folder, timezone)
     name = _name_in_inbox(file, folder)
     try:
-        export = read_file(file, name, settings)
+        export = read_file(file, name, settings, channels)
     except UnreadableFileError as error:
         raise UnreadableFileError(f"{name} would be rejected. {error}") from None
     if export is None:
@@ -100,13 +100,13 @@ def _mapping(
     matches = mapping.matcher(channels)(name, {each.name: each.aliases for each in export.series})
     taken = mapping.taken_headers(matches)
     units = {series.name: series.unit or "" for series in export.series}
-    stated = [(channel, units[header], name) for channel, header in taken.items()]
+    stated = [(channel, units[header], name) for channel, header in taken]
     doubts = [
         *mapping.ambiguities(name, matches),
         *mapping.unit_contradictions(stated, {row.channel: row for row in channels}),
     ]
     takers: dict[str, list[str]] = {}
-    for channel, header in taken.items():
+    for channel, header in taken:
         takers.setdefault(header, []).append(channel)
     return {header: ", ".join(names) for header, names in takers.items()}, doubts
 

@@ -150,7 +150,8 @@ def _from_files(model: Path, pressures: Path, at: time | None) -> _Source:
     from pipeline.hydraulics.inp import read_model
     from pipeline.hydraulics.tables import read_observations
 
-    return _Source(model, read_model(model), read_observations(pressures, at))
+    observed = read_observations(pressures, at)
+    return _Source(model, read_model(model, [each.node for each in observed.readings]), observed)
 
 
 def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None) -> _Source:
@@ -165,7 +166,8 @@ def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None)
     with read_store(project) as store:
         at = at or project.settings.night.fixed_hour
         observed = alarm_observations(project, store, sector, at)
-    return _Source(model, read_model(model), observed, project.settings.simulated)
+    file = read_model(model, [each.node for each in observed.readings])
+    return _Source(model, file, observed, project.settings.simulated)
 
 
 def _print_ranking(location: "Location", form: Output, top: int | None) -> None:

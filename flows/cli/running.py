@@ -10,6 +10,7 @@ from flows.cli.status import print_section
 from flows.launch import launch
 from pipeline.project.settings_file import read_settings
 from pipeline.steps.context import Context, Job
+from pipeline.steps.ingest.advice import for_families
 from pipeline.steps.run_log import Outcome
 from pipeline.steps.runner import Hooks
 from pipeline.store.access import open_to_read
@@ -57,8 +58,11 @@ def run_in_terminal(
 
 def report_rejections(outcome: Outcome) -> int:
     """Say why each file is rejected, and give the command's exit status."""
-    for name, reason in list(outcome.rejected.items())[:MOST_WARNINGS]:
+    families = list(for_families(outcome.rejected.items()))
+    for name, reason in families[:MOST_WARNINGS]:
         err.print(f"Rejected {name}: {reason}")
-    if (more := len(outcome.rejected) - MOST_WARNINGS) > 0:
+    if (more := len(families) - MOST_WARNINGS) > 0:
         err.print(f"Rejected {more:,} more. The view `files` has the reason for each.")
-    return FILES_REJECTED if outcome.rejected else 0
+    if families:
+        err.print("To hear no more of a file: nightflow dismiss FILE")
+    return FILES_REJECTED if outcome.rejected or outcome.sources_failed else 0

@@ -25,14 +25,17 @@ SECTIONS = {
         WHERE is_current AND channel_id IS NULL GROUP BY header ORDER BY header"""),
     "unread": ("files", """
         SELECT file, status AS file_status, reason
-        FROM internal.files WHERE is_current AND status <> 'read' ORDER BY file"""),
+        FROM internal.files WHERE is_current AND status IN ('rejected', 'waiting') ORDER BY
+        file"""),
     "silent": ("channels", """
         SELECT channel, string_agg(sector, ', ' ORDER BY sector) AS sector,
             coalesce(strftime(last_ts, '%Y-%m-%d %H:%M'), '–') AS last_day, days_silent
         FROM channels WHERE is_silent GROUP BY ALL ORDER BY days_silent NULLS LAST, channel"""),
     "alarms": ("alarms", """
-        SELECT sector, kind AS alarm_kind, started_on, raised_on, flow_m3h, lost_m3
-        FROM alarms WHERE cleared_on IS NULL ORDER BY raised_on DESC, flow_m3h DESC, sector"""),
+        SELECT sector, kind AS alarm_kind, started_on, raised_on, flow_m3h, lost_m3,
+            confidence, verdict
+        FROM alarms WHERE cleared_on IS NULL AND verdict IS DISTINCT FROM 'not_a_leak'
+        ORDER BY kind = 'boundary', flow_m3h DESC, sector"""),
 }  # fmt: skip
 
 

@@ -7,7 +7,7 @@ writes sections that EPANET 2.0 and 2.2 refuse.
 import codecs
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ from pathlib import Path
 from pipeline.errors import InputError
 from pipeline.methods.leak_search.drawing import Drawing, Point, draw
 from pipeline.methods.leak_search.network import Network
+from pipeline.tabular.encoding import page_with_names
 
 # Sections that do not bear on the hydraulics. The engine is spared their faults, and the files
 # that they may tell it to write.
@@ -129,12 +130,12 @@ class ModelFile:
         return self.text.encode("utf-8" if self.encoding.startswith("utf") else self.encoding)
 
 
-def read_model(path: Path) -> ModelFile:
+def read_model(path: Path, names: Iterable[str] = ()) -> ModelFile:
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"The model {path} cannot be read: {error.strerror}.") from None
-    model = ModelFile(path.name, *_decode(content))
+    model = ModelFile(path.name, *_decode(content, names))
     if "\0" in model.text or not any(model.rows("JUNCTIONS")):
         raise InputError(
             f"{path.name} is not an EPANET input file: it has no junctions under [JUNCTIONS]. "
@@ -143,10 +144,10 @@ def read_model(path: Path) -> ModelFile:
     return model
 
 
-def _decode(content: bytes) -> tuple[str, str]:
+def _decode(content: bytes, names: Iterable[str]) -> tuple[str, str]:
     """The text and its encoding. Latin-1 takes any bytes, and gives the same ones back."""
     marked = [name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark)]
-    for encoding in (*marked, "utf-8", "cp1252"):
+    for encoding in (*marked, "utf-8", page_with_names(content, names) or "cp1252"):
         try:
             return content.decode(encoding), encoding
         except UnicodeError:

@@ -12,3 +12,6 @@ DAYS_PER_YEAR = 365
 HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
 METRES_PER_BAR = 10.197
 M3H_PER_LS = 3.6
+
+VolumeTable = tuple[tuple[float, float], ...]
+"""A tank's levels in order, in m, each with its volume in m3."""

@@ -2,25 +2,39 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
+from pipeline.project.dated import Dated
 from pipeline.project.units import EXAMPLES, StoredUnit, Unit, parse_unit
-from pipeline.tabular.records import Record
 
-Role = Literal["inflow", "outflow", "shared_inflow", "pressure", "large_user", "monitor"]
+Role = Literal[
+    "inflow",
+    "outflow",
+    "shared_inflow",
+    "pressure",
+    "large_user",
+    "monitor",
+    "tank_level",
+    "customers",
+]
+IN_METRES = ("pressure", "tank_level")
 Kind = Literal["rate", "counter", "volume"]
 
 
-class Channel(Record):
+class Channel(Dated):
     """One use of a series. A boundary or shared meter has a row for each of its sectors."""
 
     channel: str = Field(description="The series' name, kept as text.")
-    sector: str | None = Field(description="The sector that it serves; a monitor needs none.")
+    sector: str | None = Field(
+        description="The sector that it serves; a monitor or a sample of customers needs none."
+    )
     role: Role = Field(description="What it measures for that sector.")
     unit: str | None = Field(description="The unit of `raw * scale + offset`.")
     file: str | None = Field(None, description="A glob under inbox/ that limits where it is read.")
     column: str | None = Field(
-        None, description="Its header or tag, if not `channel`. `Old | New` names two in turn."
+        None,
+        description="Its header or tag, if not `channel`. `Old | New` names two in turn. For "
+        "customers, a glob.",
     )
     kind: Kind = Field("rate", description="A rate, a totaliser, or a volume per interval.")
     scale: float = Field(1, description="Multiplies the raw value: pulses, 4-20 mA.")
@@ -28,6 +42,10 @@ class Channel(Record):
     min: float | None = Field(None, description="Lower values, in `unit`, are out of range.")
     max: float | None = Field(None, description="Higher values, in `unit`, are out of range.")
     node: str | None = Field(None, description="The gauge's node in the sector's EPANET model.")
+
+    area_m2: PositiveFloat | None = Field(
+        None, description="The floor area of a tank, unless tanks.csv has its volumes."
+    )
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -57,16 +75,18 @@ class Channel(Record):
             raise ValueError("min must be below max")
         if self.role == "monitor":
             return self
-        if self.sector is None:
+        if self.sector is None and self.role != "customers":
             raise ValueError(f"a channel with the role {self.role} needs a sector")
-        if self.role == "pressure" and self.kind != "rate":
-            raise ValueError(f"a pressure cannot be of the kind {self.kind}; leave kind empty")
+        if self.role in IN_METRES and self.kind != "rate":
+            raise ValueError(
+                f"a pressure or level cannot be of the kind {self.kind}; leave kind empty"
+            )
         if not self.known_unit or self.known_unit.stored != self._needed_unit():
             raise ValueError(self._unit_fault())
         return self
 
     def _needed_unit(self) -> StoredUnit:
-        return "m" if self.role == "pressure" else "m3/h" if self.kind == "rate" else "m3"
+        return "m" if self.role in IN_METRES else "m3/h" if self.kind == "rate" else "m3"
 
     def _unit_fault(self) -> str:
         needed = self._needed_unit()

@@ -1,5 +1,6 @@
 """Checks that span the rows of a register, or several registers."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
@@ -11,6 +12,7 @@ from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.costs import Costs
+from pipeline.project.users import User
 
 
 def check_economics(
@@ -71,17 +73,18 @@ SAME_IN_EVERY_ROW = ("unit", "file", "column", "kind", "scale", "offset", "min",
 
 
 def check_sectors(sectors: Sequence[Sector]) -> None:
-    first: dict[str, Sector] = {}
+    earlier: dict[str, list[Sector]] = defaultdict(list)
     for row in sectors:
-        if first.setdefault(row.sector, row) is not row:
+        for other in filter(row.overlaps, earlier[row.sector]):
             raise InputError(
-                f"{row.where}, sector: '{row.sector}' is listed already "
-                f"({first[row.sector].where}). Give each sector one row."
+                f"{row.where}, sector: '{row.sector}' is listed already ({other.where}). Give each "
+                "sector one row, or rows whose `from` and `to` do not overlap."
             )
+        earlier[row.sector].append(row)
 
 
 def check_sectors_exist(
-    rows: Iterable[Channel | Event | BilledMonth | Pipe], sectors: Collection[str]
+    rows: Iterable[Channel | Event | BilledMonth | Pipe | User], sectors: Collection[str]
 ) -> None:
     for row in rows:
         if row.sector is None or row.sector in sectors:
@@ -93,21 +96,25 @@ def check_sectors_exist(
 
 
 def check_channels(channels: Sequence[Channel]) -> None:
-    """The rows of one channel describe one series, and name each sector once."""
-    first: dict[str, Channel] = {}
-    uses: dict[tuple[str, str | None], Channel] = {}
+    """The rows of one channel describe one series, and name each sector once at a time."""
+    before: dict[str, list[Channel]] = defaultdict(list)
     for row in channels:
-        earlier = uses.setdefault((row.channel, row.sector), row)
-        if earlier is not row:
+        for earlier in before[row.channel]:
+            _check_pair(row, earlier)
+        before[row.channel].append(row)
+
+
+def _check_pair(row: Channel, earlier: Channel) -> None:
+    if row.overlaps(earlier) and row.sector == earlier.sector:
+        raise InputError(
+            f"{row.where}, channel: '{row.channel}' is listed for this sector already "
+            f"({earlier.where}). Rows that follow each other need `from` and `to` that do "
+            f"not overlap."
+        )
+    for key in SAME_IN_EVERY_ROW if row.overlaps(earlier) else ("kind",):
+        if getattr(row, key) != getattr(earlier, key):
             raise InputError(
-                f"{row.where}, channel: '{row.channel}' is listed for this sector already "
-                f"({earlier.where})."
+                f"{row.where}, {key}: differs from that of '{row.channel}' in {earlier.where}. "
+                "The rows of a channel describe one series: make them agree, or give "
+                "another series its own name and name its header under `column`."
             )
-        earlier = first.setdefault(row.channel, row)
-        for key in SAME_IN_EVERY_ROW:
-            if getattr(row, key) != getattr(earlier, key):
-                raise InputError(
-                    f"{row.where}, {key}: differs from that of '{row.channel}' in {earlier.where}. "
-                    "The rows of a channel describe one series: make them agree, or give "
-                    "another series its own name and name its header under `column`."
-                )

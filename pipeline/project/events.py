@@ -1,4 +1,4 @@
-"""events.csv: what was done in a sector, and when."""
+"""events.csv and logbook.csv: what was done in a sector, and when."""
 
 from datetime import date, datetime
 from typing import Literal, Self
@@ -29,6 +29,7 @@ EventKind = Literal[
 ]
 VERDICTS = ("acknowledged", "leak_found", "not_a_leak")
 """The kinds that answer an alarm."""
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 Asset = Literal["mains", "service"]
 LeakSize = Literal["small", "medium", "large"]
 WHOLE_SURVEY_SHARE = 0.8
@@ -80,6 +81,7 @@ class Event(Record):
         None, description="For `survey`: the mains covered, if not all."
     )
     leak_m3: float | None = Field(None, description="For `override`: each day's leak volume.")
+    cost_money: NonNegativeFloat | None = Field(None, description="What the work cost.")
     note: str | None = Field(None, description="Free text.")
 
     @property
@@ -104,6 +106,12 @@ class Event(Record):
         return (
             CODES.get((str(info.field_name), words(cell)), cell) if isinstance(cell, str) else cell
         )
+
+    @field_validator("sector", "note")
+    @classmethod
+    def _as_typed(cls, text: str | None) -> str | None:
+        """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+        return text[1:] if text and text[0] == "'" and text[1:].startswith(FORMULA_STARTS) else text
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

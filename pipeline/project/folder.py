@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.methods.units import VolumeTable
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
 from pipeline.project.consistency import (
@@ -16,11 +18,15 @@ from pipeline.project.consistency import (
     check_sectors_exist,
 )
 from pipeline.project.costs import water_costs
+from pipeline.project.dated import change_days, nearest_row
+from pipeline.project.dismissed import Dismissed
 from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
 from pipeline.project.settings_file import read_settings
+from pipeline.project.tanks import TankLevel, volume_tables
+from pipeline.project.users import User, night_allowance_m3h
 from pipeline.tabular.records import Record, read_records
 
 R = TypeVar("R", bound=Record)
@@ -41,6 +47,29 @@ class Project:
     events: Mapping[str, Sequence[Event]]
     billing: Mapping[str, Sequence[BilledMonth]]
     pipes: Mapping[str, Sequence[Pipe]]
+    sector_rows: Mapping[str, Sequence[Sector]] = field(default_factory=dict)
+    """In order of time, for the sectors that have `from` or `to`. `sectors` has today's row."""
+    tanks: Mapping[str, VolumeTable] = field(default_factory=dict)
+
+    dismissed: Sequence[Dismissed] = ()
+
+    def rows_of(self, sector: str) -> Sequence[Sector]:
+        return self.sector_rows.get(sector) or [self.sectors[sector]]
+
+    def on(self, day: date) -> "Project":
+        """With the sectors that there were on that day, as they were then."""
+        rows = {name: nearest_row(self.rows_of(name), day) for name in self.sectors}
+        return replace(
+            self, sectors={n: row for n, row in rows.items() if row.holds_on(day)}, sector_rows={}
+        )
+
+    def register_changes(self, sector: str) -> list[date]:
+        """The days from which its flows mean something else: other meters, or other homes."""
+        rows = self.rows_of(sector)
+        used = [
+            row for row in self.sector_channels[sector] if row.role not in ("monitor", "customers")
+        ]
+        return change_days([*rows, *used])
 
     @property
     def inbox(self) -> Path:
@@ -66,13 +95,17 @@ def load_project(
     settings = settings or read_settings(folder, overrides)
     sectors = _read_register(folder, "sectors", Sector, required=True)
     channels = _read_register(folder, "channels", Channel)
-    events = _read_register(folder, "events", Event)
+    events = [*_read_register(folder, "events", Event), *_read_register(folder, "logbook", Event)]
+    users = _read_register(folder, "users", User)
     billing = _read_register(folder, "billing", BilledMonth)
     pipes = _read_register(folder, "pipes", Pipe)
 
     check_sectors(sectors)
-    names = {sector.sector: sector for sector in sectors}
-    check_sectors_exist([*channels, *events, *billing, *pipes], names)
+    check_sectors_exist(
+        [*channels, *events, *billing, *pipes, *users], {row.sector for row in sectors}
+    )
+    rows = _rows_by_sector(sectors, users, settings)
+    names = {name: nearest_row(own, date.today()) for name, own in rows.items()}
     check_channels(channels)
     check_economics(settings.costs, sectors, billing)
     return Project(
@@ -84,7 +117,25 @@ def load_project(
         events=_by_sector(sorted(events, key=lambda event: event.start), names),
         billing=_by_sector(sorted(billing, key=lambda row: row.month), names),
         pipes=_by_sector(pipes, names),
+        sector_rows={name: own for name, own in rows.items() if change_days(own)},
+        dismissed=_read_register(folder, "dismissed", Dismissed),
+        tanks=volume_tables(channels, _read_register(folder, "tanks", TankLevel)),
     )
+
+
+def _rows_by_sector(
+    sectors: Sequence[Sector], users: Sequence[User], settings: Settings
+) -> dict[str, list[Sector]]:
+    """In order of time. users.csv gives the non-household allowance where the row has none."""
+    allowances: dict[str, float] = defaultdict(float)
+    for user in users:
+        allowances[user.sector] += night_allowance_m3h(user, settings.night)
+    rows = defaultdict(list)
+    for row in sectors:
+        if row.non_household_m3h is None and row.sector in allowances:
+            row = row.model_copy(update={"non_household_m3h": allowances[row.sector]})
+        rows[row.sector].append(row)
+    return {name: sorted(own, key=lambda row: row.span) for name, own in rows.items()}
 
 
 def _read_register(folder: Path, name: str, model: type[R], required: bool = False) -> list[R]:

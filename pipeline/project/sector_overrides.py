@@ -43,4 +43,5 @@ def with_sector_cell(project: Project, override: str, only: Collection[str] = ()
         changed._where = f"--set {override}"
         sectors[name] = changed
     check_economics(project.settings.costs, [*sectors.values()], ())
-    return replace(project, sectors=sectors)
+    dated = {name: rows for name, rows in project.sector_rows.items() if only and name not in only}
+    return replace(project, sectors=sectors, sector_rows=dated)

@@ -1,17 +1,24 @@
-"""sectors.csv: one row a sector."""
+"""sectors.csv: one row a sector, or several that follow each other in time."""
 
 from datetime import date
 from typing import Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
+from pipeline.project.dated import Dated
 from pipeline.project.settings.economics import CarlMethod, N1Method, PressureMethod
 from pipeline.project.settings.night import MnfMethod, NdfMethod, NightUseMethod
 from pipeline.project.settings.nrr import NrrMethod
-from pipeline.tabular.records import Record
 
 
-class Sector(Record):
+class Sector(Dated):
     sector: str = Field(description="The sector's id, kept as text.")
     connections: PositiveInt | None = Field(description="Service connections.")
     mains_km: PositiveFloat | None = Field(description="Length of mains.")
@@ -133,6 +140,11 @@ class Sector(Record):
     min_pressure_m: PositiveFloat | None = Field(
         None, description="The least pressure that a pressure plan leaves at the critical point."
     )
+
+    @field_validator("zone")
+    @classmethod
+    def _as_path(cls, zone: str | None) -> str | None:
+        return "/".join(filter(None, map(str.strip, (zone or "").split("/")))) or None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

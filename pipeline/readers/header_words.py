@@ -8,7 +8,7 @@ HOUR = word_set("time hour hours hr hhmm hora horas horario ora orario heure uhr
 TIME = HOUR | word_set(
     "date datetime timestamp stamp ts dt day epoch unix unixtime period interval fecha fechahora"
     " dia tiempo instante periodo data datahora dataora tempo giorno horodatage horodate temps"
-    " jour datum zeitstempel zeitpunkt datumzeit"
+    " jour datum zeitstempel zeitpunkt datumzeit tstamp 时间 時間 日期"
 )
 START = word_set("start from begin beginning inicio desde inizio dal debut von beginn anfang")
 END = word_set("end ending to until fin final hasta fim ate fine bis ende")
@@ -20,17 +20,17 @@ INCIDENTAL = word_set(
 _BESIDE_TIME = word_set(
     "and y e et und of de del da di la local locale lokal utc gmt cet cest mez bst iso s ms"
     " reading read sample log logged record event measurement lectura medida medicion registro"
-    " marca leitura lettura mesure messung"
+    " t marca leitura lettura mesure messung"
 )
 VALUE = word_set(
     "value values val valuey v reading result measurement data rawvalue datavalue numericvalue"
     " valor valores lectura dato leitura valore lettura valeur wert messwert varvalue"
-    " avg average mean media promedio moyenne mittelwert"
+    " avg average mean media promedio moyenne mittelwert floatvalue intvalue doublevalue"
 )
 _QUALITY = word_set(
     "quality qual qc qf flag flags status state validity valid validation calidad estado validez"
     " valido qualidade qualita stato qualite etat statut validite qualitat qualitaet gute guete"
-    " opcquality questionable"
+    " opcquality questionable integrity dataintegrity"
 )
 REMARK = word_set(
     "comment comments note notes remark remarks user operator source event alarm mode weekday"
@@ -49,7 +49,9 @@ _TAGS = (
     " compteur parametre grandeur secteur identifiant messstelle kanal datenpunkt zahler"
     " standort bezeichnung messgrosse code"
 )
-_TAG_PARTS = "|".join([*_TAGS.split(), "no", "nr", "number", "ref", "path", "de", "del", "data"])
+_TAG_PARTS = "|".join(
+    [*_TAGS.split(), "no", "nr", "number", "ref", "path", "key", "de", "del", "data"]
+)
 _TAG = re.compile(f"(?:{_TAG_PARTS}){{1,3}}")
 _ROW_NUMBER = word_set("record rec recno row n no nr num seq unnamed0 fila registro lfdnr")
 _SUMMARY = word_set(
@@ -77,6 +79,11 @@ def names_value(header: str) -> bool:
 
 def names_tag(header: str) -> bool:
     return bool(_TAG.fullmatch(key_of(header)[:60])) and not names_row_number(header)
+
+
+def names_remark(header: str) -> bool:
+    """`User` is who typed the row, but `User key` is whose meter it is."""
+    return has_word(header, REMARK) and not has_word(header, frozenset({"id", "key", "code"}))
 
 
 def names_unit(header: str) -> bool:

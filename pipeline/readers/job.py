@@ -6,11 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from pipeline.project.settings.exports import ExportRule
+from pipeline.project.settings.exports import COPY_MARK, ExportRule
+from pipeline.tabular.dates import MONTHS
 
 _DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:\d\d?[-_.]\d\d?[-_.](?:19|20)\d\d|(?:19|20)\d\d(?:[-_./]?\d\d){0,2})"
     r"(?:[-_T ]?\d\d(?:[-_.]?\d\d){1,2})?(?!\d)"
+)
+_COUNT_IN_NAME = re.compile(
+    r"(?i)((?<![a-z])(?:week|wk|w|semana|sem|settimana|semaine|kw|day|dia|día|month|mes|part|parte|export|batch|rev)[-_ ]?)\d{1,4}(?!\d)"
+)
+_MONTH_IN_NAME = re.compile(
+    rf"(?i)(?<=[-_ .])(?:{'|'.join(MONTHS)})(?![a-z])(?:[-_ ]?\d\d(?!\d))?(?=[-_ ]?[.*])"
 )
 
 
@@ -35,7 +42,7 @@ class ReadRequest:
     def doubt(self, sentence: str, setting: str | None = None) -> None:
         """`setting` is the line of [[exports]] that ends the doubt."""
         if setting:
-            sentence += f" To settle it, put {setting} under [[exports]]."
+            sentence += f" To settle it, add to nightflow.toml:\n{self.rule_text([setting])}"
         self.doubts[sentence] = None
 
     def cannot_read(self, label: str, lines: Iterable[int]) -> None:
@@ -47,8 +54,16 @@ class ReadRequest:
 
 
 def glob_of_kin(name: str) -> str:
-    """A glob for a file and those of other dates: `flow_2025-03-14.csv` gives `flow_*.csv`."""
-    return name if "[" in name else _DATE_IN_NAME.sub("*", name)
+    """A glob for a file and those of other days: `flow_2025-03-14.csv` gives `flow_*.csv`.
+
+    So do the number of a week or a part, and the name of a month.
+    """
+    if "[" in name:
+        return name
+    dated = _DATE_IN_NAME.sub("*", COPY_MARK.sub("", name))
+    return re.sub(
+        r"\*(?:[-_ .]*\*)+", "*", _MONTH_IN_NAME.sub("*", _COUNT_IN_NAME.sub(r"\1*", dated))
+    )
 
 
 def toml(value: str | list[str]) -> str:

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
+from pipeline.errors import UnreadableFileError
+from pipeline.methods.units import DAY_S, Floats
 from pipeline.readers.day_rows import as_row_a_reading
 from pipeline.readers.decimal_mark import decimal_mark
 from pipeline.readers.grid import Indices, coded
@@ -15,8 +18,9 @@ from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.quality import bad_marks
 from pipeline.readers.roles import Roles, find_roles, tag_cells
 from pipeline.readers.tables import Table
+from pipeline.readers.times.zone_column import zone_of_rows
 from pipeline.readers.track import Column, Track
-from pipeline.readers.values import Values, read_values, without_sentinels
+from pipeline.readers.values import Values, common_unit, read_values, without_sentinels
 from pipeline.tabular.limits import MAX_SERIES, check_limit
 from pipeline.tabular.names import fold, is_unit, shown, stated_unit
 
@@ -47,6 +51,8 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
         for n, read in values.items():
             raw = without_sentinels(read.raw[rows], job)
             header = _header(table, roles, n, group, len(groups), read)
+            if n in roles.units and not roles.tags:
+                raw, header = _in_one_unit(raw, header, table.cells[roles.units[n]][rows], job)
             if np.isnan(raw).all():
                 job.found("no values in", shown(header.name))
                 continue
@@ -56,17 +62,60 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
         if columns:
             _describe(table, roles, job)
             job.found("decimal mark", _MARK_NAMES[mark])
+            wall_s = _under_their_own_day(table.wall_s[rows], job)
+            zone, offset_s = table.zone, table.offset_s[rows]
+            if table.zone_cells is not None:
+                zone, offset_s = zone_of_rows(table.zone_cells[rows], wall_s, offset_s, zone, job)
             yield Track(
                 source=table.grid.label,
                 label=table.label,
                 lines=table.lines[rows],
-                wall_s=table.wall_s[rows],
-                offset_s=table.offset_s[rows],
-                zone=table.zone,
+                wall_s=wall_s,
+                offset_s=offset_s,
+                zone=zone,
                 closes=table.closes,
                 has_fixed_hours=table.has_fixed_hours,
                 columns=_numbered_twins(columns, job),
             )
+
+
+def _under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
+    """Some reports file midnight, or the hours around it, under the neighbouring day.
+
+    The stamps then step back by most of a day, and within hours leap on by more than one.
+    """
+    steps = np.diff(wall_s)
+    backs = np.flatnonzero((steps > -DAY_S) & (steps <= -DAY_S * 3 // 4))
+    if not len(backs):
+        return wall_s
+    leaps, mended = np.flatnonzero(steps > DAY_S), wall_s.copy()
+    for back in backs.tolist():
+        place = np.searchsorted(leaps, back)
+        after = slice(back + 1, leaps[place] + 1 if place < len(leaps) else len(wall_s))
+        before = slice(leaps[place - 1] + 1 if place else 0, back + 1)
+        for rows, shift_s in ((after, DAY_S), (before, -DAY_S)):
+            if np.ptp(wall_s[rows]) < DAY_S // 2:
+                mended[rows] += shift_s
+                job.found("times", "some are filed under the next or the last day")
+                break
+    return mended
+
+
+def _in_one_unit(
+    raw: Floats, header: Header, cells: pl.Series, job: ReadRequest
+) -> tuple[Floats, Header]:
+    written, codes = coded(cells)
+    unit, factors = common_unit([text.strip() or None for text in written], job)
+    if np.isnan(factors).any():
+        raise UnreadableFileError(
+            f"The unit of {shown(header.name)} changes between {shown(written[0])} and "
+            f"others that measure something else. Export each quantity by itself."
+        )
+    return (
+        (raw, header)
+        if (factors == 1).all()
+        else (raw * factors[codes], header._replace(unit=unit))
+    )
 
 
 def _describe(table: Table, roles: Roles, job: ReadRequest) -> None:

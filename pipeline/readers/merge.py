@@ -35,6 +35,8 @@ class SeriesPart(NamedTuple):
 def parts_of(track: Track, ts_s: Indices, job: ReadRequest) -> Iterator[SeriesPart]:
     is_real = ts_s != NONE
     is_rising = bool((ts_s[1:] > ts_s[:-1]).all())
+    if not is_rising:
+        _check_one_logger(track, ts_s[is_real], track.lines[is_real])
     for column in track.columns:
         keep = is_real & ~np.isnan(column.raw)
         rows = slice(None) if is_rising and keep.all() else np.flatnonzero(keep)
@@ -45,6 +47,22 @@ def parts_of(track: Track, ts_s: Indices, job: ReadRequest) -> Iterator[SeriesPa
             aliases += (track.label,) * names_value(column.name)
             values = ts_s[rows], column.raw[rows], column.bad[rows]
             yield SeriesPart(track.label, Series(column.name, column.unit, *values, aliases))
+
+
+def _check_one_logger(track: Track, ts_s: Indices, lines: Indices) -> None:
+    """Long runs of rows whose times fall between each other's are of several meters."""
+    restarts = np.flatnonzero(np.diff(ts_s) < -DAY_S // 4)
+    if not 0 < len(restarts) <= len(ts_s) / 20:
+        return
+    run = np.searchsorted(restarts, np.arange(len(ts_s)))
+    _, firsts = np.unique(ts_s, return_index=True)
+    if np.count_nonzero(np.diff(run[firsts])) > len(ts_s) / 4:
+        raise UnsettledError(
+            f"Its times start again at line {lines[restarts[0] + 1]}, and fall between the earlier "
+            "ones, as those of another meter would. If a column tells the meters apart, name it; "
+            "if none does, export each meter by itself.",
+            'tag_columns = ["its header"]',
+        )
 
 
 def _last_of_each_instant(

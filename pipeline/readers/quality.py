@@ -23,6 +23,8 @@ _BAD = re.compile(
 )
 _YES, _NO = {"true", "yes", "y", "si", "1"}, {"false", "no", "n", "0"}
 _OPC_GOOD = range(192, 220)
+_OPC_SURE = {"192", "193", "194", "195", "216", "217", "218", "219"}
+"""The good codes that OPC defines. Others near them, such as 200, belong to other schemes."""
 _OPC_UA_UNCERTAIN = 0x4000_0000
 
 
@@ -35,17 +37,27 @@ def bad_marks(header: str, cells: pl.Series, job: ReadRequest) -> NDArray[np.boo
     """A code that is not known is good, with a doubt if the column has others too."""
     distinct, places = coded(cells)
     codes = [re.sub(r"\.0+$", "", text.strip()) for text in distinct]
-    is_opc = any(code.isdecimal() and int(code[:12]) in _OPC_GOOD for code in codes)
+    is_opc = not _OPC_SURE.isdisjoint(codes)
     verdicts = [_is_bad(code, key_of(header), is_opc, job) for code in codes]
     unknown = [code for code, verdict in zip(codes, verdicts, strict=True) if verdict is None]
     is_stated = job.rule.bad_quality or job.rule.good_quality
     if unknown and len(codes) > 1 and not is_stated:
         counts = dict(zip(codes, np.bincount(places), strict=True))
-        job.doubt(
-            f"The codes {', '.join(map(shown, unknown[:6]))} under {shown(header)} are not known, "
-            "and their readings are taken as good.",
-            f"bad_quality = {toml([min(unknown, key=counts.__getitem__)])}",
-        )
+        if all(len(code) <= 1 and not code.isdigit() for code in codes) and {"V", "G"} & {*codes}:
+            good = [code for code in codes if code in ("V", "G")]
+            job.doubt(
+                f"Under {shown(header)}, {good[0]} is taken for valid, and "
+                f"{', '.join(map(shown, unknown[:6]))} for bad.",
+                f"good_quality = {toml(good)}",
+            )
+            verdicts = [verdict is not False for verdict in verdicts]
+        else:
+            listed = sorted({*unknown, *({"0"} & {*codes})})[:8]
+            job.doubt(
+                f"The codes {', '.join(map(shown, listed))} under {shown(header)} are not known, "
+                "and their readings are taken as good.",
+                f"bad_quality = {toml([min(unknown, key=counts.__getitem__)])}",
+            )
     return np.array([bool(verdict) for verdict in verdicts])[places]
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import UnreadableFileError, did_you_mean
+from pipeline.methods.units import DAY_S
 from pipeline.readers import header_words
 from pipeline.readers.decimal_mark import Sampled
 from pipeline.readers.grid import coded, filled_sample
-from pipeline.readers.header_words import REMARK, has_word
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.quality import is_quality_word
 from pipeline.readers.tables import Table
@@ -43,8 +43,9 @@ def find_roles(table: Table, job: ReadRequest) -> Roles:
     roles = Roles(columns)
     names = [column.header.name for column in columns]
     live = [n for n, column in enumerate(columns) if column.sample and not _counts_rows(column)]
-    units = [n for n in live if _holds_units(columns[n])]
-    qualities = [n for n in live if _holds_quality(columns[n], names)]
+    letters = [n for n in live if _holds_validity_letters(columns[n])]
+    units = [n for n in live if n not in letters and _holds_units(columns[n])]
+    qualities = [n for n in live if n in letters or _holds_quality(columns[n], names)]
     qualities.sort(key=lambda n: "opc" not in fold(names[n]))
     rest = [n for n in live if n not in units and n not in qualities]
     numeric = [n for n in rest if _holds_numbers(columns[n])]
@@ -52,6 +53,8 @@ def find_roles(table: Table, job: ReadRequest) -> Roles:
         roles.tags = roles.labels = [_position(name, names) for name in job.rule.tag_columns]
     elif not table.grid.is_wide:
         roles.tags, roles.labels = _find_tags(table, columns, rest, numeric, units)
+        restarting = _restarting(table, columns, roles.tags, rest, numeric)
+        roles.tags, roles.labels = roles.tags + restarting, sorted({*roles.labels, *restarting})
     roles.values = [n for n in numeric if n not in roles.labels]
     plain = [n for n in roles.values if header_words.names_value(names[n])]
     if len(plain) == 1 and (roles.tags or table.has_fixed_hours):
@@ -85,6 +88,56 @@ def _holds_numbers(column: Sampled) -> bool:
     junk = {cell for cell in texts if not means_no_reading(cell)}
     numbers = len(column.sample) - len(texts)
     return not junk or numbers >= len(junk)
+
+
+def _holds_validity_letters(column: Sampled) -> bool:
+    """Such as V for valid and M for missing, which would pass for volts and metres."""
+    name = column.header.name
+    if (
+        any(len(cell) > 1 for cell in column.sample)
+        or header_words.names_unit(name)
+        or header_words.names_tag(name)
+    ):
+        return False
+    letters = {text.strip() for text in column.cells.drop_nulls().unique()} - {""}
+    is_one = letters == {"V"} or (len(letters) > 1 and not letters.isdisjoint("VG"))
+    return is_one and all(len(each) == 1 and each.isalpha() for each in letters)
+
+
+def _is_unnamed_id(column: Sampled) -> bool:
+    """With no header, whole numbers that hardly change and open each row name the meter."""
+    is_whole = all(cell.isdecimal() and int(cell) > 0 for cell in column.sample)
+    return (
+        column.header.name == "column 1"
+        and is_whole
+        and column.cells.n_unique() <= max(1, len(column.cells) / 10)
+    )
+
+
+def _restarting(
+    table: Table, columns: list[Sampled], tags: list[int], rest: list[int], numeric: list[int]
+) -> list[int]:
+    """The column, if any, that changes wherever time starts again within a series.
+
+    Meters that are read at different minutes never share a time, so only this shows them.
+    """
+    steps = np.diff(table.wall_s)
+    if (steps >= 0).all() or (steps <= 0).all():
+        return []
+    keys = np.zeros(len(table.wall_s), np.uint64)
+    for n in tags:
+        keys = keys * np.uint64(31) + tag_cells(columns[n].cells).hash().to_numpy()
+    order = np.argsort(keys, kind="stable")
+    steps = np.diff(table.wall_s[order]) * (np.diff(keys[order]) == 0)
+    is_restart = steps * np.sign(np.sign(steps).sum()) < -DAY_S // 4
+    for n in rest if is_restart.any() else ():
+        if n not in tags and (n not in numeric or (len(numeric) > 1 and _holds_ids(columns[n]))):
+            changes = (np.diff(coded(tag_cells(columns[n].cells))[1][order]) != 0) & (
+                np.diff(keys[order]) == 0
+            )
+            if changes[is_restart].mean() > 0.8 and is_restart[changes].mean() > 0.5:
+                return [n]
+    return []
 
 
 def _holds_units(column: Sampled) -> bool:
@@ -136,9 +189,13 @@ def _find_tags(
     names = [column.header.name for column in columns]
     texts = [n for n in rest if n not in numeric and _is_full(columns[n])]
     texts = [
-        n for n in texts if not has_word(names[n], REMARK) and not header_words.names_time(names[n])
+        n
+        for n in texts
+        if not header_words.names_remark(names[n]) and not header_words.names_time(names[n])
     ]
     ids = [n for n in numeric if header_words.names_tag(names[n]) and _holds_ids(columns[n])]
+    if len(numeric) > 1 and _is_unnamed_id(columns[numeric[0]]):
+        return [numeric[0]], [numeric[0]]
     ids = ids[: len(numeric) - 1]
     if not texts and not ids:
         return [], []

@@ -25,6 +25,8 @@ from pipeline.tabular.names import shown
 _CLOCK_AFTER_DATE = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
 _LARGE_TEXT, _TRIAL_LINES = 5_000_000, 2000
 _HEAD_CHARACTERS = 4096
+_LONGEST_LINE = 2_000_000
+_FULL_WIDTH = re.compile("[０-９：／．－，；]")
 
 
 def timed_grids(member: str, content: bytes, job: ReadRequest) -> list[Timed]:
@@ -99,16 +101,27 @@ def _as_text(column: pl.Series) -> pl.Series:
 def _in_text(text: str, job: ReadRequest) -> list[Timed]:
     if not text or text.isspace():
         raise NoTableError("It is empty.")
-    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
-        raise NoTableError("It is JSON, which is not read. Export it as CSV.")
     for special in FORMATS:
         if special.matches(text[:_HEAD_CHARACTERS]):
             job.found("format", special.NAME)
             return _in_any(special.grids(text, job), job)
+    if any(len(line) > _LONGEST_LINE for line in islice(lines_of(text), _TRIAL_LINES)):
+        raise NoTableError(
+            f"It has a line of over {_LONGEST_LINE:,} characters, so it is no table."
+        )
+    if not text.isascii() and _FULL_WIDTH.search(text):
+        text = _in_narrow_forms(text)
     if len(text) > _LARGE_TEXT:  # a large file that is no table is refused on its first lines
         head = "".join(f"{line}\n" for line in islice(lines_of(text), _TRIAL_LINES))
         _in_delimited(head, replace(job, findings={}, doubts={}))
     return _in_delimited(text, job)
+
+
+def _in_narrow_forms(text: str) -> str:
+    """East Asian keyboards have digits and signs of their own. A wide comma may be in a name."""
+    has_separator = any(mark in text[-200:] for mark in ",;\t")
+    wide = "０１２３４５６７８９：／．－" + "，；" * (not has_separator)
+    return text.translate({ord(sign): ord(sign) - 0xFEE0 for sign in wide})
 
 
 def _in_delimited(text: str, job: ReadRequest) -> list[Timed]:

@@ -24,6 +24,7 @@ from pipeline.readers.headings import Header, Heading, column_headers
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.columns import Timed
 from pipeline.readers.times.stamps import NONE, Stamps
+from pipeline.readers.times.zone_column import holds_zones
 from pipeline.readers.times.zones import zone_of_table
 from pipeline.tabular.faults import NoTableError
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
@@ -47,6 +48,8 @@ class Table:
     zone: tzinfo
     closes: bool
     has_fixed_hours: bool = False
+    zone_cells: pl.Series | None = None
+    """The column that gives each row's zone or offset."""
 
 
 def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: ReadRequest) -> Iterator[Table]:
@@ -86,7 +89,14 @@ def _table(
     heading = block.heading or Heading([""] * frame.width)
     frame, kept = _without_overflow(frame, heading, filled, grid, lines, job)
     headers = column_headers(heading, timed, filled)
-    values = [n for n in kept if n not in timed.every and (n in filled or headers[n].name)]
+    zoned = [
+        n
+        for n in filled
+        if n not in timed.used and holds_zones(headers[n].name, frame.to_series(n))
+    ]
+    values = [
+        n for n in kept if n not in (*timed.every, *zoned) and (n in filled or headers[n].name)
+    ]
     time_header = " ".join(row[n] for row in (heading.names, *heading.below) for n in timed.used)
     return Table(
         grid=grid,
@@ -99,6 +109,7 @@ def _table(
         offset_s=stamps.offset_s[rows],
         zone=zone_of_table(time_header, titles, job),
         closes=_closes(time_header, stamps.clock_s[rows], wall_s[rows], grid, job),
+        zone_cells=frame.to_series(zoned[0]) if zoned else None,
     )
 
 

@@ -1,5 +1,6 @@
 """A column of text to numbers, with marks and sentinels for no value taken out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.methods.units import Floats
+from pipeline.project.units import parse_unit
 from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
 from pipeline.readers.grid import Grid, coded, filled_sample
 from pipeline.readers.job import ReadRequest
@@ -77,12 +79,8 @@ def _odd_cells(
     """The cells that are not plain numbers: thousands marks, units, marks for no value, junk."""
     distinct, codes = coded(column.cells[rows])
     texts, units = zip(*(apart_from_unit(text.strip()) for text in distinct), strict=True)
-    unit = max(set(units) - {None}, key=units.count, default=None)
-    numbers = [
-        parse_number(t, mark) if u in (None, unit) else None
-        for t, u in zip(texts, units, strict=True)
-    ]
-    values = np.array(numbers, dtype=float)
+    unit, factors = common_unit(units, job)
+    values = np.array([parse_number(text, mark) for text in texts], dtype=float) * factors
     grouped = np.array([OTHER_MARK[mark] in text and reads_either_way(text) for text in texts])
     if grouped.any() and not job.rule.decimal:
         _check_one_mark(column, texts, mark)
@@ -97,6 +95,27 @@ def _odd_cells(
             if texts[place]:
                 job.found("no value", shown(texts[place]))
     return values[codes], is_junk[codes], unit
+
+
+def common_unit(units: Sequence[str | None], job: ReadRequest) -> tuple[str | None, Floats]:
+    """The unit for them all, and each one's factor to it: NaN where it measures something else.
+
+    A dashboard writes 990 L/min and then 1.01 kL/min. The smallest unit is kept.
+    """
+    stated = [unit for unit in units if unit]
+    usual = max(dict.fromkeys(stated), key=stated.count, default=None)
+    factors = {usual: 1.0}
+    if own := parse_unit(usual or ""):
+        known = {unit: parse_unit(unit) for unit in dict.fromkeys(stated)}
+        factors = {
+            unit: each.factor for unit, each in known.items() if each and each.stored == own.stored
+        }
+        usual = min(factors, key=factors.__getitem__)
+    if len(set(factors.values())) > 1:
+        job.found("units", f"changing from row to row, and all brought to {usual}")
+    return usual, np.array(
+        [round(factors.get(unit or usual, np.nan) / factors[usual], 12) for unit in units]
+    )
 
 
 def _check_one_mark(column: Sampled, texts: tuple[str, ...], mark: Mark) -> None:

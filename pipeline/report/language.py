@@ -27,9 +27,15 @@ FLOW_UNITS = {
     "Ml/d": ("Ml/d", 0.024),
 }
 
-# An estimate is shown to three significant figures. These columns have fixed decimals instead.
+# These are good to a quarter at best, and get two significant figures.
+ROUGH = ("survey_finds", "by_surveys", "by_other_means", "expected_", "gap_margin")
+# Any other estimate is shown to three significant figures. These columns have fixed decimals
+# instead.
 DECIMALS = {
     "connections": 0,
+    "survey_payback_days": 0,
+    "payback_days": 0,
+    "own_weight": 2,
     "supply_hours": 0,
     "planned_crew_days": 0,
     "ili": 1,
@@ -145,6 +151,8 @@ class Language:
             case float() if column.endswith("share"):
                 decimals = 1 if 0 < abs(value) < 0.1 or 0.99 < value < 1 else 0
                 return self.say("formats.percent", number=self.number(100 * value, decimals))
+            case float() if column.startswith(ROUGH) and column not in DECIMALS:
+                return self.number(self.converted(column, value), figures=2)
             case float():
                 return self.number(self.converted(column, value), DECIMALS.get(column))
             case bool():
@@ -159,12 +167,12 @@ class Language:
     def show_row(self, row: Mapping[str, Any], columns: Iterable[str]) -> list[str]:
         return [self.show(column, row[column]) for column in columns]
 
-    def number(self, value: float, decimals: int | None = None) -> str:
-        """With no `decimals`: three significant figures, and two for a value under 1."""
+    def number(self, value: float, decimals: int | None = None, figures: int = 3) -> str:
+        """With no `decimals`: so many significant figures, and two for a value under 1."""
         if decimals is None:
-            value = float(f"{value:.3g}")
+            value = float(f"{value:.{figures}g}")
             magnitude = math.floor(math.log10(abs(value))) if value else 2
-            decimals = min(max(2 - magnitude - (magnitude < 0), 0), 4)
+            decimals = min(max((1 if magnitude < 0 else figures - 1) - magnitude, 0), 4)
         return f"{value:z,.{decimals}f}".translate(self._marks)
 
     def date(self, day: date, form: str) -> str:

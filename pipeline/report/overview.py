@@ -13,12 +13,12 @@ LONGEST_CHART_LABEL = 24
 MOST_FIGURES = 8
 # The table has the first of these that are known. The last ones show where nothing is logged.
 FIGURE_COLUMNS = (
-    "recoverable_money",
+    "survey_finds_m3h",
+    "survey_payback_days",
     "carl_m3",
     "ell_m3",
     "ili",
     "loss_l_connection_day",
-    "night_flow_ls_km_bar",
     "last_mnf_m3h",
     "next_survey_due",
     "nrr_m3_year2",
@@ -44,7 +44,10 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "sectors": sectors,
         "channels": tables["channels"],
         "troubles": tables["troubles"],
-        "open_alarms": [alarm for alarm in tables["alarms"] if alarm["cleared_on"] is None],
+        "open_alarms": [alarm for alarm in tables["alarms"] if alarm["is_open"]],
+        "changes": utility["changes"],
+        "zones": utility["zones"],
+        "interventions": tables["interventions"],
         "to_survey": [sector for sector in sectors if _needs_survey(sector)],
         "assumed_night_uses": sum(map(rests_on_assumed_night_use, sectors)),
         "next_due": min(upcoming, key=lambda sector: sector["next_survey_due"], default=None),
@@ -75,7 +78,10 @@ def _tags(sector: Row, troubled: set[str]) -> list[str]:
         "logger": sector["sector"] in troubled,
         "incomplete": set(sector["missing"]).difference(BURST_COUNTS),
         "survey": _needs_survey(sector),
-        **{action: sector["action"] == action for action in ("lower_pressure", "renew")},
+        **{
+            action: sector["action"] == action
+            for action in ("check_sector", "lower_pressure", "renew")
+        },
     }
     return [tag for tag, does in applies.items() if does]
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
@@ -57,3 +58,10 @@ def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
     raise TypeError(f"A page cannot hold a {type(value).__name__}.")
+
+
+def typed_argument(text: str) -> str:
+    """A name as it is typed in a command. No shell, on Windows or elsewhere, acts on it."""
+    if re.fullmatch(r"\w[\w.-]*", text):
+        return text
+    return f'"{text}"' if not re.search(r'["$`%!\\]', text) else shlex.quote(text)

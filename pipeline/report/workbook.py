@@ -22,35 +22,47 @@ INDICATORS = (
     "iconod", "peak_to_mnf", "service_pressure_share",
 )
 TOTALS = (
-    "sectors", "sectors_covered", "sectors_above", "carl_m3", "carl_money", "ell_m3", "ell_low_m3",
-    "ell_high_m3", "recoverable_m3", "recoverable_money", "planned_budget", "planned_crew_days",
+    "sectors", "sectors_covered", "sectors_above", "carl_m3", "carl_low_m3", "carl_high_m3",
+    "carl_money", "ell_m3", "ell_low_m3", "ell_high_m3", "recoverable_m3", "recoverable_money",
+    "by_surveys_m3", "by_other_means_m3", "planned_budget", "planned_crew_days",
 )
 # Each sheet with a row a sector, or more: the table that it shows, and the columns after `sector`.
 SECTOR_SHEETS = {
     "sectors": ("sectors", (
         "action", "alarm_kind", "recoverable_money", "recoverable_m3", "carl_m3", "ell_m3", "ili",
         "ili_band", "loss_l_connection_day", "night_flow_ls_km_bar", "next_survey_due",
-        "last_mnf_m3h", "last_usable_day", "connections", "mains_km", "missing",
+        "last_mnf_m3h", "last_usable_day", "connections", "mains_km", "missing", "zone",
     )),
     "plan": ("sectors", (
         "rank", "action", "plan_status", "recoverable_money", "last_survey", "next_survey_due",
         "due_basis", "survey_cost", "survey_days", "survey_interval_years",
         "planned_interval_years", "planned_budget", "planned_crew_days", "renewal_rank",
-        "renewal_status",
+        "renewal_status", "survey_finds_m3h", "survey_finds_low_m3h", "survey_finds_high_m3h",
+        "survey_payback_days", "by_surveys_m3", "by_other_means_m3",
     )),
     "alarms": ("alarms", (
         "alarm_kind", "started_on", "raised_on", "cleared_on", "cleared_by", "flow_m3h", "lost_m3",
-        "lost_money",
+        "lost_money", "confidence", "verdict", "note",
     )),
     "troubles": ("troubles", ("channel", "trouble", "count", "last_day")),
     "rise": ("sectors", (
         "nrr_m3_year2", "nrr_low", "nrr_high", "nrr_method", "nrr_status", "fitted_m3_year2",
+        "own_weight",
+    )),
+    "losses": ("losses", (
+        "allowance_m3h", "weekday_m3h", "scatter_m3h", "season_m3h", "steady_m3h", "leak_m3h",
+        "use_l_person_day", "reason",
+    )),
+    "interventions": ("interventions", (
+        "day", "event_kind", "saved_m3h", "saved_low_m3h", "saved_high_m3h", "expected_m3h",
+        "cost_money", "payback_days",
     )),
     "repairs": ("repairs", ("day", "repair_kind", "saved_m3_day")),
     "ell": ("sectors", (
         "carl_m3", "ell_m3", "ell_low_m3", "ell_high_m3", "ell_components_m3", "background_m3",
         "reported_m3", "unreported_m3", "ell_uarl_m3", "uarl_m3", "survey_interval_years",
-        "survey_budget", "ell_method", "ell_status",
+        "survey_budget", "ell_method", "ell_status", "carl_low_m3", "carl_high_m3",
+        "carl_allowance_m3",
     )),
     "crews": ("crews", (
         "crew", "used", "km_per_day", "cost_per_day", "inspection_per_km", "survey_interval_months",
@@ -74,6 +86,15 @@ SECTOR_SHEETS = {
     "channels": ("channels", ("channel", "role", "channel_kind", "first_day", "last_day")),
 }
 UTILITY_SHEETS = {
+    "zones": (
+        "zone", "sectors", "connections", "mains_km", "carl_m3", "ell_m3", "ili", "by_surveys_m3",
+        "by_other_means_m3",
+    ),
+    "monthly": (
+        "level", "name", "month", "month_inflow_m3", "month_leak_m3", "leak_low_m3", "leak_high_m3",
+        "leak_last_year_m3", "month_ell_m3", "loss_l_connection_day", "loss_m3_km_day",
+        "measured_share",
+    ),
     "trend": ("day", "leak_m3", "ell_m3_day", "sectors_measured"),
     "unread_files": ("file", "file_status", "reason"),
     "flags": ("channel", "reading_flag", "readings", "last_day"),

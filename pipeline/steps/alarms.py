@@ -26,6 +26,9 @@ from pipeline.store.tables import fetch_rows, insert, replace_sectors
 SECTORS_PER_BATCH = 25
 UNSETTLED = timedelta(days=35)
 """Exports often overlap and mend the latest days, so the watch is saved this long before as_of."""
+OPEN = """
+    SELECT count(*) FROM alarms WHERE cleared_on IS NULL AND verdict IS DISTINCT FROM 'not_a_leak'
+"""
 DAY_COLUMNS = ("started_on", "raised_on", "cleared_on")
 SAVED = (
     "SELECT sector, watch FROM internal.alarm_watches WHERE sector IN (SELECT unnest(?::VARCHAR[]))"
@@ -94,7 +97,7 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
     remember(store, "alarms", marks)
     label_alarms(context.project, store, around)
     store.execute(PRICE, [list(plans), [context.project.water_cost_per_m3(name) for name in plans]])
-    (count,) = store.execute("SELECT count(*) FROM alarms WHERE cleared_on IS NULL").fetchall()[0]
+    (count,) = store.execute(OPEN).fetchall()[0]
     return {"open_alarms": count}
 
 

@@ -46,7 +46,7 @@ def rebuild_history(job: Job, context: Context, scope: Scope) -> Counts:
     done = 0
     with _stop_on_interrupt() as stop, context.progress("Month ends", len(months)) as advance:
         while done < len(months) and not stop.is_set():
-            _rebuild_month(quiet, months[done], job.sectors or scope.sectors)
+            rebuild_day(quiet, months[done], job.sectors or scope.sectors)
             done += 1
             advance(1)
     if done < len(months):
@@ -62,7 +62,8 @@ def month_ends(first: date, last: date) -> Iterator[date]:
         first = end + timedelta(days=1)
 
 
-def _rebuild_month(context: Context, as_of: date, sectors: Sequence[str]) -> None:
+def rebuild_day(context: Context, as_of: date, sectors: Sequence[str]) -> None:
+    """The rates, the ELL and the plan as they would have been known on that day."""
     scope = Scope(as_of, sectors, is_latest=False)
     fit_nrr(context, scope)
     find_floors(context, scope)

@@ -75,7 +75,9 @@ class Scope:
 
 def latest_scope(context: Context) -> Scope:
     """All sectors, on the last day with readings, or today where there are none."""
-    last_day = context.store.sql("SELECT max(last_day) FROM channels").fetchall()[0][0]
+    last_day = context.store.sql(
+        "SELECT max(last_day) FROM channels WHERE role <> 'customers'"
+    ).fetchall()[0][0]
     today = datetime.now(ZoneInfo(context.project.settings.timezone)).date()
     return Scope(last_day or today, list(context.project.sectors))
 

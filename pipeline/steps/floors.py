@@ -19,10 +19,10 @@ from pipeline.steps.nights import (
 )
 from pipeline.store.tables import fetch_rows, insert
 
-SPANS = (
-    "SELECT sector, min(day), max(day) FROM internal.daily WHERE day <= ? AND status = 'ok' "
-    "GROUP BY 1 ORDER BY 1"
-)
+SPANS = """
+    SELECT sector, min(day), max(day) FROM internal.daily WHERE day <= ?
+    GROUP BY sector HAVING bool_or(status = 'ok') ORDER BY sector
+"""
 ALARMS = """
     SELECT sector, started_on, cleared_on, cleared_by, flow_m3h, kind, verdict FROM internal.alarms
     WHERE kind <> 'creep' AND raised_on <= ?
@@ -58,7 +58,7 @@ def find_floors(context: Context, scope: Scope) -> Counts:
 def _columns(
     sector: str, nights: Nights, alarms: Sequence[dict[str, Any]], rules: NrrRules
 ) -> dict[str, Any]:
-    from pipeline.methods.losses.floor import night_floor
+    from pipeline.methods.losses.floor import burst_part, night_floor
     from pipeline.methods.nrr.pressure import pressure_factors
 
     bursts_m3h, no_leak_m3h = np.zeros((2, len(nights.leak_m3)))
@@ -76,6 +76,7 @@ def _columns(
         nights.leak_m3 / 24 - no_leak_m3h * share,
         nights.inflow_m3 / 24 - no_leak_m3h,
         median(allowances) if len(allowances) else 0,
+        [job.last for job in nights.works if job.kind == "survey"],
     )
     factors, _ = pressure_factors(nights, rules)
     at = np.flatnonzero(np.isfinite(floor.floor_m3h))
@@ -83,6 +84,6 @@ def _columns(
         "sector": np.full(len(at), sector, object),
         "day": np.datetime64(nights.first_day) + at,
         **{name: values[at] for name, values in vars(floor).items()},
-        "burst_m3h": (bursts_m3h * share)[at],
+        "burst_m3h": burst_part(floor.floor_m3h, bursts_m3h * share)[at],
         "pressure_factor": factors[at],
     }

@@ -8,6 +8,7 @@ from pipeline.project.costs import environmental_per_m3
 from pipeline.report.content import Content, Tables, by_sector
 from pipeline.report.language import language_of
 from pipeline.report.pages import WORKBOOK, Pages
+from pipeline.report.sector_map import read_map
 from pipeline.report.week import Week
 from pipeline.report.workbook import write_workbook
 from pipeline.resources import sql
@@ -24,7 +25,10 @@ def _from_files(*names: str) -> dict[str, str]:
 
 
 UTILITY_QUERIES = {
-    **_from_files("totals", "trend", "unread_files", "flags", "runs"),
+    **_from_files("totals", "trend", "unread_files", "flags", "runs", "changes"),
+    "zones": "FROM zones",
+    "monthly": "SELECT *, inflow_m3 AS month_inflow_m3, leak_m3 AS month_leak_m3, ell_m3 AS "
+    "month_ell_m3 FROM monthly",
     "balance": "FROM utility_balance",
     "indicators": "FROM utility_indicators RIGHT JOIN (SELECT 1 AS always_one_row) ON true",
     "leaks_by_year": "FROM utility_leaks_by_year",
@@ -41,6 +45,8 @@ SECTOR_QUERIES = {
         "n1_tests",
         "day_counts",
     ),
+    "losses": "FROM losses",
+    "interventions": "SELECT *, kind AS event_kind FROM interventions ORDER BY day DESC, sector",
     "fits": "FROM nrr_fits WHERE method = 'night_flows'",
     "balance": "SELECT *, status AS balance_status FROM balance ORDER BY sector",
     "leaks_by_year": "FROM leaks_by_year ORDER BY sector, year",
@@ -58,14 +64,20 @@ def write_html(context: Context, scope: Scope) -> Counts:
         "new_alarm_days": settings.report.new_alarm_days,
     }
     utility, tables = (_load(context, each, values) for each in (UTILITY_QUERIES, SECTOR_QUERIES))
+    sectors = [row["sector"] for row in tables["sectors"]]  # Without those that have ended.
+    listed = set(sectors)
+    tables = {
+        name: [row for row in rows if row["sector"] is None or row["sector"] in listed]
+        for name, rows in tables.items()
+    }
+    outlines = read_map(project.folder, project.sectors, context.warnings.append)
     content = Content(settings, scope.as_of, utility, tables, context.warnings)
     words = language_of(settings)
     pages = Pages(context.report_folder, content, words)
     pages.write_assets()
-    pages.write_overview()
+    pages.write_overview(outlines)
 
     week = Week(scope.as_of, settings.timezone)
-    sectors = list(project.sectors)
     own_tables = by_sector(tables, sectors)
     with context.progress("Writing the report", len(sectors)) as advance:
         for start in range(0, len(sectors), BATCH_SECTORS):

@@ -1,17 +1,22 @@
 """Reads an export as a run would, but stores nothing."""
 
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
 from pipeline.errors import UnreadableFileError
+from pipeline.project.channels import Channel
 from pipeline.project.settings import Settings
 from pipeline.project.settings.exports import rule_for
 from pipeline.readers.export import Export
 from pipeline.readers.read import read_export
+from pipeline.steps.ingest.reading import with_page_of_names
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
 
 
-def read_file(path: Path, name: str, settings: Settings) -> Export | None:
+def read_file(
+    path: Path, name: str, settings: Settings, channels: Sequence[Channel] = ()
+) -> Export | None:
     """None for a file that a rule says to ignore. `name` is its path under inbox/."""
     rule = rule_for(name, settings.exports)
     if rule.ignore:
@@ -22,4 +27,10 @@ def read_file(path: Path, name: str, settings: Settings) -> Export | None:
         content = path.read_bytes()
     except OSError as error:
         raise UnreadableFileError(f"It cannot be opened: {error.strerror}.") from None
-    return read_export(name, content, settings.timezone, rule, date.fromtimestamp(facts.st_mtime))
+    return read_export(
+        name,
+        content,
+        settings.timezone,
+        with_page_of_names(rule, content, channels),
+        date.fromtimestamp(facts.st_mtime),
+    )

@@ -56,6 +56,9 @@ def logged_works(project: Project, sector: str, first_day: date, last_day: date)
         for event in project.events[sector]
         if event.kind in WORKS and event.first_day <= last_day
     }
+    for day in project.register_changes(sector):
+        if day <= last_day:
+            works.add(Works("register_change", *[(day - first_day).days] * 2))
     return sorted(works)
 
 
@@ -71,6 +74,7 @@ def load_nights(store: DuckDBPyConnection, periods: Sequence[Window]) -> Iterato
         parameters = {
             "sectors": [period.sector for period in part],
             "first_days": [period.first_day for period in part],
+            "last_days": [period.last_day for period in part],
             "earliest": min(period.first_day for period in part),
             "as_of": max(period.last_day for period in part),
         }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.project.channels import Kind, Role
+from pipeline.project.settings.exports import COPY_MARK
 from pipeline.project.units import parse_unit
 from pipeline.readers.export import Export
 from pipeline.readers.job import glob_of_kin
@@ -24,7 +25,10 @@ _OTHER = word_set(
     "level depth nivel livello niveau fullstand pegel barom barometric baro temp temperature"
     " temperatura battery bateria min max"
 )
-_FILLERS = word_set("in inlet entrada de del value valor avg mean rate measure column abs pv")
+_IDS = word_set("serial serie diff")
+_FILLERS = word_set(
+    "in inlet entrada de del week wk semana value valor avg mean rate measure column abs pv"
+)
 _NO_PLACE = _FLOW | _PRESSURE | _VOLUME | _OUT | _OTHER | _FILLERS
 _LENGTHS = ("mm", "cm", "ft", "feet")
 _LEAST_OVERLAP = 0.5
@@ -39,6 +43,7 @@ class Seen(NamedTuple):
     first_s: int
     last_s: int
     only_rises: bool
+    is_constant: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,9 @@ def seen_in(file: str, export: Export) -> Iterator[Seen]:
     for series in export.series:
         steps = np.diff(series.raw)
         rises = len(steps) > 10 and (steps < 0).mean() < 0.02 and (steps > 0).mean() > 0.2
+        rises = rises or (len(steps) > 1 and series.raw[0] > 0 and steps.min() >= 0)  # An idle one.
         first_s, last_s = map(int, series.ts_s[[0, -1]])
-        yield Seen(file, series.name, series.unit, first_s, last_s, bool(rises))
+        yield Seen(file, series.name, series.unit, first_s, last_s, bool(rises), not steps.any())
 
 
 def propose_channels(seen: Iterable[Seen]) -> list[Proposal]:
@@ -67,6 +73,14 @@ def propose_channels(seen: Iterable[Seen]) -> list[Proposal]:
     for each in seen:
         by_header[fold(each.header)].append(each)
     proposals = [proposal for alike in by_header.values() for proposal in _for_header(alike)]
+    rates = {(p.sector, p.role, p.file) for p in proposals if p.kind is None}
+    # A meter that gives both its total and its rate is one inflow. The total is only stored.
+    proposals = [
+        replace(p, sector=None, role="monitor")
+        if p.kind and (p.sector, p.role, p.file) in rates
+        else p
+        for p in proposals
+    ]
     taken: set[str] = set()
     for place, proposal in enumerate(proposals):
         name, count = proposal.channel, 1
@@ -101,9 +115,14 @@ def _for_header(alike: Sequence[Seen]) -> Iterator[Proposal]:
     if _place_in(name) and not _run_side_by_side(alike):
         yield _proposal(first, name, _place_in(name), None)
         return
-    by_glob = defaultdict(list)
+    by_glob, by_stem = defaultdict(list), defaultdict(list)
     for each in alike:
-        by_glob[glob_of_kin(each.file)].append(each)
+        by_stem[re.sub(r"(?<=[-_ ])\d+(?=\.\w+$)", "*", glob_of_kin(each.file))].append(each)
+    for stem, kin in by_stem.items():
+        # A number that counts files which follow each other in time names no logger.
+        is_counted = len(kin) > 1 and not _run_side_by_side(kin)
+        for each in kin:
+            by_glob[stem if is_counted else glob_of_kin(each.file)].append(each)
     for glob, kin in by_glob.items():
         files = [(each.file, each) for each in kin] if _run_side_by_side(kin) else [(glob, kin[0])]
         for pattern, each in files:
@@ -117,6 +136,7 @@ def _run_side_by_side(alike: Sequence[Seen]) -> bool:
     for a, b in pairwise(ordered):
         shared_s = min(a.last_s, b.last_s) - b.first_s
         is_dated = glob_of_kin(a.file) == glob_of_kin(b.file) and a.last_s != b.last_s
+        is_dated = is_dated or COPY_MARK.sub("", a.file) == COPY_MARK.sub("", b.file)
         if not is_dated and shared_s > _LEAST_OVERLAP * (max(a.last_s, b.last_s) - a.first_s):
             return True
     return False
@@ -149,12 +169,12 @@ def _role_and_kind(seen: Seen) -> tuple[Role, Kind | None]:
     said -= {"p", "q"} if re.match(r"[pq]\d{2,}$", plain(seen.header)) else set()  # a pipe's id
     unit = parse_unit(seen.unit or "")
     direction: Role = "outflow" if said & _OUT else "inflow"
-    if said & _OTHER or (seen.unit and not unit):
+    if said & (_OTHER | _IDS) or (seen.unit and not unit):
         return "monitor", None
     if unit and unit.stored == "m":
         is_length = fold(seen.unit or "") in _LENGTHS and not said & _PRESSURE
         return "monitor" if is_length else "pressure", None
-    is_volume = said & _VOLUME or (said & _FLOW and seen.only_rises)
+    is_volume = said & _VOLUME or (said & _FLOW and seen.only_rises and not seen.is_constant)
     if unit.stored == "m3" if unit else is_volume:
         return direction, "counter" if seen.only_rises else "volume"
     if unit or said & _FLOW:

@@ -1,14 +1,20 @@
 """Copies the settings and registers that the views need into the store."""
 
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+
 from duckdb import DuckDBPyConnection
 
 from pipeline.project.folder import Project
+from pipeline.project.sectors import Sector
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.store.connection import identifier
 from pipeline.store.tables import fetch_rows, replace_all
 
 # Field measurements cannot be worked out again, so they outlast a sector's removal.
 KEPT_TABLES = ("step_tests", "n1_tests", "excluded_days")
+SAME_SIZE_SHARE = 0.1
 
 
 def store_registers(context: Context, scope: Scope) -> Counts:
@@ -25,8 +31,9 @@ def store_registers(context: Context, scope: Scope) -> Counts:
         {
             "position": position,
             **sector.model_dump(
-                include={"sector", "connections", "mains_km", "population", "pressure_m"}
+                include={"sector", "connections", "mains_km", "population", "pressure_m", "zone"}
             ),
+            "size_since": _size_since(project.rows_of(sector.sector), sector),
         }
         for position, sector in enumerate(project.sectors.values(), start=1)
     ]
@@ -43,8 +50,24 @@ def store_registers(context: Context, scope: Scope) -> Counts:
     replace_all(store, "internal.utility", [utility])
     replace_all(store, "internal.sectors", sectors)
     replace_all(store, "internal.events", events)
+    rows = [
+        row.model_dump(
+            include={"sector", "zone", "connections", "mains_km", "valid_from", "valid_to"}
+        )
+        for name in project.sectors
+        for row in project.rows_of(name)
+    ]
+    replace_all(store, "internal.sector_rows", rows)
     _store_channels(store, project)
     return {"sectors": len(sectors)}
+
+
+def _size_since(rows: Sequence[Sector], now: Sector) -> date | None:
+    """The day since which it has had about as many connections as today."""
+    for later, earlier in pairwise(reversed(rows[: rows.index(now) + 1])):
+        if abs((earlier.connections or 1) / (now.connections or 1) - 1) > SAME_SIZE_SHARE:
+            return later.valid_from
+    return None
 
 
 def channel_ids(store: DuckDBPyConnection) -> dict[str, int]:
@@ -56,8 +79,9 @@ def _store_channels(store: DuckDBPyConnection, project: Project) -> None:
     stored = fetch_rows(store, "FROM internal.channels ORDER BY channel_id")
     rows = {row["channel"]: row | {"listed": False} for row in stored}
     for channel in project.channels:
-        new = {"channel_id": len(rows) + 1, "channel": channel.channel}
-        rows.setdefault(channel.channel, new).update(
+        rows.setdefault(channel.channel, {"channel_id": len(rows) + 1, "channel": channel.channel})
+    for channel in sorted(project.channels, key=lambda row: row.span):
+        rows[channel.channel].update(
             listed=True,
             kind=channel.kind,
             unit=channel.stored_unit,
@@ -65,9 +89,30 @@ def _store_channels(store: DuckDBPyConnection, project: Project) -> None:
             shift=channel.offset * channel.factor,
         )
     roles = [
-        {"channel_id": rows[use.channel]["channel_id"], "sector": use.sector, "role": use.role}
-        for use in project.channels
+        {
+            "channel_id": rows[use.channel]["channel_id"],
+            "sector": use.sector,
+            "role": use.role,
+            "valid_to": use.valid_to,
+        }
+        for use in {
+            (row.channel, row.sector): row
+            for row in sorted(project.channels, key=lambda row: row.span)
+        }.values()
     ]
+    earlier = [
+        {
+            "channel_id": rows[use.channel]["channel_id"],
+            "valid_from": use.valid_from,
+            "valid_to": use.valid_to,
+            "gain": use.scale * use.factor,
+            "shift": use.offset * use.factor,
+        }
+        for use in {
+            (row.channel, row.span): row for row in project.channels if row.valid_to
+        }.values()
+    ]
+    replace_all(store, "internal.channel_scales", earlier)
     replace_all(store, "internal.channels", rows.values())
     replace_all(store, "internal.channel_roles", roles)
 

@@ -23,6 +23,7 @@ class Outcome:
     rejected: dict[str, str]
     """Why each file of the inbox is rejected, whichever run found it so. `ell` looks at none."""
     reports: Path
+    sources_failed: int = 0
 
 
 def start_record(
@@ -56,6 +57,7 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         warnings=list(dict.fromkeys(context.warnings)),
         rejected=dict(rejected) if "ingest" in timings_s else {},
         reports=context.project.folder / "reports" / "latest",
+        sources_failed=counts.get("sources_failed", 0),
     )
     context.store.execute(
         """UPDATE internal.runs
@@ -64,7 +66,7 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         WHERE run_id = ?""",
         [
             datetime.now(UTC),
-            "files_rejected" if outcome.rejected else "ok",
+            "files_rejected" if outcome.rejected or outcome.sources_failed else "ok",
             outcome.as_of,
             outcome.warnings,
             list(counts),

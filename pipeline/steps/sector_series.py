@@ -39,10 +39,19 @@ def load_many(
     wanted = {row.channel for name in sectors for row in project.sector_channels.get(name, ())}
     stored = {name: row for name, row in stored_channels(store).items() if name in wanted}
     every = sector_parts(project, stored)
-    parts = {name: [p for p in every.get(name, ()) if p.role != "monitor"] for name in sectors}
+    parts = {
+        name: [
+            p
+            for p in every.get(name, ())
+            if p.role != "monitor" and p.span[0] <= end.date() <= p.span[1]
+        ]
+        for name in sectors
+    }
     checked = _checked(store, project, (p for own in parts.values() for p in own), start, end)
     return {
-        name: combine([Use(part.role, part.share, checked[part.channel]) for part in own])
+        name: combine(
+            [Use(part.role, part.share, checked[part.channel], part.volumes) for part in own]
+        )
         for name, own in parts.items()
     }
 
@@ -52,7 +61,9 @@ def load_channel(
 ) -> Stepwise:
     """One channel of any role, in m3/h or metres of head."""
     every = sector_parts(project, stored_channels(store))
-    parts = {part.channel: part for own in every.values() for part in own}
+    parts = {
+        part.channel: part for own in every.values() for part in own if part.span[0] <= end.date()
+    }
     if channel not in parts:
         raise InputError(f"The store has no channel '{channel}'.{did_you_mean(channel, parts)}")
     return _checked(store, project, [parts[channel]], start, end)[channel].trusted

@@ -3,6 +3,8 @@
 import codecs
 import locale
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from pipeline.errors import UnreadableFileError
@@ -23,7 +25,7 @@ _NOT_WESTERN = re.compile(
     r"|[À-ÿ]{4}|[^\x00-\x7f\xa0]{5}|[a-z][À-ÖØ-Þ£§¡¿¼¾…—][a-z]"
 )
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_SAMPLE = 4096
+_SAMPLE, _NAMES_WITHIN = 4096, 5_000_000
 
 
 class Text(NamedTuple):
@@ -55,6 +57,33 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
             "If it is a logger's own format, export it as CSV."
         )
     return Text(_tidy(text), encoding, is_guess)
+
+
+def page_with_names(content: bytes, names: Iterable[str]) -> str | None:
+    """The code page in which most of these names are found, if the text is not Unicode.
+
+    A few letters are too few for statistics, but a name that the user typed settles it.
+    """
+    head, wanted = content[:_NAMES_WITHIN], [name for name in names if not name.isascii()]
+    if (
+        not wanted
+        or head.isascii()
+        or _wide_encoding(head)
+        or "\ufffd" not in head.decode(errors="replace")[:-2]
+    ):
+        return None
+
+    def count(page: str) -> int:
+        return sum(
+            name.encode(page, "ignore").decode(page) == name and name.encode(page) in head
+            for name in wanted
+        )
+
+    for page in sorted((*WESTERN_PAGES, *reversed(_OTHER_PAGES)), key=count, reverse=True):
+        with suppress(UnicodeError):
+            content.decode(page)
+            return page if count(page) else None
+    return None
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -32,10 +32,12 @@ def refusing_damaged(kind: str) -> Iterator[None]:
     """Turns whatever a library raises on a broken file into a refusal."""
     try:
         yield
-    except (UnreadableFileError, KeyboardInterrupt, SystemExit):
+    except (UnreadableFileError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in a Rust library is not an Exception
         detail = str(error).partition("\n")[0][:120]
+        if "allocat" in detail.lower():
+            raise MemoryError(detail) from error
         raise UnreadableFileError(
             f"The {kind} is damaged, incomplete or locked with a password ({detail}). "
             "Export or copy it again."

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_TRAILING_BRACKETS = re.compile(r"(.*\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])", re.DOTALL)
+_TRAILING_BRACKETS = re.compile(
+    r"(.*\S)\s*(?:[(（]([^()（）]+)[)）]|[\[［【]([^\[\]［］【】]+)[\]］】])", re.DOTALL
+)
 _VOLUME = r"m\^?3|mc|k?l|lt|ml|lit(?:re|er|ro)s?|(?:us|uk|imp)?gal|ft3|hm3"
 _TIME = r"s|se[cg]|min|h|hr|hora|hour|d|day|dia"
 _UNIT = re.compile(
@@ -49,7 +51,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a unit that loggers write, in brackets or not."""
-    return bool(_UNIT.fullmatch(fold(text).strip("()[]")))
+    return bool(_UNIT.fullmatch(fold(text).strip("()[]【】")))
 
 
 def stated_unit(header: str) -> str | None:

@@ -60,7 +60,7 @@ def kinds_of(annotation: Any) -> Iterator[object]:
         yield annotation
 
 
-def find_habits(
+def find_conventions(
     cells: Collection[tuple[str, Kinds]], header: str, usual_mark: Mark | None
 ) -> Conventions:
     """`usual_mark` is the decimal mark that the kind of file suggests."""

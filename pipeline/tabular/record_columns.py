@@ -14,6 +14,8 @@ from pipeline.tabular.vocabulary import HEADERS, STAND_INS
 Fields = Mapping[str, FieldInfo]
 _LEAST_LIKENESS = 0.82
 _ORDINARY_WORDS = {"mode", "country", "county", "account", "state", "status", "profile", "sale"}
+# Registers were in use before these existed, and may have columns of their own with like names.
+_LATER_FIELDS = {"zone", "valid_from", "valid_to", "area_m2", "cost_money"}
 
 
 def names_of(name: str, field: FieldInfo) -> list[str]:
@@ -56,7 +58,7 @@ def match_columns(header: Sequence[str], fields: Fields, where: str) -> dict[str
     others = [cell for n, cell in enumerate(header) if keys[n] and n not in columns.values()]
     absent = {name: field for name, field in fields.items() if name not in columns}
     for cell in others:
-        _check_near_miss(cell, absent, where)
+        _check_near_miss(cell, {n: f for n, f in absent.items() if n not in _LATER_FIELDS}, where)
     for name, field in absent.items():
         if field.is_required():
             wanted = names_of(name, field)[0]

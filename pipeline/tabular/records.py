@@ -18,7 +18,7 @@ from pipeline.tabular.encoding import WESTERN_PAGES, decode
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_limit
 from pipeline.tabular.names import ends_in_unit, is_unit, key_of, shown
 from pipeline.tabular.numbers import USUAL_MARKS, Mark
-from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_habits, kinds_of
+from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_conventions, kinds_of
 from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
 
 Month = Annotated[date, MONTH]
@@ -70,7 +70,7 @@ def read_records(path: Path, model: type[R]) -> list[R]:
     rows = list(_body(table, columns, path.name))
     kinds = {position: _kinds(fields, name) for name, position in columns.items()}
     cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
-    conventions = find_habits(cells, " ".join(header), table.usual_mark)
+    conventions = find_conventions(cells, " ".join(header), table.usual_mark)
     readers = [
         _Column(
             key=names_of(name, fields[name])[0],

@@ -7,6 +7,7 @@ CREATE TABLE internal.night_floors (
     weekday_m3h DOUBLE NOT NULL,
     scatter_m3h DOUBLE NOT NULL,
     season_m3h DOUBLE NOT NULL,
+    is_bridged BOOLEAN NOT NULL,
     burst_m3h DOUBLE NOT NULL,
     pressure_factor DOUBLE NOT NULL
 );
@@ -17,6 +18,7 @@ COMMENT ON COLUMN internal.night_floors.floor_m3h IS 'The textbook leakage, less
 COMMENT ON COLUMN internal.night_floors.weekday_m3h IS 'Use that its weekday has over the quietest.';
 COMMENT ON COLUMN internal.night_floors.scatter_m3h IS 'Erratic use, which the scatter of the nights shows.';
 COMMENT ON COLUMN internal.night_floors.season_m3h IS 'Use of a season, such as watering.';
+COMMENT ON COLUMN internal.night_floors.is_bridged IS 'Whether a season hides the floor, which is drawn across it.';
 COMMENT ON COLUMN internal.night_floors.burst_m3h IS 'The part of the floor that has a burst alarm.';
 COMMENT ON COLUMN internal.night_floors.pressure_factor IS 'Leakage at today''s pressure, over that at the day''s own.';
 

@@ -17,7 +17,10 @@ WITH days AS (
         ) AS is_sound,
         is_recent AND status = 'ok' AND inflow_m3 IS NOT NULL AND mnf_m3h IS NOT NULL AS is_whole
     FROM internal.daily
+    JOIN (SELECT sector, size_since FROM internal.sectors) USING (sector)
     WHERE day BETWEEN $first_day AND $as_of
+        -- The days of a sector of another size count only until there are two weeks of this one.
+        AND (size_since IS NULL OR day >= size_since OR size_since > $as_of - 14)
 )
 SELECT
     sector,

@@ -5,7 +5,8 @@ WITH days AS (
         d.night_use_m3h - coalesce(d.large_users_m3h, 0) AS allowance_m3h
     FROM internal.night_floors AS f
     JOIN internal.daily AS d USING (sector, day)
-    WHERE day <= $as_of
+    JOIN internal.sectors USING (sector)
+    WHERE day <= $as_of AND (size_since IS NULL OR day >= size_since OR size_since > $as_of - 14)
 )
 SELECT
     sector,

@@ -10,8 +10,10 @@ SELECT
     inflow_m3 - coalesce(large_users_m3, 0) AS inflow_m3,
     CASE WHEN pressure_source = 'measured' THEN pressure_m END AS pressure_m
 FROM internal.daily
-JOIN (SELECT unnest($sectors::VARCHAR[]) AS sector, unnest($first_days::DATE[]) AS first_day) AS wanted
-    USING (sector)
+JOIN (
+    SELECT unnest($sectors::VARCHAR[]) AS sector, unnest($first_days::DATE[]) AS first_day,
+        unnest($last_days::DATE[]) AS last_day
+) AS wanted USING (sector)
 WHERE status IN ('ok', 'missing_data', 'coarse_data', 'no_night_use', 'intermittent_supply')
-    AND day >= wanted.first_day AND day BETWEEN $earliest AND $as_of
+    AND day BETWEEN wanted.first_day AND wanted.last_day AND day BETWEEN $earliest AND $as_of
 ORDER BY sector, day

@@ -22,7 +22,7 @@ _SAME_LEVEL_DEVIATIONS = 2
 _DIP_SHARE = 0.5
 """Under this share of the low flow, a dip was more likely a repair, and the rise is a burst."""
 _RETURNED_SHARE = 0.4
-_SURE_SOONER = 1.15
+_SURE_SOONER = 1.18
 """Under so many times the least burst, a rise must last a fourth night."""
 _MOSTLY_GONE = 0.65
 """A burst is over once a week of nights has only this share of its rise left."""

@@ -6,7 +6,7 @@ of the two, it also measures a leak better than the night does.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import hypot, isnan, sqrt
+from math import hypot, isnan
 
 from pipeline.methods.alarms.alarm import Night
 from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
@@ -53,5 +53,7 @@ def day_disagrees(nights: Sequence[Night], rise: float) -> bool:
         return False
     gap, weight = median([night.day_gap for night in seen]), seen[-1].day_weight
     night_rise, day_rise = rise - weight * gap, rise + (1 - weight) * gap
-    is_clear = abs(gap) > 2.5 * seen[0].day_gap_sd  # Days sway together, so more of them are no surer.
+    is_clear = (
+        abs(gap) > 2.5 * seen[0].day_gap_sd
+    )  # Days sway together, so more of them are no surer.
     return is_clear and (day_rise < 0.4 * night_rise or night_rise < 0.25 * day_rise)

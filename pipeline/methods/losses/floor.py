@@ -4,11 +4,13 @@ Leakage is there every night and changes slowly. Three kinds of use show themsel
 
     weekdays   what some nights of the week have over the quietest, as with shift work
     scatter    the more the nights scatter, the more use lies under even their median
-    seasons    weeks of erratic nights, or of a rise that does not lift all hours alike
+    seasons    weeks of erratic nights, or of a rise that does not lift all hours alike; and
+               what the households' night use gains when their use by day does
 
 All flows are means over the day in m3/h: a day's volume over 24.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,42 +30,51 @@ _ERRATIC_RATIO = 1.8
 _SEASON_DAYS = (14, 240)
 _MARGIN_NIGHTS = 7
 _FLANK_NIGHTS = 21
-_USE_CHANGE_SHARE = 0.06
+_STEP_NIGHTS = 10
+_STEP_DEVIATIONS = 4
 
 
 @dataclass(frozen=True)
 class Floor:
-    """A value for each day, NaN where it has no leakage figure. The four add up to that figure."""
+    """A value for each day, NaN where it has no leakage figure. The flows add up to it."""
 
     floor_m3h: Floats
     weekday_m3h: Floats
     scatter_m3h: Floats
     season_m3h: Floats
+    is_bridged: Mask
+    """Where a season hides the floor, which is then drawn across it."""
 
 
-def night_floor(leak_m3h: Floats, inflow_m3h: Floats, allowance_m3h: float) -> Floor:
+def night_floor(
+    leak_m3h: Floats, inflow_m3h: Floats, allowance_m3h: float, surveys: Sequence[int] = ()
+) -> Floor:
     """`leak_m3h` is the textbook leakage of each day in turn, and `inflow_m3h` its mean inflow."""
     t = np.flatnonzero(np.isfinite(leak_m3h))
     parts = np.full((4, len(leak_m3h)), np.nan)
     parts[:, t] = 0
-    parts[0] = leak_m3h
+    parts[0], is_bridged = leak_m3h, np.zeros(len(leak_m3h), bool)
     if len(t) < LEAST_NIGHTS:
-        return Floor(*parts)
+        return Floor(parts[0], parts[1], parts[2], parts[3], is_bridged)
 
     y = leak_m3h[t]
     weekday, is_quiet = _weekdays(leak_m3h, t)
     lowest_weekly = grey_opening(y, 7, mode="nearest")
     # On a holiday or in a shutdown a working night has nothing to take off.
     level = np.maximum(median_filter(y - weekday, 5, mode="mirror"), lowest_weekly)
-    in_season = _seasons(t, level, _scatter(y, is_quiet, 21), inflow_m3h[t] - y)
+    use_m3h = _filled(t, inflow_m3h[t] - y)
+    in_season = _erratic(t, _scatter(y, is_quiet, 21), level) | _night_only(t, level, use_m3h)
+    in_season &= (~in_season).sum() >= LEAST_NIGHTS
+    homes = allowance_m3h * _swing(use_m3h, in_season)
     usual = _scatter(y, is_quiet & ~in_season, 61)
     beyond_homes = np.sqrt(np.maximum(usual**2 - (_HOUSEHOLD_SCATTER * allowance_m3h) ** 2, 0))
     erratic = _USE_PER_DEVIATION * beyond_homes
-    floor = _bridged(t, level - erratic, in_season, median_filter(lowest_weekly, 15, mode="mirror"))
-    season = np.where(in_season, np.maximum(y - weekday - erratic - floor, 0), 0)
+    ceiling = median_filter(lowest_weekly, 15, mode="mirror")
+    floor = _bridged(t, level - erratic - homes, in_season, ceiling, surveys)
+    season = np.where(in_season, np.maximum(y - weekday - erratic - floor, 0), homes)
     weekday = np.clip(y - level, 0, weekday)
-    parts[:, t] = floor, weekday, y - floor - weekday - season, season
-    return Floor(*parts)
+    parts[:, t], is_bridged[t] = (floor, weekday, y - floor - weekday - season, season), in_season
+    return Floor(parts[0], parts[1], parts[2], parts[3], is_bridged)
 
 
 def _weekdays(leak_m3h: Floats, t: Ints) -> tuple[Floats, Mask]:
@@ -101,34 +112,75 @@ def _scatter(y: Floats, counts: Mask, nights: int) -> Floats:
     return np.asarray(np.interp(np.arange(len(y)), (at[1:] + at[:-1]) / 2, np.maximum(local, 0)))
 
 
-def _seasons(t: Ints, level: Floats, scatter: Floats, use_m3h: Floats) -> Mask:
-    """Weeks or months that stand above the rest of the year, and do not behave as a leak does.
+def _filled(t: Ints, values: Floats) -> Floats:
+    known = np.isfinite(values)
+    return np.asarray(np.interp(t, t[known], values[known])) if known.any() else np.zeros(len(t))
+
+
+def _swing(use_m3h: Floats, in_season: Mask) -> Floats:
+    """By what share the use by day is above the usual, month by month."""
+    usual = median(use_m3h[~in_season])
+    if usual <= 0:
+        return np.zeros(len(use_m3h))
+    return np.asarray(
+        np.clip(
+            median_filter(np.where(in_season, usual, use_m3h), 29, mode="mirror") / usual - 1,
+            -0.3,
+            2,
+        )
+    )
+
+
+def _erratic(t: Ints, scatter: Floats, level: Floats) -> Mask:
+    """Weeks or months whose nights scatter far more than those of the quiet part of the year."""
+    quiet = max(float(np.quantile(scatter, 0.25)), 1e-3 * float(np.abs(level).mean()), 1e-9)
+    score = (scatter / quiet - 1) / (_ERRATIC_RATIO - 1)
+    spans = [
+        span for span in runs(score > 0.5) if (score[slice(*span)] > 1).sum() >= _MARGIN_NIGHTS
+    ]
+    return _seasons(t, spans)
+
+
+def _night_only(t: Ints, level: Floats, use_m3h: Floats) -> Mask:
+    """From a sudden rise of the nights alone, as when timers are set, until they fall again.
 
     A leak lifts all 24 hours alike, so it leaves `use_m3h`, inflow less leakage, as it was.
     """
-    smooth = median_filter(level, 15, mode="mirror")
-    half = _SEASON_DAYS[1] // 2
-    hump = (
-        smooth
-        - grey_opening(np.pad(smooth, half, constant_values=smooth.min()), 2 * half)[half:-half]
-    )
-    quiet = max(float(np.quantile(scatter, 0.25)), 1e-3 * float(np.abs(smooth).mean()), 1e-9)
-    score = (scatter / quiet - 1) / (_ERRATIC_RATIO - 1)
-    if (known := np.isfinite(use_m3h)).sum() >= 4 * LEAST_NIGHTS:
-        use = np.interp(t, t[known], uniform_filter1d(use_m3h[known], 14, mode="mirror"))
-        usual = median(use[hump <= np.quantile(hump, 0.5)])
-        least = np.maximum(0.4 * hump, _USE_CHANGE_SHARE * abs(usual) + 1e-9)
-        score = np.maximum(score, np.where(hump > quiet, np.abs(use - usual) / least, 0))
+    if len(t) < 4 * _STEP_NIGHTS:
+        return np.zeros(len(t), bool)
+
+    def steps(values: Floats) -> Floats:
+        smooth = median_filter(values, _STEP_NIGHTS + 1, mode="nearest")
+        padded = np.pad(smooth, _STEP_NIGHTS // 2 + 1, "edge")
+        return np.asarray(padded[_STEP_NIGHTS + 2 :] - padded[: -_STEP_NIGHTS - 2])
+
+    rise, use_change = steps(level), steps(use_m3h)
+    least = _STEP_DEVIATIONS * MAD_TO_SD * median(np.abs(rise)) + 0.03 * np.abs(level).mean()
+    is_use = (np.abs(rise) > least) & (use_change * np.sign(rise) < -0.4 * np.abs(rise))
+    edges = [(start + end) // 2 for start, end in runs(is_use) if end - start >= _STEP_NIGHTS // 2]
+    spans = []
+    for at in edges:
+        is_high = (
+            level > level[max(at - _STEP_NIGHTS, 0) : at + _STEP_NIGHTS].min() + abs(rise[at]) / 2
+        )
+        is_high = median_filter(is_high, 2 * _MARGIN_NIGHTS + 1, mode="nearest")
+        inside = at + int(np.sign(rise[at])) * _STEP_NIGHTS // 2
+        spans += [(start, end) for start, end in runs(is_high) if start <= inside < end]
+    return _seasons(t, spans)
+
+
+def _seasons(t: Ints, spans: Iterable[tuple[int, int]]) -> Mask:
     found = np.zeros(len(t), bool)
-    for start, end in runs(score > 0.5):
-        is_long = _SEASON_DAYS[0] <= t[end - 1] - t[start] <= _SEASON_DAYS[1]
-        if is_long and (score[start:end] > 1).sum() >= _MARGIN_NIGHTS:
+    for start, end in spans:
+        if _SEASON_DAYS[0] <= t[end - 1] - t[start] <= _SEASON_DAYS[1]:
             found[max(start - _MARGIN_NIGHTS, 0) : end + _MARGIN_NIGHTS] = True
-    return found if (~found).sum() >= LEAST_NIGHTS else np.zeros_like(found)
+    return found
 
 
-def _bridged(t: Ints, floor: Floats, in_season: Mask, ceiling: Floats) -> Floats:
-    """A straight line across each season, and never above its own lowest nights."""
+def _bridged(
+    t: Ints, floor: Floats, in_season: Mask, ceiling: Floats, surveys: Sequence[int]
+) -> Floats:
+    """A line across each season, or a step if leakage fell, and never above its lowest nights."""
     floor = floor.copy()
     for start, end in runs(in_season):
         before, after = floor[:start][~in_season[:start]], floor[end:][~in_season[end:]]
@@ -136,5 +188,20 @@ def _bridged(t: Ints, floor: Floats, in_season: Mask, ceiling: Floats) -> Floats
             median(side) for side in (before[-_FLANK_NIGHTS:], after[:_FLANK_NIGHTS]) if len(side)
         ]
         line = np.interp(t[start:end], t[[start, end - 1]], [sides[0], sides[-1]])
+        if sides[-1] < sides[0]:
+            logged = (day for day in surveys if t[start] <= day <= t[end - 1])
+            line = np.where(
+                t[start:end] <= next(logged, t[(start + end) // 2]), sides[0], sides[-1]
+            )
         floor[start:end] = np.minimum(line, ceiling[start:end])
     return floor
+
+
+def burst_part(floor_m3h: Floats, alarmed_m3h: Floats) -> Floats:
+    """How much of each alarm's flow the floor has, above the nights on either side of the alarm."""
+    at = np.arange(len(floor_m3h))
+    is_clear = np.isfinite(floor_m3h) & (alarmed_m3h == 0)
+    if not is_clear.any():
+        return np.zeros(len(at))
+    beside = np.interp(at, at[is_clear], median_filter(floor_m3h[is_clear], 7, mode="mirror"))
+    return np.asarray(np.clip(floor_m3h - beside, 0, alarmed_m3h))

@@ -6,7 +6,7 @@ from math import hypot, pi
 
 import numpy as np
 
-from pipeline.methods.nights import Nights, median
+from pipeline.methods.nights import Nights, Works, median
 from pipeline.methods.nrr import logbook
 from pipeline.methods.nrr.changepoints import averaged_slope, search
 from pipeline.methods.nrr.model import Model
@@ -134,7 +134,7 @@ def _rate(sawtooth: Sawtooth, doubt: float, connections: int | None, rules: NrrR
 
 def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: NrrRules) -> Fit:
     """The evidence, with the rate that holds if it has no saw-tooth."""
-    days = screen(volume_m3, use_m3, nights.works, rules)
+    days = _screened_apart(volume_m3, use_m3, nights.works, rules)
     left_out, line_m3 = days.left_out, np.full(len(volume_m3), np.nan)
     rate = too_few_days(len(days.t), rules)
     fit = Fit(method, rate, days.t, volume_m3, line_m3, left_out, days.weekday_m3)
@@ -159,6 +159,19 @@ def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: N
         line_m3[stretch.first + since] = stretch.start_m3 + sawtooth.slope * since
     use = days.weekday_m3 + sawtooth.season_m3
     return replace(fit, used=sawtooth.used, use_m3=use, sawtooth=sawtooth)
+
+
+def _screened_apart(
+    volume_m3: Floats, use_m3: float, works: Sequence[Works], rules: NrrRules
+) -> Screened:
+    """The step at a change of the register is levelled first, so that it is never a burst."""
+    steps_m3 = np.zeros(len(volume_m3))
+    for day in (job.first for job in works if job.kind == "register_change" and job.first > 0):
+        before, after = (side[np.isfinite(side)] for side in (volume_m3[:day], volume_m3[day:]))
+        if len(before) and len(after):
+            steps_m3[:day] += median(after[:7]) - median(before[-7:])
+    days = screen(volume_m3 + steps_m3, use_m3, works, rules)
+    return replace(days, y=days.y - steps_m3[days.t])
 
 
 def _searched(

@@ -40,12 +40,17 @@ def logged_openings(works: Sequence[Works], count: int) -> list[tuple[int, str]]
     others = [
         (job.last + 1, job.kind) for job in works if job.kind in ("survey", "pressure_change")
     ]
+    others += [(job.first, job.kind) for job in works if job.kind == "register_change"]
     return others + [(day, "repair") for day in sorted(repairs)]
 
 
 def cause_of_drop(works: Sequence[Works], after: int, by: int, rules: NrrRules) -> str:
     """What the log has to say on a drop that came between two days."""
-    reaches = {"survey": rules.survey_days, "repair": _LATE_ENTRY_DAYS}
+    reaches = {
+        "register_change": _LATE_ENTRY_DAYS,
+        "survey": rules.survey_days,
+        "repair": _LATE_ENTRY_DAYS,
+    }
     for kind, reach in reaches.items():
         for job in works:
             if (

@@ -79,7 +79,11 @@ class Sawtooth:
     """What averaging over other plausible breaks adds to the slope."""
 
     def base(self) -> Base:
-        last = next(s for s in reversed(self.stretches) if s.opened_by in (*REPAIRS, "first_day"))
+        last = next(
+            s
+            for s in reversed(self.stretches)
+            if s.opened_by in (*REPAIRS, "first_day", "register_change")
+        )
         level_m3 = np.interp(np.arange(last.first, self.used[-1] + 1), self.used, self.level_m3)
         above_m3 = max(float((level_m3 - level_m3[0]).sum()), 0)
         return Base(last.first, last.opened_by, float(level_m3[0]), float(level_m3[-1]), above_m3)

@@ -12,7 +12,15 @@ from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.units import Ints, Mask
 
 REPAIRS = ("survey", "repair", UNLOGGED)
-_CAUSES = ("survey", "repair", "pressure_change", UNLOGGED, "regime_change", "gap")
+_CAUSES = (
+    "register_change",
+    "survey",
+    "repair",
+    "pressure_change",
+    UNLOGGED,
+    "regime_change",
+    "gap",
+)
 """Where several fall together, the first of these names the stretch."""
 _SHORTEST_DAYS = 7
 

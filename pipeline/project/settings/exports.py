@@ -3,13 +3,16 @@
 import codecs
 import re
 from collections.abc import Iterable
-from fnmatch import fnmatchcase
+from fnmatch import translate
+from functools import cache, lru_cache
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from pipeline.project.settings.section import Section, ZoneName
 from pipeline.tabular.names import fold
+
+COPY_MARK = re.compile(r"(?i)(?: ?\(\d{1,3}\)| - (?:copy|copia))+(?=(?:\.\w+)+$)")
 
 
 def _known_encoding(name: str) -> str:
@@ -81,10 +84,33 @@ def matches_glob(name: str, glob: str) -> bool:
     `*` crosses folders, a glob without a slash also matches a file's name in any folder, and a
     folder's name matches all that is in it.
     """
-    name, glob = (fold(text).replace("\\", "/").removeprefix("./") for text in (name, glob))
-    names = {name, f"inbox/{name}"} | (set() if "/" in glob else {name.rpartition("/")[2]})
-    globs = {glob, glob.replace("**/", ""), f"{glob.rstrip('/')}/*"}
-    return glob in names or any(fnmatchcase(n, g) for n in names for g in globs)
+    return any(map(_pattern(glob).match, spellings(name)))
+
+
+@lru_cache(maxsize=1024)
+def spellings(name: str) -> tuple[str, ...]:
+    """The forms of a path that a glob is tried on. A browser's `South (1).csv` is `South.csv`."""
+    paths = dict.fromkeys(_folded(each) for each in (name, COPY_MARK.sub("", name)))
+    return tuple(
+        form for path in paths for form in (path, f"inbox/{path}", f"\0{path.rpartition('/')[2]}")
+    )
+
+
+def _folded(text: str) -> str:
+    return fold(text).replace("\\", "/").removeprefix("./")
+
+
+def literal_start(glob: str) -> str:
+    """What every path, or file name, that matches the glob starts with."""
+    return re.split(r"[*?\[]", _folded(glob))[0].rstrip("/")
+
+
+@cache
+def _pattern(glob: str) -> re.Pattern[str]:
+    glob = _folded(glob)
+    globs = dict.fromkeys([glob, glob.replace("**/", ""), f"{glob.rstrip('/')}/*"])
+    either = "|".join([rf"{re.escape(glob)}\Z", *map(translate, globs)])
+    return re.compile(f"(?!\0)(?:{either})" if "/" in glob else f"\0?(?:{either})")
 
 
 def rule_for(name: str, rules: Iterable[ExportRule]) -> ExportRule:

@@ -12,6 +12,17 @@ NightUseMethod = Literal["population", "households", "statistical"]
 NdfMethod = Literal["pressure_profile", "mean_pressure", "assumed"]
 
 
+USER_TYPES_LH: dict[str, float] = {
+    "shop": 6,
+    "office": 6,
+    "school": 10,
+    "hotel": 10,
+    "farm": 20,
+    "factory": 20,
+    "hospital": 60,
+}
+
+
 def _clock_time(value: object) -> object:
     if isinstance(value, int | float):
         raise ValueError('write a time of day in quotes, such as "03:00"')
@@ -37,6 +48,13 @@ class NightSettings(Section):
     per_active_person_lh: NonNegativeFloat = Field(10, description="What each of them uses.")
     per_household_lh: NonNegativeFloat = Field(1.7, description="Night use of a household.")
     people_per_connection: PositiveFloat = Field(2.5, description="Where no population is given.")
+    user_types_lh: dict[str, NonNegativeFloat] = Field(
+        USER_TYPES_LH,
+        description="The night use of one user of each type in users.csv. Yours add to these.",
+    )
+    billed_night_share: NonNegativeFloat = Field(
+        0.3, description="The night flow of a user in users.csv, over its mean billed flow."
+    )
     statistical_deviations: PositiveFloat = Field(
         2.5, description="Standard deviations below the mean night flow, for `statistical`."
     )

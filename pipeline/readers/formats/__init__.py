@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from pipeline.readers.formats import markup, sli, toa5
+from pipeline.readers.formats import markup, nested, sli, toa5, zrxp
 from pipeline.readers.grid import Grid
 from pipeline.readers.job import ReadRequest
 
@@ -18,4 +18,4 @@ class Format(Protocol):
         """Its content as plain tables."""
 
 
-FORMATS: tuple[Format, ...] = (sli, toa5, markup)
+FORMATS: tuple[Format, ...] = (sli, toa5, zrxp, nested, markup)

@@ -1,9 +1,11 @@
 """Times in numbers, rewritten as text: serials, epochs, 20250331, a column for each part."""
 
+import re
+
 import numpy as np
 import polars as pl
 
-from pipeline.methods.units import DAY_S
+from pipeline.methods.units import DAY_S, HOUR_S, MINUTE_S, Floats
 from pipeline.readers.grid import Grid
 from pipeline.readers.header_words import HOUR, has_word, names_time
 from pipeline.readers.job import ReadRequest
@@ -20,13 +22,25 @@ _PARTS = {
     "minute": "minute min minuto minutos",
     "second": "second sec segundo secondo seconde sekunde",
 }
+_COUNTED = {
+    key: part
+    for part, keys in {
+        "day": "doy dayofyear julianday jday diajuliano diadelano",
+        "minute": "minutes minuteofday minuteoftheday minofday minutessincemidnight minutodeldia",
+        "second": "secondofday secondssincemidnight",
+        "half hour": "halfhour settlementperiod",
+    }.items()
+    for key in keys.split()
+}
 _ALSO_VALUES = {"data", "hours", "horas", "t"}
 _EPOCHS_S = tuple((serial - EXCEL_DAYS_TO_1970) * DAY_S for serial in EXCEL_SERIALS)
 _COMPACT_FORMS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
 def with_times_as_text(grid: Grid, has_dates: bool, job: ReadRequest) -> Grid:
-    """Only under a header that names a time: a counter may well pass through 45,000."""
+    """Under a header that names a time, since a counter may well pass through 45,000; or else
+    where numbers of an epoch's size go up in even steps, as no counter does.
+    """
     named = set(map(fold, job.rule.time_columns))
     for index, row in enumerate(grid.head):
         parts = {
@@ -34,13 +48,80 @@ def with_times_as_text(grid: Grid, has_dates: bool, job: ReadRequest) -> Grid:
         }
         if {"year", "month", "day"} <= set(parts):
             return _parts_joined(grid, index, parts, job)
+        if joined := _day_or_clock_counted(grid, index, parts, has_dates, job):
+            return joined
         times = [n for n, c in enumerate(row) if fold(c) in named or names_time(c) or c == "t"]
         times = [n for n in times if not (has_dates and key_of(row[n]) in _ALSO_VALUES)]
         for position in times:
             if _has_numbers_below(grid.head, index, position):
                 grid = _column_rewritten(grid, position, row[position], job)
         if any(_has_numbers_below(grid.head, index, position) for position in times):
-            break
+            return grid
+    for position in range(0 if has_dates else grid.cells.width):
+        if _is_epoch(_numbers(grid.column(position)).drop_nulls().to_numpy()):
+            return _column_rewritten(grid, position, "", job)
+    return grid
+
+
+def _is_epoch(numbers: Floats) -> bool:
+    """Or a stamp such as 20250314000000."""
+    if len(numbers) < 5 or not np.isfinite(numbers).all():
+        return False
+    if re.fullmatch(r"20[0-6]\d[01]\d[0-3]\d[0-2]\d[0-5]\d(00)?", f"{numbers[0]:.0f}"):
+        return len(np.unique(numbers)) > 3
+    scales = [10**n for n in (0, 3, 6, 9) if _EPOCHS_S[0] <= numbers.min() / 10**n < _EPOCHS_S[1]]
+    steps_s = np.diff(np.unique(np.round(numbers / scales[0] / 10))) * 10 if scales else np.zeros(0)
+    usual_s = np.median(steps_s) if len(steps_s) > 2 else 0
+    return bool(usual_s >= MINUTE_S and DAY_S % usual_s == 0 and np.mean(steps_s == usual_s) > 0.6)
+
+
+def _day_or_clock_counted(
+    grid: Grid, index: int, parts: dict[str, int], has_dates: bool, job: ReadRequest
+) -> Grid | None:
+    """A year with the day of the year; or a date with an hour and a minute, or the minute,
+    second or half hour of the day.
+    """
+    counted = {
+        _COUNTED[key_of(cell)]: n
+        for n, cell in enumerate(grid.head[index])
+        if key_of(cell) in _COUNTED
+    }
+    if "year" in parts and "day" in counted:
+        years, days = (
+            _numbers(grid.column(n)).cast(pl.Int64, strict=False)
+            for n in (parts["year"], counted["day"])
+        )
+        dates = (
+            pl.select(pl.date(years, 1, 1) + pl.duration(days=days - 1))
+            .to_series()
+            .dt.to_string("%F")
+        )
+        grid = grid.with_column(parts["year"], dates.scatter(index, "Date"))
+        grid = grid.with_column(counted["day"], grid.column(0).clear(grid.cells.height))
+        job.found("times", "a column for each part")
+        return with_times_as_text(grid, True, job)
+    lengths_s = {"hour": HOUR_S, "minute": MINUTE_S, "second": 1, "half hour": HOUR_S // 2}
+    clock = {
+        part: n
+        for part, n in (parts | counted).items()
+        if part in lengths_s and _has_numbers_below(grid.head, index, n)
+    }
+    if "hour" not in clock and key_of(grid.head[index][clock.get("minute", 0)]) == "min":
+        del clock["minute"]  # A day's minimum.
+    if not has_dates or set(clock) <= {"hour"}:
+        return None
+    first, *others = clock.values()
+    each = [
+        (_numbers(grid.column(n)) - (part == "half hour")) * lengths_s[part]
+        for part, n in clock.items()
+    ]
+    whole = sum(each[1:], each[0]).round().cast(pl.Int64, strict=False)
+    grid = grid.with_column(
+        first, _joined([whole // 3600, whole // 60 % 60, whole % 60], ":").scatter(index, "Time")
+    )
+    for n in others:
+        grid = grid.with_column(n, grid.column(0).clear(grid.cells.height))
+    job.found("times", "a column for each part")
     return grid
 
 

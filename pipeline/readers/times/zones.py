@@ -81,12 +81,12 @@ def zone_of_table(time_header: str, titles: Sequence[str], job: ReadRequest) -> 
     if job.rule.timezone:
         return ZoneInfo(job.rule.timezone)
     home = ZoneInfo(job.timezone)
-    if zone := _zone_in(time_header, home):
+    if zone := zone_in(time_header, home):
         return zone
     for title in reversed(titles):
         if found := _SAYS_ZONE.search(plain(title)):
             said = re.sub(r"^\W*?([-+]\d)", r"UTC\1", title[found.end() :]).strip(" :=")
-            if zone := _zone_in(said, home):
+            if zone := zone_in(said, home):
                 return zone
             if said and "local" not in said.lower():
                 job.doubt(
@@ -98,7 +98,7 @@ def zone_of_table(time_header: str, titles: Sequence[str], job: ReadRequest) -> 
     return home
 
 
-def _zone_in(text: str, home: tzinfo) -> tzinfo | None:
+def zone_in(text: str, home: tzinfo) -> tzinfo | None:
     for name in _IANA.findall(text):
         try:
             return ZoneInfo(name)

@@ -99,9 +99,9 @@ figures.leakage = () => {
     line(name, x, y, unit, {}, { mode: "markers", marker: { size: 4, ...marker } });
 
   const traces = [
-    isAdjusted && line(words.as_measured, days, leak_m3, unit, { color: colour.paleBlue, width: 1 }),
+    isAdjusted && line(words.by_allowance, days, leak_m3, unit, { color: colour.paleBlue, width: 1 }),
     dots(
-      isAdjusted ? words.adjusted : words.leakage,
+      isAdjusted ? words.adjusted : words.by_allowance,
       days,
       levels.map((level, i) => (skipped.has(i) ? null : level)),
       { color: colour.blue, opacity: 0.7 },
@@ -115,6 +115,7 @@ figures.leakage = () => {
       hovertemplate: `%{text}, %{y:,.0f} ${unit}<extra></extra>`,
     },
     sawTooth(),
+    line(words.best_estimate, days, data.days.estimated_m3, unit, { color: colour.amber, width: 2 }),
     data.ell.ell_m3 !== null &&
       line(words.economic_level, days, days.map(() => data.ell.ell_m3 / 365), unit, {
         color: colour.green,

@@ -13,6 +13,7 @@ from pipeline.methods.night_flow.sector import INFLOWS, Use
 from pipeline.methods.night_flow.status import within
 from pipeline.methods.night_flow.stepwise import Seconds
 from pipeline.methods.night_flow.supply import Supply
+from pipeline.methods.units import Floats, Mask
 from pipeline.steps.daily.periods import Period
 from pipeline.steps.daily.sector_setup import MeterShare
 
@@ -32,29 +33,52 @@ def compute_periods(periods: Sequence[Loaded]) -> list[Result]:
 
 
 def _compute(period: Period, readings: Sequence[Readings]) -> Result:
-    setup, night = period.setup, period.setup.night
-    uses = [
-        Use(part.role, part.share, check_channel(own, part.rules, setup.quality))
-        for part, own in zip(setup.parts, readings, strict=True)
-    ]
-    dates = calendar(night.timezone, night.window, period.loaded[0], period.last_day)
-    is_own = within(dates, [(period.first_day, period.last_day)])
-    limits_s = dates.edges_s[[int(np.argmax(is_own)), -1]]
-    days = compute_days(uses, dates, night, setup.quality) if period.flow_span else None
-    checks = [
-        _checks(part, use.checked, days.supply if days else None, limits_s)
-        for part, use in zip(setup.parts, uses, strict=True)
-        if part.is_own
-    ]
-    if not days or not period.flow_span:
+    """Each day by the registers of that day."""
+    setup, checks = period.setup, []
+    columns: Columns = {}
+    hourly: dict[str, Floats] = {}
+    is_kept = np.zeros(0, bool)
+    for (first, last), night in setup.nights:
+        own_days = max(first, period.first_day), min(last, period.last_day)
+        if own_days[1] < own_days[0]:
+            continue
+        held = [
+            (p, own)
+            for p, own in zip(setup.parts, readings, strict=True)
+            if p.span[0] <= first <= p.span[1]
+        ]
+        uses = [
+            Use(p.role, p.share, check_channel(own, p.rules, setup.quality), p.volumes)
+            for p, own in held
+        ]
+        dates = calendar(night.timezone, night.window, period.loaded[0], period.last_day)
+        is_own = within(dates, [own_days])
+        limits_s = dates.edges_s[np.flatnonzero(np.diff(is_own, prepend=False, append=False))]
+        days = compute_days(uses, dates, night, setup.quality) if period.flow_span else None
+        checks += [
+            _checks(part, use.checked, days.supply if days else None, limits_s)
+            for (part, _), use in zip(held, uses, strict=True)
+            if part.is_own
+        ]
+        if days and period.flow_span:
+            is_own &= within(dates, [period.flow_span])
+            is_kept = is_kept | is_own if columns else is_own
+            columns = _laid_over(columns, days.columns, is_own)
+            hourly = _laid_over(hourly, days.hourly, is_own[dates.hour_days])
+    if not columns:
         return Result(setup.sector, checks)
-    is_own &= within(dates, [period.flow_span])
-    is_ordinary = (days.columns["status"] == "ok") & ~np.isnan(days.columns["peak_m3h"])
+    is_ordinary = (columns["status"] == "ok") & ~np.isnan(columns["peak_m3h"])
     return Result(
         setup.sector,
         checks,
-        {name: values[is_own] for name, values in days.columns.items()},
-        demand_curves(days.hourly, dates, is_own & is_ordinary),
+        {name: values[is_kept] for name, values in columns.items()},
+        demand_curves(hourly, dates, is_kept & is_ordinary),
+    )
+
+
+def _laid_over(old: Columns, new: Columns, where: Mask) -> Columns:
+    return (
+        {name: np.where(where, values, old[name]) for name, values in new.items()} if old else new
     )
 
 

@@ -11,9 +11,8 @@ from pipeline.methods.night_flow.calendar import month_end
 from pipeline.methods.night_flow.daily import RECENT_NDF_DAYS
 from pipeline.methods.night_flow.night import ORDINARY_NIGHTS
 from pipeline.methods.night_flow.sector import INFLOWS
+from pipeline.project.dated import Span
 from pipeline.steps.daily.sector_setup import SectorSetup, Stored
-
-Span = tuple[date, date]
 
 # A check looks at the days around a reading, and the check of the supply at the days around that.
 CHECK_DAYS = 10
@@ -81,7 +80,7 @@ def plan_periods(
 
 def _memory(setup: SectorSetup) -> timedelta:
     """How long after a reading it can still bear on a day."""
-    is_statistical = setup.night.night_use_source == "statistical"
+    is_statistical = any(night.night_use_source == "statistical" for _, night in setup.nights)
     nights = RECENT_NDF_DAYS + (ORDINARY_NIGHTS if is_statistical else 0)
     return timedelta(days=CHECK_DAYS + REFILL_DAYS + nights)
 
@@ -92,7 +91,14 @@ def _span(channels: Iterable[Stored]) -> Span | None:
 
 
 def _flow_span(setup: SectorSetup, channels: Mapping[str, Stored]) -> Span | None:
-    return _span(channels[part.channel] for part in setup.parts if part.role in INFLOWS)
+    """Each meter counts only for the time in which it and the sector are registered."""
+    days = []
+    for part in setup.parts:
+        if part.role in INFLOWS and (span := _span([channels[part.channel]])):
+            first = max(span[0], part.span[0], setup.nights[0][0][0])
+            last = min(span[1], part.span[1], setup.nights[-1][0][1])
+            days += [first, last] if first <= last else []
+    return (min(days), max(days)) if days else None
 
 
 def _joined_months(spans: list[Span], limits: Span) -> list[Span]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
+from itertools import chain, product
 from math import inf, nan
 from typing import Any
 
@@ -12,10 +13,13 @@ from duckdb import DuckDBPyConnection
 from pipeline.methods.night_flow.channel import ChannelRules, Watch
 from pipeline.methods.night_flow.rules import NightRules, QualityRules
 from pipeline.methods.night_flow.sector import INFLOWS
+from pipeline.methods.units import VolumeTable
 from pipeline.project.channels import Channel
+from pipeline.project.dated import Span, change_days, nearest_row, spans_between
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.night import NightSettings, Quality
+from pipeline.steps.customers import measured_night_use_lh
 from pipeline.store.tables import fetch_rows
 
 NO_SECTOR = ""
@@ -34,6 +38,8 @@ class MeterShare:
     rules: ChannelRules
     is_own: bool
     """A channel that serves several sectors has its flags saved with just one of them."""
+    span: Span = (date.min, date.max)
+    volumes: VolumeTable = ()
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,8 @@ class SectorSetup:
     sector: str
     parts: tuple[MeterShare, ...]
     quality: QualityRules
-    night: NightRules
+    nights: tuple[tuple[Span, NightRules], ...]
+    """The rules for each time in which the sector exists and its registers do not change."""
 
 
 def stored_channels(store: DuckDBPyConnection) -> dict[str, Stored]:
@@ -65,18 +72,30 @@ def make_setups(
         "SELECT DISTINCT sector, day FROM internal.excluded_days ORDER BY day"
     ).fetchall():
         test_days[name].append(day)
-    nobody = Sector(sector="-", connections=None, mains_km=None)
-    return {
-        name: SectorSetup(
-            name,
-            parts,
-            quality,
-            _night_rules(
-                project, project.sectors.get(name, nobody), n1.get(name, 1), test_days[name]
-            ),
+    homes_lh = measured_night_use_lh(project, store)
+    nobody = [Sector(sector="-", connections=None, mains_km=None)]
+    setups = {}
+    for name, parts in sector_parts(project, stored).items():
+        rows = project.rows_of(name) if name in project.sectors else nobody
+        days = change_days([*rows, *project.sector_channels.get(name, ())])
+        cuts = sorted({*days, *(part.span[0] for part in parts)} - {date.min})
+        nights = tuple(
+            (
+                span,
+                _night_rules(
+                    project,
+                    row,
+                    n1.get(name, 1),
+                    test_days[name],
+                    homes_lh.get(name, homes_lh.get(None)),
+                ),
+            )
+            for span in spans_between(cuts)
+            for row in rows
+            if row.holds_on(span[0])
         )
-        for name, parts in sector_parts(project, stored).items()
-    }
+        setups[name] = SectorSetup(name, parts, quality, nights)
+    return setups
 
 
 def quality_rules(quality: Quality) -> QualityRules:
@@ -89,39 +108,59 @@ def sector_parts(
     """Channels that are not in `stored` are left out."""
     uses = defaultdict(list)
     for row in project.channels:
-        uses[row.channel].append(row)
+        if row.role != "customers":
+            uses[row.channel].append(row)
     parts = defaultdict(list)
     for name, rows in uses.items():
         if name not in stored:
             continue
         owner = min(rows, key=lambda row: (row.role not in INFLOWS, row.role == "monitor"))
         watch = _watch(project, owner, stored[name])
-        rules = _channel_rules(owner, watch, project.settings.quality)
-        for row in rows:
-            share = _share(project, row, rows)
-            part = MeterShare(
-                name, stored[name]["channel_id"], row.role, share, rules, row is owner
-            )
-            parts[row.sector or NO_SECTOR].append(part)
+        sharers = [
+            project.rows_of(row.sector)
+            for row in rows
+            if row.role == "shared_inflow" and row.sector
+        ]
+        for span, row in product(spans_between(change_days(chain(rows, *sharers))), rows):
+            if row.holds_on(span[0]):
+                rules = _channel_rules(row, watch, project.settings.quality)
+                share = _share(project, row, rows, span[0])
+                volumes = (
+                    ((0.0, 0.0), (1.0, row.area_m2)) if row.area_m2 else project.tanks.get(name, ())
+                )
+                is_own = row.sector == owner.sector
+                part = MeterShare(
+                    name, stored[name]["channel_id"], row.role, share, rules, is_own, span, volumes
+                )
+                parts[row.sector or NO_SECTOR].append(part)
     return {sector: tuple(each) for sector, each in parts.items()}
 
 
-def _share(project: Project, row: Channel, rows: list[Channel]) -> float:
+def _share(project: Project, row: Channel, rows: list[Channel], day: date) -> float:
     """NaN if one of the sectors that share a meter has no count of connections."""
-    sharing = [use.sector for use in rows if use.role == "shared_inflow" and use.sector]
+    sharing = [
+        use.sector
+        for use in rows
+        if use.role == "shared_inflow" and use.sector and use.holds_on(day)
+    ]
     if row.role != "shared_inflow" or len(sharing) == 1:
         return 1
-    connections = {name: project.sectors[name].connections or nan for name in sharing}
+    connections = {
+        name: nearest_row(project.rows_of(name), day).connections or nan for name in sharing
+    }
     return connections[row.sector or ""] / sum(connections.values())
 
 
 def _watch(project: Project, channel: Channel, stored: Stored) -> Watch:
     """A works may draw the same for days, and so may a second meter that has never done else."""
-    if channel.role in ("monitor", "large_user"):
+    if channel.role in ("monitor", "large_user", "tank_level"):
         return "range_only"
     if channel.role == "pressure":
         return "gauge"
-    inflows = sum(row.role in INFLOWS for row in project.sector_channels[channel.sector or ""])
+    beside = project.sector_channels[channel.sector or ""]
+    if any(row.role == "tank_level" for row in beside):
+        return "steady_meter"
+    inflows = sum(row.role in INFLOWS and row.overlaps(channel) for row in beside)
     is_only_inflow = channel.role in INFLOWS and inflows == 1
     return "meter" if stored["ever_varied"] or is_only_inflow else "steady_meter"
 
@@ -146,10 +185,12 @@ def _channel_rules(channel: Channel, watch: Watch, quality: Quality) -> ChannelR
     )
 
 
-def _night_rules(project: Project, sector: Sector, n1: float, test_days: list[date]) -> NightRules:
+def _night_rules(
+    project: Project, sector: Sector, n1: float, test_days: list[date], home_lh: float | None
+) -> NightRules:
     night, events = project.settings.night, project.events.get(sector.sector, ())
     is_fixed = (sector.mnf_method or night.mnf_method) == "fixed_hour"
-    use_m3h, use_source = _night_use(sector, night)
+    use_m3h, use_source = _night_use(sector, night, home_lh)
     excluded = [(e.first_day, e.last_day) for e in events if e.kind == "exclude"]
     if not is_fixed and night.window[0] > night.window[1]:
         # What happens late in the evening falls in the next day's night.
@@ -180,8 +221,10 @@ def _night_rules(project: Project, sector: Sector, n1: float, test_days: list[da
     )
 
 
-def _night_use(sector: Sector, night: NightSettings) -> tuple[float, str | None]:
-    """In m3/h, without logged large users, and its source."""
+def _night_use(
+    sector: Sector, night: NightSettings, home_lh: float | None
+) -> tuple[float, str | None]:
+    """In m3/h, without logged large users, and its source. `home_lh` is by customers' meters."""
     if sector.night_use_m3h is not None and not sector.night_use_method:
         return sector.night_use_m3h, "given"
     method = sector.night_use_method or night.use_method
@@ -194,7 +237,12 @@ def _night_use(sector: Sector, night: NightSettings) -> tuple[float, str | None]
         ("connections", sector.connections, night.people_per_connection * per_person_lh),
     ]
     homes = [("households", households, night.per_household_lh)]
-    for source, count, each_lh in homes + people if method == "households" else people + homes:
+    measured = (
+        [] if home_lh is None or sector.night_use_method else [("customers", households, home_lh)]
+    )
+    for source, count, each_lh in measured + (
+        homes + people if method == "households" else people + homes
+    ):
         if count is not None:
             return count * each_lh / 1000 + (sector.non_household_m3h or 0), source
     return nan, None

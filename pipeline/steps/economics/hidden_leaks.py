@@ -4,15 +4,19 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from math import inf, nan
+from functools import partial
+from math import inf, isfinite, nan
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.methods.economics.plan import Watched
 from pipeline.methods.losses import hidden_leaks
+from pipeline.methods.losses.savings import learnt_share
 from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from pipeline.project.events import WHOLE_SURVEY_SHARE
+from pipeline.project.folder import Project
+from pipeline.steps.economics.interventions import intervention_rows
 from pipeline.steps.economics.logged import Logged
 
 if TYPE_CHECKING:
@@ -34,6 +38,7 @@ class Hidden:
     icf: float = nan
     """What its own surveys show."""
     watched: Watched | None = None
+    found_share: float = nan
 
 
 @dataclass(frozen=True)
@@ -55,13 +60,19 @@ class Weeks:
 def weeks_of(inputs: "SectorInputs", logged: Logged) -> Weeks | None:
     """Since the sector's register last changed, and less the use under the floor."""
     columns, losses = logged.weeks.get(inputs.sector.sector), inputs.losses
-    if not columns or not losses or len(columns["level_m3h"]) < LEAST_WEEKS:
+    if not columns or not losses:
         return None
     steady_m3h = 0 if losses.is_textbook else losses.steady_m3h
     firsts, lasts = (
         columns[name].astype("datetime64[D]").tolist() for name in ("first_day", "last_day")
     )
-    return Weeks(firsts, lasts, (columns["level_m3h"] - steady_m3h).tolist())
+    start = bisect_left(
+        firsts, max(logged.register_changes.get(inputs.sector.sector, ()), default=date.min)
+    )
+    weeks = Weeks(
+        firsts[start:], lasts[start:], (columns["level_m3h"] - steady_m3h)[start:].tolist()
+    )
+    return weeks if len(weeks.first_days) >= LEAST_WEEKS else None
 
 
 def whole_surveys(inputs: "SectorInputs", as_of: date) -> list[date]:
@@ -80,10 +91,14 @@ def find_hidden(
     sectors: Sequence["SectorInputs"],
     textbook_m3h: Sequence[float],
     logged: Logged,
-    share: float,
+    project: Project,
     as_of: date,
 ) -> list[Hidden]:
-    """`textbook_m3h` is each sector's background at an ICF of 1, and `share` what surveys find."""
+    """`textbook_m3h` is each sector's background at an ICF of 1.
+
+    It also gives each sector its interventions, from which the share that surveys find is learnt.
+    """
+    share = project.settings.surveys.found_share
     surveys = [whole_surveys(inputs, as_of) for inputs in sectors]
     weeks = [weeks_of(inputs, logged) for inputs in sectors]
     pasts = [own.history(days) if own else None for own, days in zip(weeks, surveys, strict=True)]
@@ -93,18 +108,50 @@ def find_hidden(
         else nan
         for inputs, past, textbook in zip(sectors, pasts, textbook_m3h, strict=True)
     ]
-    usual_icf, found = hidden_leaks.peers_icf(icfs), []
-    for inputs, days, own, past, icf, textbook in zip(
-        sectors, surveys, weeks, pasts, icfs, textbook_m3h, strict=True
+    usual_icf = hidden_leaks.peers_icf(icfs)
+    peers_m3h = [
+        each * (inputs.sector.icf or usual_icf)
+        for inputs, each in zip(sectors, textbook_m3h, strict=True)
+    ]
+    for inputs, days, own, peers in zip(sectors, surveys, weeks, peers_m3h, strict=True):
+        expected = partial(_expected_m3h, inputs, own, days, peers, share)
+        events = project.events[inputs.sector.sector]
+        inputs.interventions = list(intervention_rows(inputs, events, logged, expected, as_of))
+    outcomes = [
+        (row["saved_m3h"], row["expected_m3h"]) for each in sectors for row in each.interventions
+    ]
+    learnt = learnt_share(share, [pair for pair in outcomes if isfinite(sum(pair))])
+
+    found = []
+    for inputs, days, own, past, icf, peers in zip(
+        sectors, surveys, weeks, pasts, icfs, peers_m3h, strict=True
     ):
-        peers_m3h, last = textbook * (inputs.sector.icf or usual_icf), max(days, default=None)
+        last = max(days, default=None)
         if own and past and not (last and own.after(last) >= len(own.levels_m3h)):
-            found.append(
-                replace(_by_weeks(inputs, own, past, peers_m3h, share), last_survey=last, icf=icf)
+            hidden = replace(
+                _by_weeks(inputs, own, past, peers, share, learnt), last_survey=last, icf=icf
             )
         else:
-            found.append(_by_year(inputs, last, peers_m3h, share, as_of))
+            hidden = _by_year(inputs, last, peers, learnt, as_of)
+        found.append(replace(hidden, found_share=learnt))
     return found
+
+
+def _expected_m3h(
+    inputs: "SectorInputs",
+    weeks: Weeks | None,
+    surveys: Sequence[date],
+    peers_m3h: float,
+    share: float,
+    day: date,
+) -> float:
+    """What a survey on that day was to find, by the weeks before it."""
+    end = bisect_left(weeks.last_days, day) if weeks else 0
+    if not weeks or end < LEAST_WEEKS or inputs.doubt:
+        return nan
+    return _by_weeks(inputs, weeks, weeks.history(surveys, end), peers_m3h, share, share).finds_m3h[
+        0
+    ]
 
 
 def _rises_m3h_year(inputs: "SectorInputs") -> tuple[float, float]:
@@ -114,14 +161,19 @@ def _rises_m3h_year(inputs: "SectorInputs") -> tuple[float, float]:
 
 
 def _by_weeks(
-    inputs: "SectorInputs", weeks: Weeks, past: hidden_leaks.History, peers_m3h: float, share: float
+    inputs: "SectorInputs",
+    weeks: Weeks,
+    past: hidden_leaks.History,
+    peers_m3h: float,
+    share: float,
+    learnt: float,
 ) -> Hidden:
     background, least = (
         hidden_leaks.background_m3h(past, peers_m3h, rise, share)
         for rise in _rises_m3h_year(inputs)
     )
     hidden_m3h = max(past.now_m3h - max(background, 0), 0)
-    finds = hidden_leaks.survey_finds_m3h(hidden_m3h, past.now_m3h - past.lowest_m3h, share)
+    finds = hidden_leaks.survey_finds_m3h(hidden_m3h, past.now_m3h - past.lowest_m3h, learnt)
     is_survey = any(drop.is_survey and drop.week == past.base_week for drop in past.drops)
     assert inputs.losses
     mean_m3h = inputs.losses.floor.level_m3h - (

@@ -62,6 +62,7 @@ class SectorInputs:
     has_thin_log: bool = False
     """Whether its burst counts are mostly the defaults."""
     has_new_pressure: bool = False
+    interventions: list[dict[str, Any]] = field(default_factory=list)
     sources: dict[str, Sequence[Estimate]] = field(default_factory=dict)
     used: dict[str, Estimate] = field(default_factory=dict)
 
@@ -139,7 +140,7 @@ def resolve_inputs(project: Project, logged: Logged, as_of: date) -> dict[str, S
         _offer_losses(inputs, settings)
         resolved[name] = inputs
     _offer_bursts(resolved, settings, as_of)
-    _weigh_hidden_leaks(list(resolved.values()), logged, settings, as_of)
+    _weigh_hidden_leaks(list(resolved.values()), logged, project, as_of)
     return resolved
 
 
@@ -262,9 +263,10 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
 
 
 def _weigh_hidden_leaks(
-    sectors: Sequence[SectorInputs], logged: Logged, settings: Settings, as_of: date
+    sectors: Sequence[SectorInputs], logged: Logged, project: Project, as_of: date
 ) -> None:
     """The ICF that surveys show tells what they can find. The ELL keeps the one that is set."""
+    settings = project.settings
     model = leak_model(settings)
     at_one = [replace(inputs.for_ell(), icf=1) for inputs in sectors]
     for inputs, own in zip(sectors, at_one, strict=True):
@@ -272,7 +274,7 @@ def _weigh_hidden_leaks(
             uarl = float(uarl_m3(own, model))
             inputs.doubt = why_not_plausible(inputs.sector, inputs.losses, uarl, settings)
     textbook_m3h = [float(background_m3(own, model)) / HOURS_PER_YEAR for own in at_one]
-    found = find_hidden(sectors, textbook_m3h, logged, settings.surveys.found_share, as_of)
+    found = find_hidden(sectors, textbook_m3h, logged, project, as_of)
     for inputs, hidden in zip(sectors, found, strict=True):
         inputs.hidden = hidden
         if hidden.icf > 0:

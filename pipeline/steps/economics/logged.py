@@ -32,6 +32,12 @@ MONTHS = """
     WHERE day BETWEEN ? AND ? AND sector IN (SELECT unnest(?::VARCHAR[]))
     GROUP BY ALL
 """
+WORKED_NIGHTS = """
+    FROM internal.night_floors
+    SEMI JOIN (FROM internal.events WHERE kind IN ('survey', 'repair', 'pressure_change')) USING
+    (sector)
+    WHERE day <= $as_of ORDER BY sector, day
+"""
 OPEN_BURSTS = """
     SELECT sector, started_on, flow_m3h FROM internal.alarms
     WHERE kind = 'burst' AND raised_on <= $as_of AND coalesce(cleared_on > $as_of, true)
@@ -102,6 +108,9 @@ class Logged:
     floors: Mapping[str, FloorMeans] = field(default_factory=dict)
     weeks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The columns of steps/floor_weeks.sql."""
+    worked_nights: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The rows of `night_floors`, for the sectors that have logged works."""
+    register_changes: Mapping[str, Sequence[date]] = field(default_factory=dict)
 
     def days_of(self, sector: str) -> DayMeans:
         return self.days.get(sector) or DayMeans()
@@ -123,6 +132,11 @@ def load_logged(project: Project, store: DuckDBPyConnection, scope: Scope) -> Lo
         open_bursts={row["sector"]: row for row in fetch_rows(store, OPEN_BURSTS, day)},
         floors={row.pop("sector"): FloorMeans(**_known(row)) for row in floors},
         weeks=arrays_by_sector(store, sql("steps/floor_weeks"), day),
+        worked_nights=arrays_by_sector(store, WORKED_NIGHTS, day),
+        register_changes={
+            name: [d for d in project.register_changes(name) if d <= scope.as_of]
+            for name in project.sectors
+        },
     )
 
 

@@ -81,6 +81,7 @@ def _gains(inputs: SectorInputs, row: Row, kept_m3: float, is_silent: bool) -> R
         "survey_payback_days": row["survey_cost"] / daily_money if daily_money > 0 else nan,
         "by_surveys_m3": by_surveys_m3,
         "by_other_means_m3": excess_m3 - by_surveys_m3,
+        "found_share": hidden.found_share,
         "base_since": hidden.watched and hidden.watched.since,
         "above_base_m3": hidden.watched and hidden.watched.lost_m3,
     }

@@ -1,6 +1,6 @@
 """Loads, computes and saves the economics. A what-if does the first two, and saves elsewhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
@@ -42,11 +42,12 @@ class Economics:
 
 
 def compute_economics(context: Context, scope: Scope) -> Counts:
-    project = context.project
+    project = context.project.on(scope.as_of)
+    scope = replace(scope, sectors=[name for name in scope.sectors if name in project.sectors])
     if not scope.sectors:
         return {}
-    results = compute(project, load_logged(project, context.store, scope), scope)
-    save(project, context.store, results, scope)
+    results = compute(project, load_logged(context.project, context.store, scope), scope)
+    save(context.project, context.store, results, scope)
     context.warnings.extend(results.warnings)
     return {"sectors_costed": len(scope.sectors)}
 
@@ -88,6 +89,7 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "leaks_by_year": list(leaks_by_year(project, logs)),
         "renewal": renewal_columns(levels, settings),
         "plan": plan,
+        "interventions": [row for inputs in sectors for row in inputs.interventions],
         "losses": [losses_row(s.sector, s.losses, s.doubt, settings) for s in sectors if s.losses],
     }
     return Economics(history, current, list(check_inputs(project, sectors, as_of)))

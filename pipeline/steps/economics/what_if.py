@@ -70,7 +70,7 @@ def what_if(folder: Path, overrides: Sequence[str], sectors: Sequence[str] = ())
     store_registers(memory, scope)
     if not project.sectors:
         return WhatIf(project, memory.store, {}, [])
-    results = compute(project, logged, scope)
+    results = compute(project.on(scope.as_of), logged, scope)
     save(project, memory.store, results, scope)
     warnings = [*results.warnings, *_limits(project, overrides, logged)]
     return WhatIf(project, memory.store, _ell_m3(as_it_is, logged_before, scope), warnings)
@@ -84,7 +84,7 @@ def _store_in_memory(timezone: str) -> DuckDBPyConnection:
 
 
 def _ell_m3(project: Project, logged: Logged, scope: Scope) -> dict[str, float]:
-    sectors = list(resolve_inputs(project, logged, scope.as_of).values())
+    sectors = list(resolve_inputs(project.on(scope.as_of), logged, scope.as_of).values())
     levels = compute_levels(sectors, project.settings)
     return dict(zip(levels.names, levels.ell_m3.tolist(), strict=True))
 

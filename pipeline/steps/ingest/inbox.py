@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from pipeline.errors import NightflowError
 from pipeline.readers.read import is_export
 
 # Some programs keep their output open for good, so an open file waits only while it is this new.
@@ -49,7 +50,10 @@ def list_exports(inbox: Path, warn: Callable[[str], None]) -> dict[str, Found]:
                 unreadable(error)
                 continue
             if stat.S_ISREG(facts.st_mode):
-                name = path.relative_to(inbox).as_posix().encode(errors="backslashreplace").decode()
+                # As UTF-8 whatever the locale, so that a file has one name to every run.
+                name = os.fsencode(path.relative_to(inbox).as_posix()).decode(
+                    errors="backslashreplace"
+                )
                 found[name] = Found(name, str(path), facts.st_size, facts.st_mtime_ns)
     return dict(sorted(found.items()))
 
@@ -91,3 +95,12 @@ def _is_open_for_writing(descriptor: int) -> bool:
     except OSError:  # Another user's file, or a file system without leases.
         return False
     return False
+
+
+def has_inbox(inbox: Path) -> bool:
+    """A project may have none. But one that leads nowhere must not pass for an empty one."""
+    if os.path.lexists(inbox) and not (inbox.is_dir() and os.access(inbox, os.R_OK)):
+        raise NightflowError(
+            f"{inbox} leads to no folder that can be read. Is its drive or share mounted?"
+        ) from OSError()  # A fault that may pass.
+    return inbox.exists()

@@ -79,8 +79,8 @@ class Pending:
 
 def pending_for(store: DuckDBPyConnection) -> Pending:
     rows = store.execute(
-        "SELECT channel_id, epoch(first_ts)::BIGINT, epoch(last_ts)::BIGINT "
-        "FROM internal.channels WHERE first_ts IS NOT NULL"
+        "SELECT channel_id, epoch(min(first_ts))::BIGINT, epoch(max(last_ts))::BIGINT "
+        "FROM internal.file_columns WHERE channel_id > 0 AND readings > 0 GROUP BY 1"
     ).fetchall()
     return Pending(store, {channel_id: (first, last) for channel_id, first, last in rows})
 

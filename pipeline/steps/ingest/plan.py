@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline import __version__
+from pipeline.project.folder import Project
 from pipeline.project.settings import Settings
 from pipeline.project.settings.exports import rule_for
 from pipeline.resources import sql
@@ -18,6 +19,10 @@ from pipeline.store.tables import fetch_rows
 
 Known = dict[str, Any]
 """The latest row of a path in internal.files."""
+DISMISSED = """
+    SELECT file_id, file, sha256, status FROM internal.files
+    WHERE status = 'dismissed' OR file IN (SELECT unnest(?::VARCHAR[]))
+"""
 
 
 @dataclass
@@ -29,6 +34,7 @@ class IntakePlan:
     withdrawn: set[tuple[int, int]] = field(default_factory=set)
     """Each a file_id and a channel_id whose readings were misread or wrongly mapped."""
     gone: list[int] = field(default_factory=list)
+    dismissed: list[int] = field(default_factory=list)
 
 
 def rules_text(name: str, settings: Settings) -> str:
@@ -51,6 +57,7 @@ def make_plan(
     ]
     ruled_anew = _sort_files(plan, found, settings)
     _check_mappings(context, plan, found, ruled_anew, match, ids)
+    _withdraw_dismissed(context, plan, found)
     if plan.withdrawn:
         file_ids, channel_ids = map(list, zip(*plan.withdrawn, strict=True))
         overlapping = store.execute(sql("steps/ingest/overlapping_files"), [file_ids, channel_ids])
@@ -64,6 +71,25 @@ def make_plan(
         if not rule_for(name, settings.exports).ignore
     }
     return plan
+
+
+def is_dismissed(project: Project, name: str, sha256: str | None) -> bool:
+    return any(row.file == name and row.sha256 in (None, sha256) for row in project.dismissed)
+
+
+def _withdraw_dismissed(context: Context, plan: IntakePlan, found: Mapping[str, Found]) -> None:
+    project, store = context.project, context.store
+    names = [row.file for row in project.dismissed]
+    for file_id, name, sha256, status in store.execute(DISMISSED, [names]).fetchall():
+        if is_dismissed(project, name, sha256) and status != "dismissed":
+            taken = (
+                "SELECT file_id, channel_id FROM internal.file_columns WHERE file_id = ? AND "
+                "channel_id > 0"
+            )
+            plan.withdrawn.update(store.execute(taken, [file_id]).fetchall())
+            plan.dismissed.append(file_id)
+        elif status == "dismissed" and name in found and not is_dismissed(project, name, sha256):
+            plan.reread.add(name)
 
 
 def _sort_files(plan: IntakePlan, found: Mapping[str, Found], settings: Settings) -> set[int]:
@@ -98,7 +124,12 @@ def _check_mappings(
 ) -> None:
     """Sets what channels.csv would take of each file's stored headers beside what it took."""
     store, channels = context.store, context.project.channels
-    mapping = sorted({(c.channel, c.file or "", c.columns, c.kind == "counter") for c in channels})
+    mapping = sorted(
+        {
+            (c.channel, c.file or "", c.columns, c.kind == "counter", c.role == "customers")
+            for c in channels
+        }
+    )
     mark = {"": fingerprint(mapping)}
     is_mapped_anew = bool(changed_sectors(store, "mapping", mark))
     remember(store, "mapping", mark)
@@ -119,7 +150,7 @@ def _check_mappings(
         took = {(row["channel_id"], row["header"], row["shifted"]) for row in rows if row["listed"]}
         takes = {
             (ids[channel], header, channel not in counters)
-            for channel, header in taken_headers(match(names[file_id], headers)).items()
+            for channel, header in taken_headers(match(names[file_id], headers))
         }
         wrong = took if file_id in ruled_anew else took - takes
         plan.withdrawn |= {(file_id, channel_id) for channel_id, *_ in wrong}

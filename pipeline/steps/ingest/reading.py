@@ -8,13 +8,16 @@ from functools import partial
 from itertools import chain
 
 from pipeline.errors import UnreadableFileError
+from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import ExportRule, rule_for
 from pipeline.readers.export import Export
 from pipeline.readers.read import read_export
 from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
-from pipeline.steps.ingest.plan import IntakePlan
+from pipeline.steps.ingest.plan import IntakePlan, is_dismissed
+from pipeline.tabular.archives import kind_of
+from pipeline.tabular.encoding import page_with_names
 from pipeline.tabular.faults import DateOrderError
 from pipeline.tabular.limits import MAX_FILE_BYTES
 
@@ -22,8 +25,8 @@ BATCH_BYTES = 3_000_000
 LARGE_BYTES = 30_000_000
 BATCH_FILES = 50
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
-MOST_AHEAD = timedelta(days=366)
+MOST_AHEAD = timedelta(hours=26)
+"""A logger may be on any zone's clock. A reading further ahead is of a clock that is wrong."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ class Delivery:
 
     file: Found
     status: str
-    """read, rejected or waiting; `same`, for known bytes with a new modification time; or
+    """read, rejected, dismissed or waiting; `same`, for known bytes with a new modification time;
+    or
     `undated`, for one to read again once the others may have shown the order of day and month."""
     reason: str | None = None
     sha256: str | None = None
@@ -75,6 +79,14 @@ def read_files(
             advance(len(deliveries))
 
 
+def with_page_of_names(rule: ExportRule, content: bytes, channels: Sequence[Channel]) -> ExportRule:
+    """With the encoding in which the file has the names of channels.csv, unless one is set."""
+    if rule.encoding or content[:100_000].isascii() or kind_of(content) != "text":
+        return rule
+    page = page_with_names(content, (name for row in channels for name in row.columns))
+    return rule.model_copy(update={"encoding": page}) if page else rule
+
+
 def unpack(parcels: Sequence[Parcel | Delivery]) -> list[Delivery]:
     return [_read(parcel) if isinstance(parcel, Parcel) else parcel for parcel in parcels]
 
@@ -82,6 +94,8 @@ def unpack(parcels: Sequence[Parcel | Delivery]) -> list[Delivery]:
 def _pack(
     context: Context, plan: IntakePlan, borrowed: Mapping[str, str | None] | None, file: Found
 ) -> Parcel | Delivery:
+    if is_dismissed(context.project, file.name, None):
+        return Delivery(file, "dismissed")
     if file.size_bytes > MAX_FILE_BYTES:
         reason = (
             f"It has {file.size_bytes / 1e6:,.0f} MB, and the limit on a file's size is "
@@ -92,9 +106,14 @@ def _pack(
         content = whole_content(file)
     except NotReadyError as error:
         return Delivery(file, "waiting", str(error))
-    settings = context.project.settings
+    project, settings = context.project, context.project.settings
+    if project.dismissed and is_dismissed(
+        project, file.name, sha256 := hashlib.sha256(content).hexdigest()
+    ):
+        return Delivery(file, "dismissed", sha256=sha256)
     known = {} if file.name in plan.reread else plan.known.get(file.name, {})
     rule = rule_for(file.name, settings.exports)
+    rule = with_page_of_names(rule, content, project.channels)
     return Parcel(
         file,
         content,
@@ -111,8 +130,7 @@ def _read(parcel: Parcel) -> Delivery:
     if same.sha256 == parcel.skip_sha256:
         return same
     try:
-        export = _export(parcel, parcel.borrowed_format)
-        _check_dates(export)
+        export = _up_to_now(_export(parcel, parcel.borrowed_format))
     except DateOrderError as error:
         if parcel.is_last_try:
             return replace(same, status="rejected", reason=str(error), formats=error.formats)
@@ -120,6 +138,8 @@ def _read(parcel: Parcel) -> Delivery:
         return replace(same, status="undated", formats=error.formats, headers=headers)
     except UnreadableFileError as error:
         return replace(same, status="rejected", reason=str(error))
+    except MemoryError:
+        return Delivery(parcel.file, "waiting", "There was not enough memory to read it.")
     if parcel.borrowed_format:
         lent = {"date_format": f"{parcel.borrowed_format}, as in other exports of its channels"}
         export = replace(export, description=export.description | lent)
@@ -143,14 +163,27 @@ def _headers(parcel: Parcel, any_date_format: str) -> dict[str, Sequence[str]]:
         return {}
 
 
-def _check_dates(export: Export) -> None:
-    """One file from a logger with a lost clock would move the date of every result."""
-    latest = datetime.now(UTC) + MOST_AHEAD
+def _up_to_now(export: Export) -> Export:
+    """Without readings from the future, one of which would move the date of every result."""
+    latest_s = (datetime.now(UTC) + MOST_AHEAD).timestamp()
+    last_s = max(int(series.ts_s[-1]) for series in export.series)
+    if last_s <= latest_s:
+        return export
+    sentence = (
+        f"Its readings run into the future, to {(EPOCH + timedelta(seconds=last_s)).date()}. "
+        f"Check the logger's clock."
+    )
+    kept = []
     for series in export.series:
-        for ts_s in (*series.ts_s[:1], *series.ts_s[-1:]):
-            if not EARLIEST.timestamp() <= ts_s <= latest.timestamp():
-                day = (EPOCH + timedelta(seconds=int(ts_s))).date()
-                raise UnreadableFileError(
-                    f"'{series.name}' has a reading dated {day}. Dates before {EARLIEST.year}, or "
-                    "over a year ahead, are not believed: check the logger's clock."
+        if count := int(series.ts_s.searchsorted(latest_s)):
+            kept.append(
+                replace(
+                    series, ts_s=series.ts_s[:count], raw=series.raw[:count], bad=series.bad[:count]
                 )
+            )
+    if not kept:
+        raise UnreadableFileError(sentence)
+    doubts = [doubt for doubt in export.doubts if doubt != sentence]
+    return replace(
+        export, series=tuple(kept), doubts=(*doubts, f"{sentence} Those after today are left out.")
+    )

@@ -25,6 +25,7 @@ class Records:
     files: list[Row] = field(default_factory=list)
     columns: list[Row] = field(default_factory=list)
     outdated: list[int] = field(default_factory=list)
+    customers: list[Row] = field(default_factory=list)
 
     def add_file(self, delivery: Delivery, known: Known | None) -> int:
         """Gives the file's id: its old one if its bytes are the same, or were never read."""
@@ -88,6 +89,7 @@ class Records:
             )
         if ids:
             store.execute(f"DELETE FROM internal.files WHERE file_id IN {ANY_OF}", [ids])
+            store.execute(f"DELETE FROM internal.customer_hours WHERE file_id IN {ANY_OF}", [ids])
             # A channel that left channels.csv keeps its readings, and so the record of them.
             store.execute(
                 f"DELETE FROM internal.file_columns WHERE file_id IN {ANY_OF} AND coalesce("
@@ -96,14 +98,15 @@ class Records:
             )
         insert(store, "internal.files", self.files)
         insert(store, "internal.file_columns", self.columns)
-        self.files, self.columns, self.outdated = [], [], []
+        insert(store, "internal.customer_hours", self.customers)
+        self.files, self.columns, self.outdated, self.customers = [], [], [], []
 
 
 def remarks(delivery: Delivery) -> Iterator[str]:
     """What the user should know of a file that was not rejected."""
-    name, export = delivery.file.name, delivery.export
+    export = delivery.export
     if delivery.status == "waiting":
-        yield f"{name} waits for the next run. {delivery.reason}"
+        yield f"It waits for the next run. {delivery.reason}"
     if export and export.unreadable_rows:
         count, lines = export.unreadable_rows, ", ".join(map(str, export.unreadable_lines[:10]))
         rows = (
@@ -111,9 +114,8 @@ def remarks(delivery: Delivery) -> Iterator[str]:
             if count == 1
             else f"{count:,} unreadable rows were left out"
         )
-        yield f"{name}: {rows}, at line {lines}{' and on' if count > 10 else ''}."
-    for doubt in export.doubts if export else ():
-        yield f"{name}: {doubt}"
+        yield f"{rows}, at line {lines}{' and on' if count > 10 else ''}."
+    yield from export.doubts if export else ()
 
 
 def note_touched(context: Context, mtimes_ns: Mapping[int, int]) -> None:

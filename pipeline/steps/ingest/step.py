@@ -1,19 +1,23 @@
 """The step itself: plan, read, merge, and say what the user should know."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+
+from duckdb import DuckDBPyConnection
 
 from pipeline.errors import did_you_mean, first_few
 from pipeline.project.channels import Channel
 from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.ingest.inbox import let_settle, list_exports
+from pipeline.steps.customers import customer_rows
+from pipeline.steps.ingest.advice import for_families
+from pipeline.steps.ingest.inbox import has_inbox, let_settle, list_exports
 from pipeline.steps.ingest.mapping import (
     Matcher,
     ambiguities,
+    look_alike,
     matcher,
     taken_headers,
     unit_contradictions,
@@ -49,18 +53,38 @@ def deliveries(
 
 
 MOST_NAMED = 8
+DISMISS = """
+    UPDATE internal.files SET status = 'dismissed', reason = NULL
+    WHERE file_id IN (SELECT unnest(?::INTEGER[]))
+"""
+
+
+def _set_spans(store: DuckDBPyConnection) -> Iterator[str]:
+    """Each channel's first and last reading, without a sector's that lie far ahead of all others."""
+    ahead = store.execute(sql("steps/ingest/far_ahead")).fetchall()
+    store.execute(
+        sql("steps/ingest/channel_spans"), {"before": min((row[1] for row in ahead), default=None)}
+    )
+    if ahead:
+        yield (
+            f"{first_few([file for file, _ in ahead], 3)}: its readings start on "
+            f"{ahead[0][1]:%Y-%m-%d}, weeks after those of "
+            "all other sectors end, so they are held back. If the logger's clock is "
+            "wrong, withdraw "
+            "the file with `nightflow dismiss`."
+        )
 
 
 def take_in_exports(context: Context, scope: Scope) -> Counts:
     project, store = context.project, context.store
-    found = list_exports(project.inbox, context.warnings.append) if project.inbox.exists() else {}
+    found = list_exports(project.inbox, context.warnings.append) if has_inbox(project.inbox) else {}
     match, ids = matcher(project.channels), channel_ids(store)
     plan = make_plan(context, found, match, ids)
     let_settle(plan.to_read.values(), project.settings.store.settle_seconds)
     withdraw(store, plan.withdrawn)
+    store.execute(DISMISS, [plan.dismissed])
     counts = _take_in(context, plan, match, ids)
-    if plan.to_read or plan.withdrawn:
-        store.execute(sql("steps/ingest/channel_spans"))
+    context.warnings.extend(_set_spans(store))
     if counts["readings_differing"]:
         context.warnings.append(
             f"Overlapping exports differ in {counts['readings_differing']:,} readings. The later "
@@ -75,14 +99,14 @@ def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[st
     last_id = max((known["file_id"] for known in plan.known.values()), default=0)
     records, pending = Records(context, last_id, outdated=plan.gone), pending_for(context.store)
     statuses: Counter[str] = Counter()
-    merges, touched = [], {}
+    merges, touched, said = [], {}, []
     for delivery in deliveries(context, plan, match, records):
         name, export = delivery.file.name, delivery.export
         statuses[delivery.status] += 1
         if delivery.status == "same":
             touched[plan.known[name]["file_id"]] = delivery.file.mtime_ns
             continue
-        context.warnings.extend(remarks(delivery))
+        said += [(name, remark) for remark in remarks(delivery)]
         file_id = records.add_file(delivery, plan.known.get(name))
         if not export:
             continue
@@ -93,13 +117,19 @@ def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[st
             records.add_column(
                 file_id, series, channel_id, not channel or channel.kind != "counter"
             )
-            if channel_id:
+            if channel and channel_id and channel.role == "customers":
+                timezone = context.project.settings.timezone
+                records.customers += customer_rows(
+                    file_id, channel_id, series, channel.kind, timezone
+                )
+            elif channel_id:
                 pending.add(Taken(file_id, channel_id, series))
         if pending.is_full:
             records.flush()
             merges.append(pending.flush())
     records.flush()
     merges.append(pending.flush())
+    context.warnings.extend(f"{files}: {remark}" for files, remark in for_families(said))
     note_touched(context, touched)
     return {
         **{f"files_{status}": statuses[status] for status in ("read", "rejected", "waiting")},
@@ -109,16 +139,16 @@ def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[st
 
 
 def _uses(
-    export: Export, headers: Mapping[str, str], channels: Mapping[str, Channel]
+    export: Export, headers: Sequence[tuple[str, str]], channels: Mapping[str, Channel]
 ) -> Iterator[tuple[Series, Channel | None]]:
     """Each series with each channel that takes it. A counter's stamp is an instant: it stays."""
     by_header = {series.name: series for series in export.series}
-    for name, header in headers.items():
+    for name, header in headers:
         series, channel = by_header[header], channels[name]
         if export.stamps_close_interval and channel.kind != "counter":
             series = replace(series, ts_s=interval_starts(series.ts_s))
         yield series, channel
-    for header in sorted(by_header.keys() - set(headers.values())):
+    for header in sorted(by_header.keys() - {header for _, header in headers}):
         yield by_header[header], None
 
 
@@ -133,6 +163,11 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     if any(run_id == context.run_id for *_, run_id in unmapped):
         named = first_few([f"'{header}' ({file})" for header, file, _ in unmapped], MOST_NAMED)
         yield f"Unmapped columns, which channels.csv does not name, were not read: {named}."
+    alike = (
+        look_alike(file, header, context.project.channels)
+        for header, file, _ in unmapped[:MOST_NAMED]
+    )
+    yield from filter(None, alike)
     empty = store.execute(
         "SELECT channel FROM internal.channels WHERE listed AND first_ts IS NULL ORDER BY channel"
     ).fetchall()
@@ -141,10 +176,3 @@ def _standing_doubts(context: Context) -> Iterator[str]:
         yield f"No export has readings for the channel '{name}' ({channels[name].where}).{hint}"
     if len(empty) > MOST_NAMED:
         yield f"No export has readings for {len(empty) - MOST_NAMED:,} more channels."
-    ahead = store.execute(
-        "SELECT channel, last_ts::DATE FROM internal.channels WHERE listed AND last_ts > ? "
-        "ORDER BY last_ts DESC LIMIT 1",
-        [datetime.now(UTC) + timedelta(days=2)],
-    )
-    for name, day in ahead.fetchall():
-        yield f"'{name}' has readings up to {day}, which is yet to come. Check its clock and dates."

@@ -10,7 +10,9 @@ FROM (
             AS readings_per_day,
         min(k.lowest_raw) < max(k.highest_raw) AS ever_varied
     FROM internal.channels
-    LEFT JOIN internal.file_columns AS k USING (channel_id)
+    LEFT JOIN (
+        FROM internal.file_columns WHERE coalesce(first_ts < $before::TIMESTAMPTZ, true)
+    ) AS k USING (channel_id)
     GROUP BY channel_id
 ) AS s
 WHERE c.channel_id = s.channel_id

@@ -1,5 +1,6 @@
 -- Merges `incoming` with what the store has for the same channels and instants. The later export
--- wins: by modification time, then by its last reading, then by name. Each other value is kept
+-- wins. One that starts no earlier and ends later is the later, whatever a copy did to its time.
+-- Otherwise it goes by modification time, then by its last reading, then by name. Each other value is kept
 -- once, with the latest file that has it, so the outcome does not depend on the order of arrival.
 CREATE TEMP TABLE rivals AS
 WITH candidates AS (
@@ -12,10 +13,22 @@ WITH candidates AS (
 lateness AS (
     SELECT
         file_id,
+        k.first_ts, k.last_ts,
+        -- A file that was written over says nothing against what replaced it.
+        CASE WHEN file_id = max(file_id) OVER (PARTITION BY f.file) THEN k.last_ts END AS reaches,
         row_number() OVER (ORDER BY f.exported_ns, k.last_ts, f.file, file_id) AS lateness
     FROM internal.files AS f
-    LEFT JOIN (SELECT file_id, max(last_ts) AS last_ts FROM internal.file_columns GROUP BY file_id)
-        AS k USING (file_id)
+    LEFT JOIN (
+        SELECT file_id, min(first_ts) AS first_ts, max(last_ts) AS last_ts
+        FROM internal.file_columns GROUP BY file_id
+    ) AS k USING (file_id)
+),
+ranked AS (
+    SELECT * REPLACE ((
+        coalesce(last_ts >= max(reaches) OVER (PARTITION BY channel_id, ts ORDER BY first_ts DESC), true),
+        lateness
+    ) AS lateness)
+    FROM candidates JOIN lateness USING (file_id)
 ),
 distinct_values AS (
     SELECT
@@ -24,8 +37,7 @@ distinct_values AS (
         max(lateness) AS lateness,
         max(file_id) FILTER (origin = 'in_use') AS file_in_use,
         bool_and(origin = 'incoming') AS is_new
-    FROM candidates
-    JOIN lateness USING (file_id)
+    FROM ranked
     GROUP BY channel_id, ts, raw, bad
 )
 SELECT *, row_number() OVER (PARTITION BY channel_id, ts ORDER BY lateness DESC) = 1 AS wins

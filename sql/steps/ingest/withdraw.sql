@@ -6,6 +6,9 @@ WHERE r.file_id = w.file_id AND r.channel_id = w.channel_id;
 DELETE FROM internal.superseded AS s USING withdrawn AS w
 WHERE s.file_id = w.file_id AND s.channel_id = w.channel_id;
 
+DELETE FROM internal.customer_hours AS c USING withdrawn AS w
+WHERE c.file_id = w.file_id AND c.channel_id = w.channel_id;
+
 UPDATE internal.file_columns AS k SET channel_id = NULL FROM withdrawn AS w
 WHERE k.file_id = w.file_id AND k.channel_id = w.channel_id;
 

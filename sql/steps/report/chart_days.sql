@@ -6,6 +6,7 @@ WITH days AS (
         CASE WHEN d.status = 'ok' THEN round(d.mnf_m3h, 2) END AS mnf_m3h,
         CASE WHEN d.status = 'ok' THEN round(d.night_use_m3h, 2) END AS night_use_m3h,
         round(d.leak_m3, 1) AS leak_m3,
+        round(d.estimated_leak_m3, 1) AS estimated_m3,
         round(f.corrected_m3 - coalesce(f.use_m3, 0), 1) AS adjusted_m3,
         CASE WHEN d.status = 'ok' THEN f.left_out ELSE d.status END AS left_out
     FROM daily AS d
@@ -21,6 +22,7 @@ SELECT
     list(mnf_m3h ORDER BY day) AS mnf_m3h,
     list(night_use_m3h ORDER BY day) AS night_use_m3h,
     list(leak_m3 ORDER BY day) AS leak_m3,
+    list(estimated_m3 ORDER BY day) AS estimated_m3,
     list(adjusted_m3 ORDER BY day) AS adjusted_m3,
     coalesce(list((position, left_out) ORDER BY day) FILTER (left_out IS NOT NULL), []) AS left_out
 FROM days

@@ -1,6 +1,6 @@
 -- Each sector's mean leakage in the last 52 weeks, as a percentage of its highest week.
 WITH weekly AS (
-    SELECT sector, 51 - ($as_of - day) // 7 AS week, avg(leak_m3) AS leak_m3
+    SELECT sector, 51 - ($as_of - day) // 7 AS week, avg(estimated_leak_m3) AS leak_m3
     FROM daily
     WHERE status = 'ok' AND day > $as_of - 52 * 7
     GROUP BY ALL

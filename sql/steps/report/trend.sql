@@ -1,7 +1,7 @@
 -- The daily leakage of all logged sectors, week by week. A sector with no usable day in a week
 -- counts at its nearest earlier level, or else its first, so that a gap never looks like a saving.
 WITH weekly AS (
-    SELECT sector, ($as_of - day) // 7 AS weeks_ago, avg(leak_m3) AS leak_m3
+    SELECT sector, ($as_of - day) // 7 AS weeks_ago, avg(estimated_leak_m3) AS leak_m3
     FROM daily
     WHERE status = 'ok' AND day >= $first_day
     GROUP BY ALL

@@ -1,0 +1,101 @@
+"""`nightflow log`: what was done in a sector, or the answer to its alarm."""
+
+from datetime import date, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from flows.cli.console import ProjectOption, say, words
+from flows.cli.field import iso_day, not_negative
+from flows.cli.hydraulics import above_zero
+from pipeline.errors import InputError
+from pipeline.project.events import VERDICTS
+
+if TYPE_CHECKING:
+    from pipeline.project.folder import Project
+
+
+class Entry(StrEnum):
+    survey = "survey"
+    repair = "repair"
+    burst = "burst"
+    pressure_change = "pressure_change"
+    exclude = "exclude"
+    acknowledged = "acknowledged"
+    leak_found = "leak_found"
+    not_a_leak = "not_a_leak"
+
+
+def log(
+    kind: Annotated[Entry, typer.Argument(help="What happened. The last three answer an alarm.")],
+    sector: Annotated[str, typer.Option(metavar="ID", help="The sector.")],
+    on: Annotated[
+        date | None,
+        typer.Option(parser=iso_day, metavar="DAY", help="The day.", show_default="today"),
+    ] = None,
+    until: Annotated[
+        date | None,
+        typer.Option(parser=iso_day, metavar="DAY", help="Its last day, if it took several."),
+    ] = None,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="Free text.")] = None,
+    km: Annotated[
+        float | None, typer.Option(callback=above_zero, help="The mains surveyed, if not all.")
+    ] = None,
+    flow_m3h: Annotated[
+        float | None, typer.Option(callback=not_negative, help="The leak's flow.")
+    ] = None,
+    asset: Annotated[str | None, typer.Option(metavar="mains|service", help="What leaked.")] = None,
+    cost: Annotated[
+        float | None, typer.Option(callback=not_negative, help="What the work cost.")
+    ] = None,
+    project: ProjectOption = Path(),
+) -> None:
+    """Record a survey, a repair, a change of pressure or the answer to an alarm, in logbook.csv."""
+    from pipeline.project.folder import load_project
+    from pipeline.steps.logbook import append_event
+
+    loaded = load_project(project)
+    loaded.sector(sector)
+    today = datetime.now(ZoneInfo(loaded.settings.timezone)).date()
+    day = on or today
+    if day > today:
+        raise InputError(f"{day} is yet to come. Log the work once it is done.")
+    said = _alarm_answered(loaded, sector, day) if kind in VERDICTS else None
+    cells = {"sector": sector, "start": day, "kind": kind.value, "end": until, "asset": asset}
+    more = {
+        "flow_m3h": flow_m3h,
+        "surveyed_km": km,
+        "cost_money": cost,
+        "note": note and " ".join(note.split()),
+    }
+    append_event(loaded.folder, {**cells, **more})
+    what = words().show("event_kind", kind.value)
+    say(
+        filter(
+            None,
+            [
+                f"{sector}, {day}: {what}.",
+                said,
+                "It is in logbook.csv, and counts from the next run.",
+            ],
+        )
+    )
+
+
+def _alarm_answered(project: "Project", sector: str, day: date) -> str | None:
+    from pipeline.steps.alarm_context import answered_alarm
+    from pipeline.store.access import read_store, store_path
+    from pipeline.store.tables import fetch_rows
+
+    if not store_path(project.folder).exists():
+        return None
+    with read_store(project) as store:
+        alarms = fetch_rows(store, "FROM alarms WHERE sector = ?", [sector])
+    if not (alarm := answered_alarm(alarms, day)):
+        raise InputError(
+            f"Sector '{sector}' had no open alarm on {day}. Give a day of the alarm with --on."
+        )
+    return f"It answers the alarm that started on {alarm['started_on']}."

@@ -1,0 +1,5 @@
+"""`nightflow pull`."""
+
+
+def pull() -> None:
+    pass

@@ -1,0 +1,5 @@
+"""`nightflow rebuild`."""
+
+
+def rebuild() -> None:
+    pass

@@ -1,0 +1,69 @@
+"""A month on one page. It has no script and no link, so it survives mail and prints as it is."""
+
+from collections.abc import Sequence
+from datetime import date
+from math import ceil, floor, log10
+
+from pipeline.methods.economics.balance import days_in
+from pipeline.project.settings import Settings
+from pipeline.report.assets import STATIC
+from pipeline.report.content import Row, Tables
+from pipeline.report.language import Language, language_of
+from pipeline.report.pages import worded_templates
+
+TREND_MONTHS = 24
+WIDTH, HEIGHT = 660, 120
+
+
+def render_month(
+    settings: Settings, zone: str | None, trend: Sequence[Row], tables: Tables, as_of: date
+) -> str:
+    """`trend` has the rows of `monthly` up to the month itself."""
+    words, month = language_of(settings), trend[-1]
+    last_year = month["leak_last_year_m3"]
+    return (
+        worded_templates(words)
+        .get_template("month.html")
+        .render(
+            **tables,
+            month=month,
+            is_whole=month["days"] == days_in(month["month"]),
+            change_share=month["leak_m3"] / last_year - 1 if last_year and last_year > 0 else None,
+            saved_m3h=sum(row["saved_m3h"] for row in tables["works"] if row["status"] == "ok"),
+            chart=_chart(trend[-TREND_MONTHS:], words),
+            place=" · ".join(filter(None, [settings.name, zone])),
+            settings=settings,
+            as_of=as_of,
+            style=(STATIC / "report.css").read_text(encoding="utf-8"),
+        )
+    )
+
+
+def _chart(trend: Sequence[Row], words: Language) -> Row:
+    """Bars of the mean leakage a day, so that a short month does not look like a saving."""
+    daily = [row["leak_m3"] / row["days"] for row in trend]
+    ell = trend[-1]["ell_m3"] and trend[-1]["ell_m3"] / trend[-1]["days"]
+    highest = max(*daily, ell or 0, 1e-9)
+    step = 10 ** floor(log10(highest)) / 2
+    step *= 2 if highest > 4 * step else 1
+    step *= 2 if highest > 5 * step else 1
+    top, pitch = ceil(highest / step) * step, WIDTH / max(len(trend), 12)
+    bars = [
+        {
+            "x": place * pitch,
+            "height": HEIGHT * max(value, 0) / top,
+            "label": words.date(row["month"], "month") if (len(trend) - 1 - place) % 3 == 0 else "",
+        }
+        for place, (row, value) in enumerate(zip(trend, daily, strict=True))
+    ]
+    ticks = {
+        words.number(n * step): HEIGHT * (1 - n * step / top) for n in range(round(top / step) + 1)
+    }
+    return {
+        "bars": bars,
+        "pitch": pitch,
+        "ticks": ticks,
+        "ell_y": ell and HEIGHT * (1 - ell / top),
+        "width": WIDTH,
+        "height": HEIGHT,
+    }

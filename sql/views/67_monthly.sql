@@ -1,0 +1,84 @@
+CREATE VIEW monthly AS
+WITH span AS (SELECT min(day) AS first_day, max(day) AS last_day FROM internal.daily),
+-- Each row of sectors.csv, in each month in which it held.
+parts AS (
+    SELECT
+        sector, zone, connections, mains_km, month::DATE AS month,
+        greatest(month::DATE, valid_from, first_day) AS first_day,
+        least(last_day(month), valid_to, last_day) AS last_day
+    FROM internal.sector_rows
+    SEMI JOIN (FROM internal.daily WHERE status = 'ok') USING (sector)
+    CROSS JOIN (
+        SELECT *, unnest(generate_series(date_trunc('month', first_day), last_day, INTERVAL 1 MONTH)) AS month
+        FROM span
+    )
+),
+means AS (
+    SELECT
+        p.*, p.last_day - p.first_day + 1 AS days, count(estimated_leak_m3) AS days_measured,
+        avg(inflow_m3) AS inflow_m3_day, avg(estimated_leak_m3) AS leak_m3_day
+    FROM parts AS p
+    LEFT JOIN daily AS d ON d.sector = p.sector AND date_trunc('month', d.day) = p.month
+        AND d.day BETWEEN p.first_day AND p.last_day
+    WHERE p.first_day <= p.last_day
+    GROUP BY ALL
+),
+filled AS (
+    SELECT
+        sector, zone, connections, mains_km, month, first_day, days, days_measured,
+        days * coalesce(
+            last_value(inflow_m3_day IGNORE NULLS) OVER earlier, last_value(inflow_m3_day IGNORE NULLS) OVER later
+        ) AS inflow_m3,
+        days * coalesce(
+            last_value(leak_m3_day IGNORE NULLS) OVER earlier, last_value(leak_m3_day IGNORE NULLS) OVER later
+        ) AS leak_m3,
+        string_split(zone, '/') AS zones
+    FROM means
+    WINDOW earlier AS (PARTITION BY sector ORDER BY first_day), later AS (PARTITION BY sector ORDER BY first_day DESC)
+),
+members AS (
+    SELECT *, 'sector' AS level, sector AS name FROM filled
+    UNION ALL
+    SELECT * EXCLUDE (n), 'zone', array_to_string(zones[:n], '/')
+    FROM (SELECT *, unnest(range(1, len(zones) + 1)) AS n FROM filled)
+    UNION ALL
+    SELECT *, 'utility', (SELECT name FROM internal.utility) FROM filled
+),
+sums AS (
+    SELECT
+        level, name, month,
+        sum(inflow_m3) AS inflow_m3,
+        sum(leak_m3) AS leak_m3,
+        sum(leak_m3 - days * coalesce(carl_m3 - carl_low_m3, 0) / 365) AS leak_low_m3,
+        sum(leak_m3 + days * coalesce(carl_high_m3 - carl_m3, 0) / 365) AS leak_high_m3,
+        1000 * sum(leak_m3) FILTER (connections > 0) / sum(connections * days) AS loss_l_connection_day,
+        sum(leak_m3) FILTER (mains_km > 0) / sum(mains_km * days) AS loss_m3_km_day,
+        CASE WHEN count(ell_m3) = count(*) THEN sum(ell_m3 * days) / 365 END AS ell_m3,
+        sum(days_measured) / sum(days) AS measured_share,
+        count(DISTINCT sector)::INTEGER AS sectors,
+        (max(first_day + days::INTEGER) - min(first_day))::INTEGER AS days
+    FROM members
+    LEFT JOIN (SELECT sector, carl_m3, carl_low_m3, carl_high_m3, ell_m3 FROM ell) USING (sector)
+    GROUP BY level, name, month
+)
+SELECT this.*, before.leak_m3 * this.days / before.days AS leak_last_year_m3
+FROM sums AS this
+LEFT JOIN sums AS before
+    ON before.level = this.level AND before.name = this.name AND before.month + INTERVAL 1 YEAR = this.month
+ORDER BY this.level DESC, this.name, this.month;
+
+COMMENT ON VIEW monthly IS 'Each month of each logged sector, each zone and the utility. A day with no figure counts at the mean of its month, and a month with none at the nearest earlier month, or else the first.';
+COMMENT ON COLUMN monthly.level IS 'sector, zone or utility.';
+COMMENT ON COLUMN monthly.name IS 'Its name.';
+COMMENT ON COLUMN monthly.month IS 'The first day of the month.';
+COMMENT ON COLUMN monthly.inflow_m3 IS 'Net inflow.';
+COMMENT ON COLUMN monthly.leak_m3 IS 'Leakage, by all the evidence.';
+COMMENT ON COLUMN monthly.leak_low_m3 IS 'The lower end of its 90 % interval. Sectors share their assumptions, so their errors are added.';
+COMMENT ON COLUMN monthly.leak_high_m3 IS 'The upper end.';
+COMMENT ON COLUMN monthly.loss_l_connection_day IS 'Leakage per connection and day.';
+COMMENT ON COLUMN monthly.loss_m3_km_day IS 'Leakage per km of mains and day.';
+COMMENT ON COLUMN monthly.ell_m3 IS 'Today''s ELL, for as many days; NULL unless every sector has one.';
+COMMENT ON COLUMN monthly.measured_share IS 'The share of the days that have a figure of their own.';
+COMMENT ON COLUMN monthly.sectors IS 'How many logged sectors it covers.';
+COMMENT ON COLUMN monthly.days IS 'The days that it covers: fewer in the first month and the running one.';
+COMMENT ON COLUMN monthly.leak_last_year_m3 IS 'Leakage in the same month a year before, for as many days.';
