@@ -1,5 +1,6 @@
 """A job as a Prefect flow run: a task a step, its messages in the log, and a summary artifact."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,9 +17,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
 from flows.cluster import ClusterError
+from flows.server_guard import CLIENT_VARIABLE
 from flows.summary import failure_summary, success_summary
 from pipeline.errors import NightflowError, StoreBusyError
 from pipeline.steps.context import Job, Result
@@ -35,7 +37,10 @@ def flow_name(command: str) -> str:
 @contextmanager
 def connected_to(api_url: str) -> Iterator[None]:
     """Points Prefect at a server that is known to answer, and leaves nothing unsent."""
-    with temporary_settings({PREFECT_API_URL: api_url}):
+    values: dict[Any, str] = {PREFECT_API_URL: api_url}
+    if secret := os.environ.get(CLIENT_VARIABLE):
+        values[PREFECT_API_AUTH_STRING] = secret
+    with temporary_settings(values):
         try:
             with get_client(sync_client=True) as client:
                 client.hello().raise_for_status()

@@ -17,6 +17,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.states import Crashed
+from prefect.types.entrypoint import EntrypointType
 
 from flows.served import CATCH_UP_TAG, backfill, log, nightly_run, recalculate_ell
 from flows.server import STOP_SIGNALS, Server
@@ -94,6 +95,8 @@ def run_deployments(folder: Path, settings: Settings, server: Server | None) -> 
             schedules=[_cron(cron, zone)] if cron else [],
             parameters={"project": str(folder)},
             version=__version__,
+            # A file's path is taken relative to the current folder, which fails across drives.
+            entrypoint_type=EntrypointType.MODULE_PATH,
         )
         log(f"{flow.name}/{name}: " + (f'on "{cron}" in {zone}.' if cron else "on request."))
         assert isinstance(deployment, UUID)

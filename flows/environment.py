@@ -3,9 +3,12 @@
 import os
 from pathlib import Path
 
+from flows.server_guard import use_secret_for
 from pipeline.store.lock import private_folder
 
 LOOPBACK = "127.0.0.1"
+LANGUAGE_VARIABLE = "NIGHTFLOW_SERVE_LANGUAGE"
+"""How `serve` tells the processes of its runs which language to log in."""
 DEFAULTS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -27,11 +30,12 @@ def prepare_for_prefect(folder: Path) -> None:
     """Turn telemetry off, and keep our server's files with the project. A user's values win."""
     for name, value in DEFAULTS.items():
         os.environ.setdefault(name, value)
-    if named_server():
+    if api_url := named_server():
+        use_secret_for(folder, api_url)
         return
     if "PREFECT_HOME" not in os.environ:
         home = private_folder(folder.resolve()) / "prefect"
-        home.mkdir(parents=True, exist_ok=True)
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
         os.environ["PREFECT_HOME"] = str(home)
     _keep_loopback_off_the_proxy()
 

@@ -26,7 +26,9 @@ def night(run: Run, first: First = None) -> Outcome:
         if first:
             first(run.context)
         registers(run)
-        if command in ("run", "backfill"):
+        if command == "run" and run.settings.sources:
+            pull(run)
+        if command in ("run", "backfill", "rebuild"):
             ingest(run)
         n1(run)
         if command == "backfill":
@@ -64,6 +66,13 @@ def registers(run: Run) -> None:
     from pipeline.steps.registers import store_registers
 
     run.step("registers", store_registers)
+
+
+@task
+def pull(run: Run) -> None:
+    from pipeline.steps.pull import pull_sources
+
+    run.step("pull", pull_sources)
 
 
 @task

@@ -9,6 +9,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from pipeline.report.language import Language
+from pipeline.sources.pull import SOURCE_FAULT
 
 Event = dict[str, Any]
 """A piece of news, as it is posted: `event` names its kind, and the rest are its facts."""
@@ -27,7 +28,10 @@ class Notified:
     rejected_files: list[str] = field(default_factory=list)
     no_data_since: str | None = None
     interrupted_at: str | None = None
+    failed_sources: list[str] = field(default_factory=list)
     waiting: list[Event] = field(default_factory=list)
+    waiting_for: dict[str, list[Event]] = field(default_factory=dict)
+    """What waits for each receiver other than the webhook."""
 
 
 def news_in_store(store: DuckDBPyConnection, told: Notified, today: date) -> list[Event]:
@@ -35,7 +39,7 @@ def news_in_store(store: DuckDBPyConnection, told: Notified, today: date) -> lis
     last_day, silent_days = store.execute(
         "SELECT (SELECT max(last_day) FROM channels), silent_days FROM internal.utility"
     ).fetchall()[0]
-    rejected = _newly_rejected(store, told)
+    rejected = [*_newly_failed(store, told), *_newly_rejected(store, told)]
     if last_day is None:
         return rejected
     news = [*_new_alarms(store, told), *_newly_silent(store, told), *rejected]
@@ -88,6 +92,21 @@ def _newly_silent(store: DuckDBPyConnection, told: Notified) -> list[Event]:
     ]
 
 
+def _newly_failed(store: DuckDBPyConnection, told: Notified) -> list[Event]:
+    """Sources that the last run to pull any could not reach."""
+    warnings = store.execute(
+        """SELECT unnest(arg_max(warnings, run_id)) FROM internal.runs
+        WHERE map_contains(timings_s, 'pull')"""
+    ).fetchall()
+    failed = {found[1]: found[2] for (text,) in warnings if (found := SOURCE_FAULT.match(text))}
+    known, told.failed_sources = set(told.failed_sources), list(failed)
+    return [
+        {"event": "failed_source", "source": source, "reason": reason}
+        for source, reason in failed.items()
+        if source not in known
+    ]
+
+
 def _newly_rejected(store: DuckDBPyConnection, told: Notified) -> list[Event]:
     rejected = store.execute(
         "SELECT file, reason FROM files WHERE in_inbox AND status = 'rejected' ORDER BY file"
@@ -102,13 +121,14 @@ def _newly_rejected(store: DuckDBPyConnection, told: Notified) -> list[Event]:
 
 
 def message(events: Sequence[Event], utility: str, words: Language, simulated: bool) -> str:
-    """The news for a chat. &, < and > are escaped, so that a name cannot act as a link."""
+    """The news for a chat. A name in it can act neither as a link nor as a call to @everyone."""
     lines = [f"nightflow: {utility}" + words.translate(" (simulated data)") * simulated]
     failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")
     lines += [_sentence(event, words) for event in failures_first[:MOST_LINES]]
     if len(events) > MOST_LINES:
         lines.append(words.say("news.more", count=len(events) - MOST_LINES))
-    return html.escape("\n".join(lines).replace("\u00a0", " "), quote=False)
+    text = "\n".join(lines).replace("\u00a0", " ").replace("@", "@\u200b")
+    return html.escape(text, quote=False)
 
 
 def _sentence(event: Event, words: Language) -> str:

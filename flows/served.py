@@ -1,5 +1,6 @@
 """The three flows that `serve` deploys. Each run of them has a process of its own."""
 
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -13,19 +14,23 @@ from prefect.context import FlowRunContext
 from prefect.states import Completed
 
 from flows.as_flow import flow_name
+from flows.environment import LANGUAGE_VARIABLE
 from flows.night import night
 from flows.timetable import DONE_BY, done_since
 from flows.webhook import report_interruptions, reported
-from pipeline.errors import InputError, NightflowError
+from pipeline.errors import InputError, NightflowError, printable
 from pipeline.project.settings.operation import Schedule
+from pipeline.report.language import Language
 from pipeline.steps.context import Job
 from pipeline.steps.runner import Hooks, Run
 from pipeline.steps.workers import follow_parent
+from pipeline.store.owner import left_to_owner
 
 CATCH_UP_TAG = "catch-up"
 
 
 def log(message: str) -> None:
+    message = printable(Language(os.environ.get(LANGUAGE_VARIABLE, "en"), "EUR").translate(message))
     print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}", file=sys.stderr, flush=True)
 
 
@@ -85,7 +90,7 @@ def _run(job: Job) -> State[Any]:
         return Completed(name="Skipped", message="A later run has done its work.")
     log(f"{name} started.")
     try:
-        with reported(job, log, served=True) as settings:
+        with left_to_owner(job.folder), reported(job, log, served=True) as settings:
             retries = settings.schedule.retries
             outcome = night(Run(job, Hooks(notify=log), settings, in_prefect=True, retries=retries))
     except Exception as error:
@@ -97,7 +102,10 @@ def _run(job: Job) -> State[Any]:
     rejected = f" Rejected files: {len(outcome.rejected)}." if outcome.rejected else ""
     result = f"Run {outcome.run_id} has results as of {outcome.as_of}.{rejected}"
     log(f"{name} finished. {result}")
-    return Completed(name="FilesRejected" if outcome.rejected else "Completed", message=result)
+    return Completed(
+        name="FilesRejected" if outcome.rejected or outcome.sources_failed else "Completed",
+        message=result,
+    )
 
 
 def _is_overtaken(job: Job, flow_run: FlowRun) -> bool:

@@ -4,11 +4,13 @@ import errno
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -17,12 +19,15 @@ from pathlib import Path
 import httpx
 
 from flows.environment import LOOPBACK
+from flows.server_guard import CLIENT_VARIABLE, local_only, note_port, own_secret
 from pipeline.errors import NightflowError
 from pipeline.store.lock import private_folder
 
 START_SECONDS = 600
 STOP_SECONDS = 10
 ANY_FREE_PORT = 0
+MOST_LOG_BYTES = 10 * 2**20
+SERVER_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
 ]
@@ -53,7 +58,7 @@ class Server:
 
 
 @contextmanager
-def own_server(folder: Path, port: int = ANY_FREE_PORT) -> Iterator[Server]:
+def own_server(folder: Path, port: int = ANY_FREE_PORT, protect: bool = True) -> Iterator[Server]:
     """Starts a server, and does not wait for it. On a free port it is for one run: no pages."""
     spawn = get_context("spawn")
     log = private_folder(folder) / ("server.log" if port else "server-for-one-run.log")
@@ -62,8 +67,15 @@ def own_server(folder: Path, port: int = ANY_FREE_PORT) -> Iterator[Server]:
     their_end, our_end = spawn.Pipe(duplex=False)
     with _claim(port) as listener:
         url = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
+        secret = None
+        if protect:
+            secret = os.environ[CLIENT_VARIABLE] = os.environ.get(SERVER_VARIABLE) or own_secret(
+                folder
+            )
+        if protect and port:
+            note_port(folder, port)
         process = spawn.Process(
-            name="server", target=_serve, args=(listener, their_end, url, log, bool(port))
+            name="server", target=_serve, args=(listener, their_end, url, log, bool(port), secret)
         )
         process.start()
     their_end.close()
@@ -89,15 +101,27 @@ def _claim(port: int) -> socket.socket:
 
 
 def _serve(
-    listener: socket.socket, lifeline: Connection, url: str, log: Path, with_pages: bool
+    listener: socket.socket,
+    lifeline: Connection,
+    url: str,
+    log: Path,
+    with_pages: bool,
+    secret: str | None,
 ) -> None:
     # A terminal and systemd signal every process at once. The server must be the last to go,
     # so that runs can report that they stopped.
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
-    with log.open("wb") as file:
-        os.dup2(file.fileno(), 1)
-        os.dup2(file.fileno(), 2)
+    with suppress(OSError):
+        if log.stat().st_size > MOST_LOG_BYTES:
+            log.replace(log.with_suffix(".old.log"))
+    # On Windows, Python's streams write to the console whatever the descriptors lead to.
+    sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8", errors="replace")
+    os.dup2(sys.stdout.fileno(), 1)
+    os.dup2(sys.stdout.fileno(), 2)
+    print(f"{datetime.now():%Y-%m-%d %H:%M:%S} Starting at {url}")
+    if secret:
+        os.environ[SERVER_VARIABLE] = secret
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
     os.environ["PREFECT_API_URL"] = f"{url}/api"
     os.environ.setdefault("PREFECT_SERVER_UI_ENABLED", str(with_pages))
@@ -110,7 +134,9 @@ def _serve(
     os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", url)
 
     loaded, stopping = threading.Event(), threading.Event()
-    serving = threading.Thread(target=_run_uvicorn, args=(listener, loaded, stopping), daemon=True)
+    serving = threading.Thread(
+        target=_run_uvicorn, args=(listener, loaded, stopping, bool(secret)), daemon=True
+    )
     serving.start()
     with suppress(OSError):  # How Windows says that the other end is closed.
         while serving.is_alive() and not lifeline.poll(0.5):
@@ -122,13 +148,14 @@ def _serve(
 
 
 def _run_uvicorn(
-    listener: socket.socket, loaded: threading.Event, stopping: threading.Event
+    listener: socket.socket, loaded: threading.Event, stopping: threading.Event, protect: bool
 ) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    app = create_app(final=True)
     config = uvicorn.Config(
-        create_app(final=True), log_level="warning", timeout_graceful_shutdown=2
+        local_only(app) if protect else app, log_level="warning", timeout_graceful_shutdown=2
     )
     server = uvicorn.Server(config)
 

@@ -1,5 +1,6 @@
 """`serve`: holds the project's schedule, with a Prefect server of its own unless one is named."""
 
+import os
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -7,8 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.environment import named_server, prepare_for_prefect
+from flows.environment import LANGUAGE_VARIABLE, named_server, prepare_for_prefect
 from flows.server import own_server
+from flows.server_guard import secret_file
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.folder import load_project
 from pipeline.project.settings_file import read_settings
@@ -23,13 +25,23 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
         load_project(folder)
     except InputError as error:  # After a reboot, nobody would hear of a `serve` that refused.
         notify(f"Runs will fail until this is mended: {error}")
+    os.environ[LANGUAGE_VARIABLE] = settings.language
     prepare_for_prefect(folder)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), _sole_schedule(folder), ExitStack() as stack:
         server = None
         if not (api_url := named_server()):
-            server = stack.enter_context(own_server(folder, port or settings.schedule.port))
+            protect = settings.schedule.protect
+            server = stack.enter_context(
+                own_server(folder, port or settings.schedule.port, protect)
+            )
             notify(f"Starting a Prefect server at {server.url}. The first start takes a while.")
+            notify(
+                f"Its pages ask for the secret in {secret_file(folder)}."
+                if protect
+                else "Warning: any user of this machine can run work through that server. To "
+                "prevent it, add under [schedule] in nightflow.toml: protect = true"
+            )
             api_url = server.api_url
         from flows.as_flow import connected_to
         from flows.deployments import run_deployments

@@ -1,8 +1,6 @@
 """Posts a run's news, each piece once. What cannot be delivered waits for the next run."""
 
 import json
-import logging
-import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator
@@ -10,13 +8,22 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from flows.notifications import Event, Notified, message, news_in_store
+from flows.receivers import (
+    URL_VARIABLE,
+    WEBHOOK,
+    Receiver,
+    TooLargeError,
+    receivers,
+    send_heartbeat,
+)
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings import Settings
-from pipeline.project.settings.operation import WEB_ADDRESS
 from pipeline.project.settings_file import FILE_NAME, read_settings
 from pipeline.report.language import language_of
 from pipeline.steps.context import Job
@@ -24,67 +31,94 @@ from pipeline.store.access import open_to_read
 from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import Notify, private_folder, run_in_progress, silently
 
-URL_VARIABLE = "NIGHTFLOW_WEBHOOK_URL"
 UNATTENDED_COMMANDS = ("run", "ell", "backfill")
 MOST_WAITING = 5000
+# Of the events in one message. With their text and a card, that stays under the 28 kB of Teams.
+MOST_BYTES = 8000
+MOST_CHARACTERS = 1000
+MOST_MESSAGES = 20
 LOCK_WAIT_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Receiver:
+class Outbox:
     folder: Path
     settings: Settings
     notify: Notify
 
     def tell(self, find_news: Callable[[Notified], list[Event]]) -> None:
-        """Post what is new and what still waits. Whatever goes wrong here is only a warning."""
+        """Send what is new and what still waits. Whatever goes wrong here is only a warning."""
+        if not (everyone := list(receivers(self.settings.webhook))):
+            return
+        with self._only_a_warning(), _remembered(self.folder) as (told, save):
+            wanted = self.settings.webhook.events
+            news = [_shortened(event) for event in find_news(told) if event["event"] in wanted]
+            queues = [
+                told.waiting if to.key == WEBHOOK else told.waiting_for.setdefault(to.key, [])
+                for to in everyone
+            ]
+            for waiting in queues:
+                waiting[:] = (waiting + news)[-MOST_WAITING:]
+            with suppress(OSError):  # A full disk is the very thing to tell.
+                save()
+            for receiver, waiting in zip(everyone, queues, strict=True):
+                with self._only_a_warning():
+                    self._send_waiting(receiver, waiting, save)
+
+    def body(self, events: list[Event]) -> dict[str, Any]:
+        settings = self.settings
+        utility = settings.name or self.folder.resolve().name
+        text = message(events, utility, language_of(settings), settings.simulated)
+        return {"text": text, "utility": utility, "simulated": settings.simulated, "events": events}
+
+    def _send_waiting(
+        self, receiver: Receiver, waiting: list[Event], save: Callable[[], None]
+    ) -> None:
+        """In messages small enough for a chat. Of a backlog, the newest alarms go first."""
+        most_bytes = MOST_BYTES
+        if len(json.dumps(waiting)) > most_bytes:
+            waiting.sort(key=_urgency, reverse=True)
+        for _ in range(MOST_MESSAGES):
+            if not waiting:
+                return
+            sizes = accumulate(len(json.dumps(event)) for event in waiting)
+            count = max(1, sum(size <= most_bytes for size in sizes))
+            try:
+                receiver.send(self.body(waiting[:count]))
+            except TooLargeError:
+                if count == 1:
+                    raise
+                most_bytes //= 2
+                continue
+            del waiting[:count]
+            save()
+
+    @contextmanager
+    def _only_a_warning(self) -> Iterator[None]:
         try:
-            with _remembered(self.folder) as (told, save):
-                wanted = self.settings.webhook.events
-                news = [event for event in find_news(told) if event["event"] in wanted]
-                told.waiting = (told.waiting + news)[-MOST_WAITING:]
-                with suppress(OSError):  # A full disk is the very thing to tell.
-                    save()
-                if told.waiting:
-                    self.post(told.waiting)
-                    told.waiting = []
-                    save()
+            yield
         except Exception as error:
             # Only our own messages are sure not to hold the URL.
             ours = isinstance(error, NightflowError)
             cause = error if ours else f"The webhook failed ({type(error).__name__})."
             self.notify(f"{cause} The webhook's news will go with the next run.")
 
-    def post(self, events: list[Event]) -> None:
-        import httpx
 
-        settings = self.settings
-        utility = settings.name or self.folder.resolve().name
-        body: dict[str, object] = {
-            "text": message(events, utility, language_of(settings), settings.simulated)
-        }
-        if not settings.webhook.text_only:
-            body |= {"utility": utility, "simulated": settings.simulated, "events": events}
-        if not re.fullmatch(WEB_ADDRESS, url := _url(settings)):
-            raise InputError(f"{URL_VARIABLE} should start with https:// or http://.")
-        logging.getLogger("httpx").setLevel(logging.WARNING)  # It logs each URL as information.
-        try:
-            answer = httpx.post(url, json=body, timeout=settings.webhook.timeout_seconds)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise NightflowError(
-                f"The webhook's receiver could not be reached ({type(error).__name__})."
-            ) from None
-        if not answer.is_success:
-            raise NightflowError(f"The webhook's receiver answered {answer.status_code}.")
+def _urgency(event: Event) -> tuple[bool, bool, str]:
+    day = event.get("raised_on") or event.get("at") or ""
+    return event["event"] in ("alarm", "failed_run"), not event.get("cleared_on"), day
+
+
+def _shortened(event: Event) -> Event:
+    return {k: v[:MOST_CHARACTERS] if isinstance(v, str) else v for k, v in event.items()}
 
 
 @contextmanager
 def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[Settings]:
     """Reads the settings, and tells their webhook, if any, how the job in the block went."""
     settings, fault = _settings_or_fault(job.folder)
-    receiver = Receiver(job.folder, settings, notify)
-    is_told = bool(_url(settings)) and job.command in UNATTENDED_COMMANDS
-    is_told = is_told and (job.folder / FILE_NAME).is_file()
+    receiver = Outbox(job.folder, settings, notify)
+    is_told = job.command in UNATTENDED_COMMANDS and (job.folder / FILE_NAME).is_file()
     # Now, because a run that is killed every night never reaches its end.
     if is_told and (interruptions := _interruptions(job.folder)):
         receiver.tell(partial(_untold, interruptions))
@@ -100,20 +134,25 @@ def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[Setting
         raise
     if is_told:
         receiver.tell(partial(_news_of_run, receiver))
+    if job.command == "run":
+        try:
+            send_heartbeat(settings.webhook)
+        except (NightflowError, OSError) as error:
+            notify(str(error))
 
 
 def report_interruptions(folder: Path, notify: Notify) -> None:
     """Tell of runs that were killed, and so could not."""
     settings, _ = _settings_or_fault(folder)
-    if _url(settings):
-        Receiver(folder, settings, notify).tell(partial(_untold, _interruptions(folder)))
+    Outbox(folder, settings, notify).tell(partial(_untold, _interruptions(folder)))
 
 
 def post_a_test(folder: Path) -> None:
     settings = read_settings(folder)
-    if not _url(settings):
+    if not (everyone := list(receivers(settings.webhook))):
         raise InputError(f"There is no webhook. Set {URL_VARIABLE}, or url under [webhook].")
-    Receiver(folder, settings, silently).post([{"event": "test"}])
+    for receiver in everyone:
+        receiver.send(Outbox(folder, settings, silently).body([{"event": "test"}]))
 
 
 def _settings_or_fault(folder: Path) -> tuple[Settings, InputError | None]:
@@ -121,13 +160,6 @@ def _settings_or_fault(folder: Path) -> tuple[Settings, InputError | None]:
         return read_settings(folder.resolve()), None
     except InputError as error:
         return _webhook_table_alone(folder / FILE_NAME), error
-
-
-def _url(settings: Settings) -> str:
-    in_file = settings.webhook.url
-    return os.environ.get(URL_VARIABLE, "").strip() or (
-        in_file.get_secret_value() if in_file else ""
-    )
 
 
 def _webhook_table_alone(path: Path) -> Settings:
@@ -141,7 +173,7 @@ def _webhook_table_alone(path: Path) -> Settings:
     return Settings(timezone="UTC")
 
 
-def _news_of_run(receiver: Receiver, told: Notified) -> list[Event]:
+def _news_of_run(receiver: Outbox, told: Notified) -> list[Event]:
     today = datetime.now(ZoneInfo(receiver.settings.timezone)).date()
     with open_to_read(receiver.folder, receiver.settings) as store:
         return news_in_store(store, told, today)

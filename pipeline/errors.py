@@ -1,6 +1,7 @@
 """Faults that the user can mend. The command line prints them as a sentence, with no traceback."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -34,6 +35,11 @@ def interruptible() -> Iterator[None]:
         if str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
         raise
+
+
+def printable(text: str) -> str:
+    """Text without the control codes that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text.replace("\r\n", "\n"))
 
 
 def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:

@@ -1,9 +1,11 @@
 """The `nightflow` command."""
 
+import errno
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import Annotated
 
@@ -34,18 +36,36 @@ def main() -> None:
     tune_process()
     _write_utf8()
     try:
-        with interruptible():
+        with interruptible(), _damage_named():
             build_app(sys.argv[1:])(prog_name="nightflow")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except NightflowError as error:
         err.print(f"Error: {error}")
         sys.exit(error.exit_status)
-    except BrokenPipeError:  # As after `| head`.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        err.print(f"Error: {error}")
-        sys.exit(1)
+        if not _reader_has_gone(error):
+            err.print(f"Error: {error}")
+            sys.exit(1)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _damage_named() -> Iterator[None]:
+    """DuckDB is imported only on an error, so that `--help` stays quick."""
+    try:
+        yield
+    except Exception:
+        from pipeline.store.access import damage_named
+
+        with damage_named():
+            raise
+
+
+def _reader_has_gone(error: OSError) -> bool:
+    """As after `| head`. Windows calls that an invalid argument, and names no file."""
+    on_windows = os.name == "nt" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def build_app(arguments: Sequence[str] = ()) -> typer.Typer:

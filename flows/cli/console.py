@@ -22,9 +22,10 @@ from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
-from pipeline.errors import NightflowError
+from pipeline.errors import NightflowError, printable
 from pipeline.project.events import FORMULA_STARTS
 from pipeline.report.language import Language, language_of
+from pipeline.store.owner import left_to_owner
 
 
 class Output(StrEnum):
@@ -53,6 +54,11 @@ def speak_as(folder: Path) -> Path:
     return folder
 
 
+def _enter_project(context: typer.Context, folder: Path) -> Path:
+    context.with_resource(left_to_owner(folder))
+    return speak_as(folder)
+
+
 ProjectOption = Annotated[
     Path,
     typer.Option(
@@ -60,7 +66,7 @@ ProjectOption = Annotated[
         metavar="DIR",
         help="The project folder.",
         show_default="this folder",
-        callback=speak_as,
+        callback=_enter_project,
     ),
 ]
 FormatOption = Annotated[Output, typer.Option("--format", help="How to print the result.")]
@@ -73,7 +79,12 @@ class _Console(Console):
         super().__init__(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=stderr)
 
     def print(self, *objects: Any, **options: Any) -> None:
-        worded = (_words.translate(each) if isinstance(each, str) else each for each in objects)
+        worded = (
+            printable(_words.translate(each)) if isinstance(each, str) else each for each in objects
+        )
+        for text in objects:
+            if isinstance(text, Text):
+                text.plain = printable(text.plain)
         super().print(*worded, **options)
 
 
@@ -102,7 +113,7 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
-        task = bar.add_task(_words.translate(label), total=total)
+        task = bar.add_task(printable(_words.translate(label)), total=total or None)
         logged = bar.get_time()
 
         def advance(units: int) -> None:
@@ -110,7 +121,8 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
             bar.advance(task, units)
             if not err.is_terminal and bar.get_time() - logged > 10:
                 logged = bar.get_time()
-                err.print(f"{label}: {bar.tasks[0].completed:,.0f} of {total:,}")
+                done = f"{label}: {bar.tasks[0].completed:,.0f}"
+                err.print(f"{done} of {total:,}" if total else done)
 
         yield advance
 
@@ -188,7 +200,7 @@ def print_table(
         texts = [*name.splitlines(), *(row[index] for row in cells)]
         longest_word = max((len(word) for text in texts for word in text.split()), default=0)
         table.add_column(
-            Text(name),
+            Text(printable(name)),
             justify="right" if numeric else "left",
             min_width=max(longest_word, min(max(map(len, texts), default=0), 25)),
         )
@@ -213,11 +225,13 @@ def readable(value: Any) -> str:
         return _words.number(float(value), decimals) if decimals < 8 else f"{value:.3g}"
     if isinstance(value, datetime):
         return value.isoformat(sep=" ", timespec="seconds")
-    return str(value)
+    return printable(str(value))
 
 
 def _csv_cell(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and sys.stdout.isatty():
+        value = printable(value)
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 

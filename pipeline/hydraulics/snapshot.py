@@ -13,6 +13,8 @@ from pipeline.methods.units import Floats
 
 CONSTANT_PATTERN = "nightflow-constant"
 PRESSURE_VALVES = (En.EN_PRV, En.EN_PSV)
+MOST_TOP_UPS = 12
+LEAST_SHARE_MET = 0.05
 
 
 class Snapshot:
@@ -24,6 +26,8 @@ class Snapshot:
         self._extra_category = self._add_demand_category()
         self._extra_base = np.zeros(len(self.network.nodes))
         self._multiplier = self._api.getoption(En.EN_DEMANDMULT)
+
+        self._is_pressure_driven = self._api.getdemandmodel()[0] == En.EN_PDA
 
         engine.run_to(clock)
         self.pressures_m = engine.pressures_m()
@@ -50,10 +54,23 @@ class Snapshot:
         multiplier = self._multiplier * demand_factor
         self._api.setoption(En.EN_DEMANDMULT, multiplier)
         base = extra_m3h * self.network.is_junction / (multiplier * self._engine.m3h_per_flow)
-        for node in np.flatnonzero(base != self._extra_base).tolist():
-            self._api.setbasedemand(node + 1, self._extra_category[node], float(base[node]))
-        self._extra_base = base
-        return self._engine.pressures_m() if self._engine.solve() else None
+        asked = base
+        for _ in range(MOST_TOP_UPS):
+            for node in np.flatnonzero(asked != self._extra_base).tolist():
+                self._api.setbasedemand(node + 1, self._extra_category[node], float(asked[node]))
+            self._extra_base = asked
+            if not self._engine.solve():
+                return None
+            if not self._is_pressure_driven:
+                break
+            # Such a model meets only a share of a demand. A trial leak is a known flow.
+            full = self._engine.node_values(En.EN_FULLDEMAND)
+            met = self._engine.node_values(En.EN_DEMANDFLOW)
+            share = np.divide(met, full, out=np.ones_like(full), where=full > 0)
+            asked = base / share.clip(LEAST_SHARE_MET, 1)
+            if np.allclose(asked, self._extra_base, rtol=1e-3, atol=0):
+                break
+        return self._engine.pressures_m()
 
     @cached_property
     def demand_groups(self) -> Floats:

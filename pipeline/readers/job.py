@@ -14,7 +14,8 @@ _DATE_IN_NAME = re.compile(
     r"(?:[-_T ]?\d\d(?:[-_.]?\d\d){1,2})?(?!\d)"
 )
 _COUNT_IN_NAME = re.compile(
-    r"(?i)((?<![a-z])(?:week|wk|w|semana|sem|settimana|semaine|kw|day|dia|día|month|mes|part|parte|export|batch|rev)[-_ ]?)\d{1,4}(?!\d)"
+    r"(?i)((?<![a-z])(?:week|wk|w|semana|sem|settimana|semaine|kw|day|dia|día|month|mes"
+    r"|part|parte|export|batch|rev)[-_ ]?)\d{1,4}(?!\d)"
 )
 _MONTH_IN_NAME = re.compile(
     rf"(?i)(?<=[-_ .])(?:{'|'.join(MONTHS)})(?![a-z])(?:[-_ ]?\d\d(?!\d))?(?=[-_ ]?[.*])"

@@ -5,12 +5,12 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
-from pipeline.errors import StoreBusyError
+from pipeline.errors import first_few
 
 DATED = re.compile(r"\d{4}-\d\d-\d\d")
 AT_FDCWD = -100
@@ -43,21 +43,38 @@ def make_dated(new_latest: Path, day: date) -> Path:
 
 
 @contextmanager
-def put_in_place(new: Path, reports: Path) -> Iterator[None]:
-    """Swap a new folder for its namesake in `reports`, and swap back if the block fails."""
+def put_in_place(new: Path, reports: Path, warn: Callable[[str], None]) -> Iterator[None]:
+    """Swap a new folder for its namesake in `reports`, and swap back if the block fails.
+
+    Windows renames no folder in which a file is open. Then the files are replaced one by one.
+    """
     target = reports / new.name
     try:
         _exchange(new, target)
     except PermissionError:
-        raise StoreBusyError(
-            f"{target} cannot be replaced. Close any file of it that is open in Excel or another "
-            "program, and check that you may write there."
-        ) from None
+        yield
+        if held := list(_replace_files(new, target)):
+            warn(
+                f"Not renewed in {target}, being open in another program or closed to this "
+                f"user: {first_few(held, 5)}."
+            )
+        return
     try:
         yield
     except BaseException:
         _exchange(new, target)
         raise
+
+
+def _replace_files(new: Path, target: Path) -> Iterator[str]:
+    """Yields the names of those that could not be replaced."""
+    for path in sorted(filter(Path.is_file, new.rglob("*"))):
+        name = path.relative_to(new)
+        try:
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            path.replace(target / name)
+        except OSError:
+            yield name.as_posix()
 
 
 def remove_expired(reports: Path, today: date, keep_days: int) -> None:

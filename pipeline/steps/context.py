@@ -86,7 +86,7 @@ def latest_scope(context: Context) -> Scope:
 class Job:
     folder: Path
     command: str = "run"
-    """`run`, `ell`, `backfill`, or the name of a field test."""
+    """`run`, `ell`, `backfill`, `rebuild`, or the name of a field test."""
     html: bool | None = None
     """By default `run` writes the pages, and the others renew them if they are there."""
     first_day: date | None = None
@@ -97,4 +97,4 @@ class Job:
     @property
     def writes_pages(self) -> bool:
         had_pages = (self.folder / "reports" / "latest" / "index.html").exists()
-        return self.command == "run" or had_pages if self.html is None else self.html
+        return self.command in ("run", "rebuild") or had_pages if self.html is None else self.html

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from xlsxwriter.exceptions import XlsxFileError
+
 from pipeline.project.costs import environmental_per_m3
 from pipeline.report.content import Content, Tables, by_sector
 from pipeline.report.language import language_of
@@ -89,7 +91,10 @@ def write_html(context: Context, scope: Scope) -> Counts:
                 own = {**own_tables[sector], **own_charts}
                 pages.write_sector(sector, own, week.chart(series[sector]), environmental)
             advance(len(batch))
-    write_workbook(context.report_folder / WORKBOOK, content, words)
+    try:
+        write_workbook(context.report_folder / WORKBOOK, content, words)
+    except (OSError, XlsxFileError) as error:
+        context.warnings.append(f"The workbook could not be written: {error}")
     return {"pages": len(sectors) + 1}
 
 

@@ -28,7 +28,7 @@ from pipeline.steps.context import (
     no_progress,
 )
 from pipeline.steps.run_log import Outcome, finish_record, start_record
-from pipeline.store.access import patiently
+from pipeline.store.access import damage_named, patiently
 from pipeline.store.journal import UnfinishedRun, clear_journal, note_run
 from pipeline.store.lock import Notify, run_lock, silently
 from pipeline.store.working_copy import working_copy
@@ -92,9 +92,12 @@ class Run:
             hold(run_lock(folder, job.command, settings.store.wait_seconds, hooks.notify))
             started_at = hold(_journalled(project, job.command))
             hold(interruptible())
-            self._copy = hold(working_copy(folder, settings, hooks.notify))
+            self._copy = hold(
+                working_copy(folder, settings, hooks.notify, job.command == "rebuild")
+            )
             run_id = start_record(self._copy.store, project, job.command, started_at)
             self.context = Context(project, self._copy.store, run_id, spread, hooks.progress)
+            self.context.warnings.extend(self._copy.warnings)
             hold(staging(self.context.report_folder))
             self._held.push(stack.pop_all())
 
@@ -117,7 +120,8 @@ class Run:
         outcome, dated = self._sealed
 
         def swap() -> None:
-            with put_in_place(dated, reports), put_in_place(latest, reports):
+            warn = outcome.warnings.append
+            with put_in_place(dated, reports, warn), put_in_place(latest, reports, warn):
                 self._copy.swap_in()
 
         patiently(swap, settings.store.wait_seconds, self.hooks.notify)
@@ -156,10 +160,11 @@ def _journalled(project: Project, command: str) -> Iterator[datetime]:
 def _plain_errors() -> Iterator[None]:
     """Faults of the machine, such as a full disk, as a sentence."""
     try:
-        yield
+        with damage_named():
+            yield
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as e:
         raise NightflowError(f"The run failed, and nothing was changed: {e}") from e
-    except duckdb.OutOfMemoryException as error:
+    except (duckdb.OutOfMemoryException, MemoryError) as error:
         raise NightflowError(
             "The run needed more memory, and nothing was changed. Raise memory_mb under [store]."
         ) from error

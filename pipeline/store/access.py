@@ -1,5 +1,6 @@
 """Opens a project's store to read it, waiting for programs that are in the way."""
 
+import os
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -19,7 +20,11 @@ from pipeline.store.schema import format_version, migrations
 
 T = TypeVar("T")
 
-HELD = re.compile(r"lock|another process|already open|otro proceso", re.IGNORECASE)
+# DuckDB's own words, which are English whatever the system's language is.
+HELD = re.compile(r"set lock|Cannot open file|already open|different configuration", re.IGNORECASE)
+DAMAGED = re.compile(
+    r"corrupt|checksum|serializ|not a valid DuckDB|read (all|enough) bytes|replaying WAL", re.I
+)
 HOLDER = re.compile(r"(?:held|open) in\s+(.+?\(PID \d+\))", re.DOTALL)
 
 
@@ -56,16 +61,34 @@ def open_file(path: Path, timezone: str, read_only: bool) -> DuckDBPyConnection:
         return connect(path, timezone, read_only)
     except duckdb.Error as error:
         cause = str(error).replace(str(path), path.name)
-        if not HELD.search(re.sub(r"(?i)block", "", cause)):
-            raise NightflowError(
-                f"{path} cannot be opened: {cause}\nIt was left as it is. Restore a copy of it, "
-                "or move it away so that the next run builds a new one from the inbox."
-            ) from None
+        if DAMAGED.search(cause):
+            raise damaged(cause) from None
+        if not HELD.search(cause) or not os.access(path, os.R_OK if read_only else os.W_OK):
+            raise NightflowError(f"{path} cannot be opened: {cause}") from None
         holder = HOLDER.search(cause)
         raise StoreBusyError(
             f"{path.name} is held by {holder[1] if holder else 'another program'}. Close that "
             "connection, or open the store read-only there."
         ) from None
+
+
+def damaged(cause: str) -> NightflowError:
+    first_line = cause.partition("\n")[0]
+    return NightflowError(
+        f"{FILE_NAME} is damaged ({first_line}). It was left as it is. `nightflow rebuild` makes "
+        "a new one from the folder, with the field tests and history that can still be read."
+    )
+
+
+@contextmanager
+def damage_named() -> Iterator[None]:
+    """Damage shows only when a query reaches it, so any query may."""
+    try:
+        yield
+    except duckdb.Error as error:
+        if DAMAGED.search(str(error)):
+            raise damaged(str(error)) from None
+        raise
 
 
 def patiently(attempt: Callable[[], T], wait_seconds: float, notify: Notify) -> T:

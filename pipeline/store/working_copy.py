@@ -6,8 +6,9 @@ So a run that dies changes nothing, and analysts can read the last good state al
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -17,8 +18,10 @@ from pipeline.project.settings import Settings
 from pipeline.store.access import open_file, patiently, store_path
 from pipeline.store.connection import FILE_NAME
 from pipeline.store.lock import Notify, private_folder
+from pipeline.store.salvage import salvage
 from pipeline.store.schema import bring_up_to_date, format_version, migrations
 
+LAST_GOOD = "last-good.duckdb"
 COPY_BUFFER_BYTES = 4 * 2**20
 
 
@@ -28,6 +31,10 @@ class WorkingCopy:
     path: Path
     original: Path
     hold_on_original: ExitStack
+    keep_as: Path
+    """Where the store that is replaced is kept."""
+    is_new: bool
+    warnings: list[str]
 
     def seal(self) -> None:
         """Put everything on the disk. After this only a rename is left."""
@@ -39,17 +46,33 @@ class WorkingCopy:
     def swap_in(self) -> None:
         if os.name == "nt":  # Windows cannot replace a file that is open, even by us.
             self.hold_on_original.close()
+        held, wal = self.path.with_name("replaced"), _wal(self.original)
+        if self.original.exists() and not held.exists():
+            try:
+                os.link(self.original, held)
+            except OSError:  # A drive with no hard links.
+                shutil.copyfile(self.original, held)
         try:
+            if self.is_new and wal.exists():  # It would be played into the wrong store.
+                wal.replace(self.keep_as.with_name(f"{self.keep_as.name}.wal.old"))
             self.path.replace(self.original)
         except PermissionError:
             raise StoreBusyError(
                 f"{FILE_NAME} cannot be replaced while another program has it open. Close it in "
                 "DBeaver, Power BI, Excel, Python or whatever reads it."
             ) from None
+        with suppress(OSError):
+            held.replace(self.keep_as)
+
+
+def _wal(store: Path) -> Path:
+    return store.with_name(f"{store.name}.wal")
 
 
 @contextmanager
-def working_copy(folder: Path, settings: Settings, notify: Notify) -> Iterator[WorkingCopy]:
+def working_copy(
+    folder: Path, settings: Settings, notify: Notify, anew: bool = False
+) -> Iterator[WorkingCopy]:
     """An up-to-date copy of the store, or a new one. The caller holds the run lock."""
     original = store_path(folder).resolve()
     if "?" in str(original.parent).removeprefix("\\\\?\\"):
@@ -61,19 +84,25 @@ def working_copy(folder: Path, settings: Settings, notify: Notify) -> Iterator[W
     with ExitStack() as cleanup:
         cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
         hold = cleanup.enter_context(ExitStack())
-        if original.exists():
+        is_new = anew or not original.exists()
+        if not is_new:
             _copy(original, path, hold, settings, notify)
         store = cleanup.enter_context(open_file(path, settings.timezone, read_only=False))
         store.execute(f"SET memory_limit = '{settings.store.memory_mb}MB'")
         bring_up_to_date(store)
-        yield WorkingCopy(store, path, original, hold)
+        keep_as, warnings = scratch.with_name(LAST_GOOD), list[str]()
+        if anew:
+            olds = [old for old in (original, keep_as) if old.exists()]
+            warnings += salvage(store, olds, scratch, folder / "inbox")
+            keep_as = scratch.with_name(f"before-rebuild-{datetime.now():%Y%m%d-%H%M%S}.duckdb")
+        yield WorkingCopy(store, path, original, hold, keep_as, is_new, warnings)
 
 
 def _copy(original: Path, copy: Path, hold: ExitStack, settings: Settings, notify: Notify) -> None:
     """Copy the store, and keep writers out until `hold` closes: the swap would lose their work."""
 
     def open_original() -> DuckDBPyConnection:
-        if original.with_name(f"{original.name}.wal").exists():
+        if _wal(original).exists():
             # An analyst's client died before its last changes reached the file.
             with open_file(original, settings.timezone, read_only=False) as recovered:
                 format_version(recovered)

@@ -7,7 +7,8 @@ import pytest
 
 from flows.launch import launch
 from flows.notifications import MOST_LINES, message
-from flows.webhook import URL_VARIABLE, post_a_test
+from flows.receivers import URL_VARIABLE
+from flows.webhook import post_a_test
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings_file import read_settings
 from pipeline.report.language import Language

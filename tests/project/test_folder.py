@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import pytest
 
 from pipeline.errors import InputError
@@ -57,6 +60,8 @@ def test_units(written, stored, factor):
 
 
 def test_the_page_of_settings_is_current():
-    from docs.make_settings import PAGE, page
+    # By path: on Windows, epanet-plus installs a package named docs.
+    made = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_settings.py"))
+    PAGE, page = made["PAGE"], made["page"]  # noqa: N806
 
     assert PAGE.read_text(encoding="utf-8") == page(), "run `make docs`"

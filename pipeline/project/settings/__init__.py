@@ -12,6 +12,7 @@ from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
 from pipeline.project.settings.section import CountryCode, Section, ZoneName
+from pipeline.project.settings.sources import Sources
 
 
 class Store(Section):
@@ -41,6 +42,7 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     night: NightSettings = NightSettings()
     quality: Quality = Quality()
     exports: tuple[ExportRule, ...] = ()
+    sources: Sources = ()
     nrr: Nrr = Nrr()
     alarms: Alarms = Alarms()
     report: Report = Report()

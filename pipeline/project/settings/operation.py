@@ -16,7 +16,9 @@ from pydantic import (
 
 from pipeline.project.settings.section import Section, ZoneName
 
-NewsKind = Literal["failed_run", "alarm", "silent_logger", "no_new_data", "rejected_file"]
+NewsKind = Literal[
+    "failed_run", "alarm", "silent_logger", "no_new_data", "rejected_file", "failed_source"
+]
 WEB_ADDRESS = r"https?://\S+"
 
 
@@ -68,6 +70,9 @@ class Schedule(Section):
     port: int = Field(
         4200, ge=1, le=65535, description="The loopback port of the Prefect server that it starts."
     )
+    protect: bool = Field(
+        False, description="Its server asks for a secret that only the project's owner can read."
+    )
     name: str | None = Field(
         None, description="The name of the deployments in Prefect; by default the folder's."
     )
@@ -77,13 +82,26 @@ class Webhook(Section):
     url: SecretStr | None = Field(
         None, description="Where news is posted. NIGHTFLOW_WEBHOOK_URL wins over it."
     )
+    format: Literal["auto", "json", "teams", "google_chat"] = Field(
+        "auto", description="The body that url wants. `auto` tells by the address."
+    )
+    send_to: tuple[SecretStr, ...] = Field(
+        (),
+        description="Apprise addresses for e-mail and chat. NIGHTFLOW_SEND_TO, with spaces "
+        "between them, wins over it.",
+    )
+    heartbeat_url: SecretStr | None = Field(
+        None,
+        description="Called after each nightly run that succeeds. NIGHTFLOW_HEARTBEAT_URL wins "
+        "over it.",
+    )
     events: tuple[NewsKind, ...] = Field(get_args(NewsKind), description="What is posted.")
     text_only: bool = Field(
         False, description="Post the text alone, for a chat that refuses any other field."
     )
     timeout_seconds: PositiveFloat = Field(10, description="How long to wait for the receiver.")
 
-    # Both run before pydantic's own checks, whose messages would repeat the secret.
+    # These run before pydantic's own checks, whose messages would repeat the secret.
     @model_validator(mode="before")
     @classmethod
     def _is_table(cls, table: object) -> object:
@@ -91,7 +109,17 @@ class Webhook(Section):
             raise ValueError('write [webhook] on a line of its own, and url = "..." below it.')
         return table
 
-    @field_validator("url", mode="before")
+    @field_validator("send_to", mode="before")
+    @classmethod
+    def _are_addresses(cls, given: object) -> object:
+        addresses = [given] if isinstance(given, str) else given
+        if not isinstance(addresses, list | tuple) or not all(
+            isinstance(each, str) and "://" in each for each in addresses
+        ):
+            raise ValueError('it should list addresses, as in ["mailtos://..."].')
+        return addresses
+
+    @field_validator("url", "heartbeat_url", mode="before")
     @classmethod
     def _is_web_address(cls, url: object) -> object:
         if url and not (isinstance(url, str) and re.fullmatch(WEB_ADDRESS, url)):

@@ -164,7 +164,7 @@ def _holds_list(node: Record) -> bool:
 
 
 def _flat(node: Record, prefix: str = "") -> Record:
-    found = {}
+    found: Record = {}
     for key, value in node.items():
         if isinstance(value, dict):
             found |= _flat(value, f"{prefix}{key} ")

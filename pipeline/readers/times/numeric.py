@@ -92,7 +92,7 @@ def _day_or_clock_counted(
             for n in (parts["year"], counted["day"])
         )
         dates = (
-            pl.select(pl.date(years, 1, 1) + pl.duration(days=days - 1))
+            pl.select(pl.date(pl.lit(years), 1, 1) + pl.duration(days=pl.lit(days - 1)))
             .to_series()
             .dt.to_string("%F")
         )

@@ -81,19 +81,8 @@ def zone_of_rows(
     return zone, offset_s
 
 
-def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzinfo:
-    key = fold(name)
-    if not key or key == "local":
-        return stated
-    for month in (1, 7):  # The utility's own name for its clock means its clock.
-        own = datetime(datetime.now().year, month, 1, tzinfo=stated)
-        if key.isalpha() and fold(own.tzname() or "") == key:
-            return timezone(own.utcoffset() or timedelta())
-    if key in _ALSO_ELSEWHERE and _ALSO_ELSEWHERE[key] not in map(fold, beside):
-        job.doubt(
-            f"Its zone {shown(name)} is taken for the North American one.",
-            'timezone = "Asia/Shanghai"  # if it is not' if key == "cst" else None,
-        )
+def _fixed_offset(key: str) -> tzinfo | None:
+    """The zone that an abbreviation, an offset or a number of hours or minutes stands for."""
     if (hours := (ZONE_HOURS | _NORTH_AMERICAN).get(key)) is not None:
         return timezone(timedelta(hours=hours))
     if (
@@ -108,7 +97,23 @@ def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzi
         for unit_s in (HOUR_S, MINUTE_S, 1):
             if abs(number * unit_s) <= 14 * HOUR_S and number * unit_s % 900 == 0:
                 return timezone(timedelta(seconds=number * unit_s))
-    if named := zone_in(name, stated):
+    return None
+
+
+def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzinfo:
+    key = fold(name)
+    if not key or key == "local":
+        return stated
+    for month in (1, 7):  # The utility's own name for its clock means its clock.
+        own = datetime(datetime.now().year, month, 1, tzinfo=stated)
+        if key.isalpha() and fold(own.tzname() or "") == key:
+            return timezone(own.utcoffset() or timedelta())
+    if key in _ALSO_ELSEWHERE and _ALSO_ELSEWHERE[key] not in map(fold, beside):
+        job.doubt(
+            f"Its zone {shown(name)} is taken for the North American one.",
+            'timezone = "Asia/Shanghai"  # if it is not' if key == "cst" else None,
+        )
+    if named := _fixed_offset(key) or zone_in(name, stated):
         return named
     if job.rule.timezone:
         return stated

@@ -146,7 +146,7 @@ def look_alike(file: str, header: str, channels: Iterable[Channel]) -> str | Non
     for glob in get_close_matches(fold(file), near or rows, n=1, cutoff=0.3 if near else 0.75):
         row = rows[glob]
         wider = (
-            commonprefix([row.file or "", file]).rstrip("*0123456789")
+            commonprefix([row.file or "", file]).rstrip("*0123456789")  # noqa: RUF071
             + "*"
             + PurePosixPath(file).suffix
         )

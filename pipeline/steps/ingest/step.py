@@ -60,7 +60,7 @@ DISMISS = """
 
 
 def _set_spans(store: DuckDBPyConnection) -> Iterator[str]:
-    """Each channel's first and last reading, without a sector's that lie far ahead of all others."""
+    """Each channel's first and last reading, but for those far ahead of all other sectors'."""
     ahead = store.execute(sql("steps/ingest/far_ahead")).fetchall()
     store.execute(
         sql("steps/ingest/channel_spans"), {"before": min((row[1] for row in ahead), default=None)}

@@ -1,0 +1,1 @@
+"""Fetches exports from databases and file servers into the inbox."""

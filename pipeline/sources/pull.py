@@ -1,0 +1,62 @@
+"""Pulls each source in turn. One that fails is reported, and the rest go on."""
+
+import re
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import quote
+
+from pipeline.errors import NightflowError
+from pipeline.sources.fetch import Fetch
+
+SOURCE_FAULT = re.compile(r"The source '([^']+)' could not be pulled\. (.*)")
+
+
+@dataclass
+class Pulled:
+    source: str
+    files: list[Path] = field(default_factory=list)
+    fault: str | None = None
+
+
+def pull_source(fetch: Fetch) -> Pulled:
+    pulled = Pulled(fetch.source.name)
+    try:
+        shutil.rmtree(fetch.scratch, ignore_errors=True)
+        fetch.scratch.mkdir(parents=True)
+        for path in _fetch(fetch):
+            pulled.files.append(path)
+    except Exception as error:  # Each driver has errors of its own.
+        pulled.fault = (
+            f"The source '{fetch.source.name}' could not be pulled. {_cause(error, fetch)}"
+        )
+    finally:
+        shutil.rmtree(fetch.scratch, ignore_errors=True)
+    return pulled
+
+
+def _fetch(fetch: Fetch) -> Iterator[Path]:
+    if fetch.source.query:
+        from pipeline.sources.database import fetch_rows
+
+        return fetch_rows(fetch)
+    from pipeline.sources.files import fetch_files
+
+    return fetch_files(fetch)
+
+
+def _cause(error: Exception, fetch: Fetch) -> str:
+    if isinstance(error, NightflowError):
+        return str(error)
+    if isinstance(error, TimeoutError):
+        return "It timed out. If it is only slow, raise timeout_seconds or time_limit_minutes."
+    said = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+    if password := fetch.password:
+        said = said.replace(password, "***").replace(quote(password, safe=""), "***")
+    elif "password" in said.lower() or "authentication" in said.lower():
+        return (
+            f"It wants a password. Put it in the environment variable "
+            f"{fetch.source.password_variable}."
+        )
+    return f"{type(error).__name__}: {said}"
