@@ -15,14 +15,18 @@ from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
+from pipeline.project.tanks import TankLevel
+from pipeline.project.users import User
 
 PAGE = Path(__file__).with_name("settings.md")
 REGISTERS: dict[str, type[BaseModel]] = {
     "sectors.csv": Sector,
     "channels.csv": Channel,
-    "events.csv": Event,
+    "events.csv and logbook.csv": Event,
     "billing.csv": BilledMonth,
     "pipes.csv": Pipe,
+    "users.csv": User,
+    "tanks.csv": TankLevel,
 }
 INTRODUCTION = """\
 # Settings and registers
@@ -67,7 +71,10 @@ def _table(heading: str, fields: dict[str, FieldInfo]) -> str:
     for name, field in fields.items():
         choices = ", ".join(f"`{choice}`" for choice in _choices(field.annotation))
         meaning = f"{field.description}{f' Choices: {choices}.' if choices else ''}"
-        lines.append(f"| `{name}` | {_default(field)} | {meaning.replace('|', chr(92) + '|')} |")
+        lines.append(
+            f"| `{field.alias or name}` | {_default(field)} | "
+            f"{meaning.replace('|', chr(92) + '|')} |"
+        )
     return "\n".join(lines) + "\n"
 
 

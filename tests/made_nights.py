@@ -1,6 +1,6 @@
 """Nights made by formula, so that a test knows the answer."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -22,7 +22,8 @@ def saw_tooth(days, m3h_year=3.0, resets=()):
     return 6 + m3h_year * (t - starts[np.searchsorted(starts, t, side="right") - 1]) / 365
 
 
-def nights_of(leak_m3h, pressure_m=None, n1=1.0, works=()):
+def nights_of(leak_m3h, pressure_m=None, n1=1.0, works=(), day_m3h=None, holidays=()):
+    """`day_m3h` is the leak as the whole day shows it, where that differs from the night."""
     days = len(leak_m3h)
     pressure_m = np.full(days, np.nan) if pressure_m is None else pressure_m
     return Nights(
@@ -31,11 +32,12 @@ def nights_of(leak_m3h, pressure_m=None, n1=1.0, works=()):
         night_leak_m3h=leak_m3h,
         mnf_m3h=leak_m3h + USE_M3H,
         ndf_h=np.full(days, 24.0),
-        inflow_m3=400 + 24 * leak_m3h,
+        inflow_m3=400 + 24 * (leak_m3h if day_m3h is None else day_m3h),
         pressure_m=pressure_m,
         night_pressure_m=pressure_m,
         n1=n1,
         works=works,
+        holidays=[FIRST_DAY + timedelta(days=day) for day in holidays],
     )
 
 

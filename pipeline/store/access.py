@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -41,18 +42,22 @@ def open_to_read(folder: Path, settings: Settings, notify: Notify = silently) ->
     path = store_path(folder)
     if not path.exists():
         raise NightflowError(f"There is no {FILE_NAME} in {folder} yet. `nightflow run` makes it.")
-    store = patiently(
-        lambda: open_file(path, settings.timezone, read_only=True),
-        settings.store.wait_seconds,
-        notify,
-    )
+    attempt = partial(open_file, path, settings.timezone, read_only=True)
+    store = patiently(attempt, settings.store.wait_seconds, notify)
     with _closed_on_error(store):
-        if format_version(store) < max(migrations()):
-            raise NightflowError(
-                "The store is from an earlier nightflow. `nightflow run` backs it up and "
-                "brings it up to date."
-            )
-    return store
+        version = format_version(store)
+    if version == max(migrations()):
+        return store
+    store.close()
+    if not version or not os.access(folder, os.W_OK):
+        raise NightflowError(
+            "The store is from an earlier nightflow. `nightflow run` backs it up and "
+            "brings it up to date."
+        )
+    from pipeline.store.working_copy import migrate
+
+    migrate(folder, settings, notify)
+    return patiently(attempt, settings.store.wait_seconds, notify)
 
 
 def open_file(path: Path, timezone: str, read_only: bool) -> DuckDBPyConnection:

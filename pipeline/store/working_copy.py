@@ -17,7 +17,7 @@ from pipeline.errors import InputError, StoreBusyError
 from pipeline.project.settings import Settings
 from pipeline.store.access import open_file, patiently, store_path
 from pipeline.store.connection import FILE_NAME
-from pipeline.store.lock import Notify, private_folder
+from pipeline.store.lock import Notify, private_folder, run_lock
 from pipeline.store.salvage import salvage
 from pipeline.store.schema import bring_up_to_date, format_version, migrations
 
@@ -96,6 +96,17 @@ def working_copy(
             warnings += salvage(store, olds, scratch, folder / "inbox")
             keep_as = scratch.with_name(f"before-rebuild-{datetime.now():%Y%m%d-%H%M%S}.duckdb")
         yield WorkingCopy(store, path, original, hold, keep_as, is_new, warnings)
+
+
+def migrate(folder: Path, settings: Settings, notify: Notify) -> None:
+    """Bring an earlier release's store up to date. Its new columns fill with the next run."""
+    wait_seconds = settings.store.wait_seconds
+    with (
+        run_lock(folder, "migrate", wait_seconds, notify),
+        working_copy(folder, settings, notify) as copy,
+    ):
+        copy.seal()
+        patiently(copy.swap_in, wait_seconds, notify)
 
 
 def _copy(original: Path, copy: Path, hold: ExitStack, settings: Settings, notify: Notify) -> None:

@@ -18,7 +18,7 @@ def _no_outside_services():
     """A developer's own server or webhook must never hear from a test."""
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.startswith(("PREFECT_", "NIGHTFLOW_WEBHOOK")):
+            if name.startswith(("PREFECT_", "NIGHTFLOW_")):
                 patch.delenv(name)
         patch.setenv("no_proxy", "127.0.0.1")
         yield
@@ -54,6 +54,10 @@ class Chat(HTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}/hooks/{self.secret}"
         self.status = 200
         self.posts = []
+        self.refusals = []
+        """Statuses and headers to answer with first."""
+        self.most_bytes = 28_000
+        self.beats = 0
 
     def events(self, kind):
         return [event for post in self.posts for event in post["events"] if event["event"] == kind]
@@ -61,10 +65,19 @@ class Chat(HTTPServer):
 
 class _Post(BaseHTTPRequestHandler):
     def do_POST(self):
-        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        if self.server.status == 200:
-            self.server.posts.append(body)
-        self.send_response(self.server.status)
+        raw = self.rfile.read(int(self.headers["Content-Length"]))
+        status, headers = (self.server.refusals or [(self.server.status, {})]).pop(0)
+        status = 413 if len(raw) > self.server.most_bytes else status
+        if status == 200:
+            self.server.posts.append(json.loads(raw))
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+
+    def do_GET(self):
+        self.server.beats += 1
+        self.send_response(200)
         self.end_headers()
 
     def log_message(self, *arguments):

@@ -32,7 +32,7 @@ def refusal(content, *arguments, **options):
 def find(export, column):
     """The series that a row of channels.csv with this `column` would take, or None."""
     match = matcher([Channel(channel=column, sector=None, role="monitor", unit=None)])
-    taken = taken_headers(match("export.csv", {s.name: s.aliases for s in export.series}))
+    taken = dict(taken_headers(match("export.csv", {s.name: s.aliases for s in export.series})))
     return next((series for series in export.series if series.name == taken.get(column)), None)
 
 

@@ -114,6 +114,7 @@ def test_every_status_can_be_shown(demo_project, rewrite, language):
     sql += """
         UPDATE internal.plan SET action = CASE
             WHEN status IN ('survey_due', 'never_surveyed', 'open_burst') THEN 'survey'
+            WHEN status IN ('not_plausible', 'losses_unexplained') THEN 'check_sector'
             WHEN status <> 'no_interval' THEN 'renew'
         END;
     """

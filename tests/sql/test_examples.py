@@ -58,10 +58,10 @@ CASES = {
     ),
     "06_survey_payback": (
         {
-            "ell": "SELECT 'A' AS sector, 5000 AS survey_cost, 0.5 AS water_per_m3",
-            "repairs": """FROM (VALUES ('A', '2024-03-01', 'survey', 200),
-                ('A', '2024-06-01', 'repair', 50), ('A', '2025-03-01', 'survey', -4))
-                AS t(sector, day, kind, saved_m3_day)""",
+            "interventions": """FROM (VALUES ('A', DATE '2024-03-01', 'survey', 200 / 24, 5000, 50),
+                ('A', '2024-06-01', 'repair', 2, 0, 0), ('A', '2025-03-01', 'survey', -4 / 24, 5000,
+                NULL))
+                AS t(sector, day, kind, saved_m3h, cost_money, payback_days)""",
         },
         [("A", date(2024, 3, 1), 200, 5000, 50), ("A", date(2025, 3, 1), -4, 5000, None)],
     ),

@@ -8,7 +8,7 @@ from pipeline.steps.context import Job
 from tests.flows.small_utility import results
 
 # These record the arrivals themselves.
-OF_THE_PAST = {"files", "nrr_history", "ell_history", "nrr_fits"}
+OF_THE_PAST = {"files", "nrr_history", "ell_history", "nrr_fits", "plan_history"}
 
 
 def test_shuffled_late_and_repeated_deliveries_equal_one_batch(tmp_path):

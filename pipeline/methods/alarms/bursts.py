@@ -81,6 +81,12 @@ class Bursts:
             self._watch_slow_rise(habits, rules)
         return cleared
 
+    def see_holiday(self, night: Night, rules: AlarmRules) -> None:
+        """A high night of a holiday counts only if ordinary nights go on to bear it out."""
+        baseline = self.baseline()
+        if night.flow - baseline > max(rules.min_flow_m3h, rules.burst_share * abs(baseline)):
+            self.suspects.append(night)
+
     def baseline(self) -> float:
         return median(self.recent[-BASELINE_NIGHTS:])
 

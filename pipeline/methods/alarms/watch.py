@@ -19,7 +19,7 @@ _STALE_DAYS = 21
 """After so long a gap, nobody can say that a rise was sudden."""
 _SETTLING_NIGHTS = 3
 _HOLIDAY_FACTOR = 2.5
-"""A holiday's night is passed over, unless it is so many times the usual flow."""
+"""A holiday's night raises nothing, unless it is so many times the usual flow."""
 
 
 @dataclass
@@ -80,11 +80,13 @@ def watch_nights(
         scale, doubt = _pressure_effect(watch, pressure_m, nights.n1)
         use_m3h = mnf_m3h - leak_m3h
         flow, ndf_h = use_m3h + leak_m3h / scale, 24 if isnan(ndf_h) else ndf_h
-        if (
+        is_holiday = (
             day in holidays
             and watch.bursts.recent
             and flow < _HOLIDAY_FACTOR * watch.bursts.baseline()
-        ):
+        )
+        if is_holiday:
+            watch.bursts.see_holiday(Night(day, flow, use_m3h, scale, ndf_h, doubt), rules)
             continue
         night = Night(
             day,

@@ -130,10 +130,16 @@ def _settle(
         pooled = Pooled(own.value, own.low, own.high, 1)
     used = own._replace(value=pooled.value, low=pooled.low, high=pooled.high)
     weight = pooled.own_weight
-    if used.high <= settings.nrr.flat_l_connection_day * DAYS_PER_YEAR / 1000 * size_of(sector):
+    if own.high < 0:
+        return ChosenRate(sources, used, "falling", "Its leakage is falling, not rising.", weight)
+    flat_m3_year2 = settings.nrr.flat_l_connection_day * DAYS_PER_YEAR / 1000 * size
+    if used.high <= flat_m3_year2 and not own.low > 0:
         return ChosenRate(
             sources, used, "flat", "Its rate is close to zero: it barely rises.", weight
         )
+    if not others and own.low <= 0:
+        reason = "Its rate is too loose to tell from zero, and no other sector has one."
+        return ChosenRate(sources, used, "too_loose", reason, weight)
     if weight >= 0.5:
         return ChosenRate(sources, used, "ok", None, weight)
     reason = (

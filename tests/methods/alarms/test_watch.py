@@ -36,6 +36,16 @@ def test_a_burst_has_its_start_size_and_loss_and_clears():
     assert burst.lost_m3 == pytest.approx(3 * 24 * 10, rel=0.05)
 
 
+def test_a_large_burst_is_raised_on_its_first_morning():
+    (burst,) = alarms((QUIET + 12 * (T >= 100))[:101])
+    assert days_of(burst) == (100, 100, None)
+
+
+def test_a_burst_on_a_holiday_is_raised_on_the_first_ordinary_night():
+    (burst,) = alarms(QUIET + 3 * during(100, 110), holidays=[100, 101])
+    assert days_of(burst)[:2] == (100, 102)
+
+
 def test_a_small_burst_in_noise_takes_three_nights():
     flows = 8 + noise(DAYS, 0.4)
     flows[100:] = 9.7
@@ -64,8 +74,10 @@ def test_a_burst_that_nobody_mends_becomes_the_new_normal_and_then_creep():
 
 HIGHER = np.where(T < 100, 40.0, 55.0)
 NO_BURST = {
-    "one night's draw": (QUIET + 9 * np.isin(T, [100, 102, 150]), {}),
-    "two unlike draws": (QUIET + 9 * (T == 100) + 3 * (T == 101), {}),
+    "one night's draw": (QUIET + 9 * np.isin(T, [100, 102, 150]), {"day_m3h": QUIET}),
+    "two unlike draws": (QUIET + 9 * (T == 100) + 3 * (T == 101), {"day_m3h": QUIET}),
+    "watering": (QUIET + 3 * during(100, 130), {"day_m3h": QUIET + 0.4 * during(100, 130)}),
+    "New Year": (QUIET + 4 * during(100, 103), {"holidays": [100, 101, 102]}),
     "weekends": (QUIET + 3 * (T % 7 >= 5), {}),
     "a gap": (np.where(during(100, 115), np.nan, QUIET), {}),
     "a slow rise over a long gap": (np.where(during(60, 200), np.nan, QUIET + T / 80), {}),

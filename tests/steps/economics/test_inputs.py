@@ -160,13 +160,6 @@ def test_logged_cuts_lower_the_hours_of_supply_and_not_the_pressure_too(economic
     assert (row["pressure_m"], row["ili"]) == pytest.approx((50, 8))
 
 
-def test_the_icf_that_a_survey_left_is_shown_and_not_used(economics):
-    fit = {"sector": "A", "base_source": "survey", "base_since": date(2025, 5, 1)}
-    result = economics({"A": {}}, fits=[fit | {"base_m3_day": 3 * 1450 * 24 / 1000}])
-    shown = result.one("input_sources", input="icf", source="night_flows")
-    assert (shown["value"], shown["used"]) == (pytest.approx(3), False)
-
-
 def test_bursts_are_counted_from_events(economics):
     starts = [f"{year}-{month:02}-15" for year in (2024, 2025) for month in (2, 6, 10)]
     events = [burst(start, "main") for start in starts]

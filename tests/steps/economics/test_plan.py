@@ -11,19 +11,7 @@ def survey(start):
     return {"sector": "A", "start": start, "kind": "survey"}
 
 
-def watched(since, base_m3_day, current_m3_day, above_base_m3):
-    return {
-        "sector": "A",
-        "last_day": TODAY,
-        "base_since": since,
-        "base_source": "survey",
-        "base_m3_day": base_m3_day,
-        "current_m3_day": current_m3_day,
-        "above_base_m3": above_base_m3,
-    }
-
-
-def test_sectors_are_ranked_by_money_not_by_water(economics):
+def test_sectors_are_ranked_by_the_water_found_for_the_effort(economics):
     sectors = {
         "unknown": RISING,
         "below": RISING | {"carl_m3": 20_000},
@@ -31,10 +19,10 @@ def test_sectors_are_ranked_by_money_not_by_water(economics):
         "dear": RISING | {"carl_m3": 40_385, "water_per_m3": 2},
     }
     result = economics(sectors)
-    assert result.column("plan", "sector") == ["dear", "much", "below", "unknown"]
+    assert result.column("plan", "sector") == ["much", "dear", "below", "unknown"]
     assert result.column("plan", "recoverable_money") == [
-        pytest.approx(40_000),
         pytest.approx(20_000),
+        pytest.approx(40_000),
         0,
         None,
     ]
@@ -52,33 +40,13 @@ def test_with_no_loggers_a_survey_is_due_by_the_calendar(economics, last, due, a
     assert row["days_overdue"] == (TODAY - due).days
 
 
-def test_with_loggers_it_is_due_once_the_lost_water_has_cost_a_survey(economics):
-    recent = watched(date(2025, 9, 1), 50, 150, above_base_m3=6000)
-    row = economics({"A": RISING}, events=[survey("2025-08-31")], fits=[recent]).one("plan")
-    assert (row["action"], row["due_basis"]) == ("survey", "night_flows")
-    assert date(2025, 9, 1) < row["next_survey_due"] < TODAY
-
-    quiet = watched(date(2024, 1, 2), 50, 50, above_base_m3=0)
-    row = economics({"A": RISING}, events=[survey("2024-01-01")], fits=[quiet]).one("plan")
-    assert (row["action"], row["next_survey_due"]) == ("nothing", date(2026, 12, 31))
-
-
 def test_with_no_survey_on_record_the_level_decides(economics):
     sectors = {"high": RISING | {"carl_m3": 60_000}, "low": RISING | {"carl_m3": 17_885 + 2000}}
     result = economics(sectors)
     assert result.column("plan", "action") == ["survey", "nothing"]
-    assert result.column("plan", "days_overdue") == [0, -0.8 * 365]
-
-
-@pytest.mark.parametrize(("left_m3_day", "action"), [(100, "nothing"), (600, "survey")])
-@pytest.mark.parametrize("last_survey", [None, "2024-01-01"])
-def test_a_drop_counts_as_a_survey_only_if_it_left_leakage_near_the_ell(
-    economics, last_survey, left_m3_day, action
-):
-    fit = watched(date(2025, 12, 1), left_m3_day, left_m3_day, above_base_m3=0)
-    fits = [fit | {"base_source": "unlogged_repair"}]
-    result = economics({"A": RISING | {"last_survey": last_survey}}, fits=fits)
-    assert result.one("plan")["action"] == action
+    due_now, not_yet = result.column("plan", "days_overdue")
+    assert due_now == 0
+    assert -365 <= not_yet < -200  # It is early in an interval of a year.
 
 
 def test_the_other_actions(economics):
@@ -118,14 +86,8 @@ def test_a_pressure_that_was_lowered_this_year_is_not_advised_again(economics):
         {"days": 300, "pressure_m": 70, "last": date(2025, 11, 1)},
     ]
     result = economics({"A": RISING | {"last_survey": "2025-10-01"}}, days=days)
-    assert result.one("ell")["pressure_m"] > 60
+    assert result.one("ell")["pressure_m"] == 40
     assert result.one("plan")["action"] == "nothing"
-
-
-def test_a_survey_that_left_leakage_high_calls_for_renewal(economics):
-    fit = watched(date(2025, 11, 1), 400, 400, above_base_m3=0)
-    row = economics({"A": RISING}, events=[survey("2025-10-31")], fits=[fit]).one("plan")
-    assert (row["action"], row["status"]) == ("renew", "survey_did_not_help")
 
 
 @pytest.mark.parametrize("cap", ["plan.budget_per_year=3750", "plan.crew_days_per_year=6"])

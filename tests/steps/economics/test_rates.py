@@ -1,4 +1,5 @@
 from calendar import monthrange
+from itertools import pairwise
 
 import pytest
 
@@ -74,12 +75,15 @@ def test_two_balances(economics):
     assert rate_of(result) == (7500, "balances", "ok")
 
 
-def test_peers_lend_their_median_per_connection(economics):
+def test_peers_lend_a_rate_per_connection_that_one_steep_sector_does_not_set(economics):
     sectors = {
         name: {"nrr_m3_year2": rate} for name, rate in zip("BCD", (2e3, 5e3, 9e4), strict=True)
     }
     result = economics({"A": {"connections": 3000}, **sectors})
-    assert rate_of(result) == (15_000, "peers", "no_own_source")
+    rate, *origin = rate_of(result)
+    assert origin == ["peers", "no_own_source"]
+    assert 3 * 5000 <= rate < 3 * 10_000  # Their median is 5,000, and their mean 32,000.
+    assert result.one("nrr", sector="A")["own_weight"] == 0
 
 
 def test_the_order_of_preference_and_a_sectors_own_choice(economics):
@@ -89,7 +93,7 @@ def test_the_order_of_preference_and_a_sectors_own_choice(economics):
         "billing": billing(7300),
     }
     result = economics({"A": {"nrr_m3_year2": 42}}, **sources)
-    order = ["given", "night_flows", "survey", "inflow_trend", "billing", "balances", "peers"]
+    order = ["given", "night_flows", "survey", "inflow_trend", "billing", "balances"]
     assert result.column("nrr_sources", "source") == order
     assert rate_of(result) == (42, "given", "ok")
     assert result.one("nrr")["fitted_m3_year2"] == 1000
@@ -128,12 +132,15 @@ def test_a_lone_loose_fit_is_used_with_its_interval(economics):
     assert (row["nrr_m3_year2"], row["nrr_low"], row["status"]) == (4000, 0, "too_loose")
 
 
-def test_a_falling_fit_with_no_peers_gives_a_reason_and_no_rate(economics):
-    result = economics({"A": {}}, fits=[fit("A", -5000, -7000, -3000, "falling")])
-    assert rate_of(result) == (None, None, "falling")
-    row = result.one("ell")
-    assert row["status"] == "no_nrr"
-    assert "falling" in row["reason"]
+def test_a_sector_leans_on_the_others_smoothly_as_its_fit_loosens(economics):
+    others = {name: {"nrr_m3_year2": 6000} for name in "BCD"}
+    fits = [fit("A", 20_000, 20_000 - 500 * 1.5**n, 20_000 + 500 * 1.5**n) for n in range(14)]
+    rows = [economics({"A": {}, **others}, fits=[own]).one("nrr", sector="A") for own in fits]
+    rates, weights = ([row[name] for row in rows] for name in ("nrr_m3_year2", "own_weight"))
+    assert (rates[0], weights[0]) == pytest.approx((20_000, 1), rel=0.02)
+    assert weights == sorted(weights, reverse=True)
+    assert weights[-1] < 0.15
+    assert all(0.7 < after / before <= 1 for before, after in pairwise(rates))
 
 
 def test_a_wish_that_cannot_be_met_is_said(economics):
