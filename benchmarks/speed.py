@@ -1,5 +1,7 @@
 """Times the installed command on simulated utilities. Run it on a machine that is otherwise idle.
 
+python benchmarks/speed.py ratios                # the three ratios of docs/speed.md
+python benchmarks/speed.py dask --sectors 200    # a backfill, with and without two workers
 python benchmarks/speed.py first --sectors 500   # beside a plain script and a bare load
 python benchmarks/speed.py scale --sectors 3000  # against a tenth as many
 python benchmarks/speed.py night --sectors 100   # one more night, on two years and on ten
@@ -102,8 +104,50 @@ def night(folder: Path, sectors: int) -> None:
     print(f"A night on ten years takes {seconds[1] / seconds[0]:.2f} times as long as on two")
 
 
+def ratios(folder: Path, sectors: int) -> None:
+    """`sectors` are set against the script, and twice and a fifth as many against each other."""
+    firsts = {}
+    for count in (sectors // 5, sectors, 2 * sectors):
+        write_utility(folder / str(count), count, 1, NIGHTS)
+        firsts[count] = run(folder / str(count), f"first run, {count:,} sectors", "--no-html")
+    plain = Path(__file__).with_name("plain_script.py")
+    script = measure(sys.executable, plain, folder / str(sectors))
+    largest = folder / str(2 * sectors)
+    bare = measure(sys.executable, "-c", BARE_LOAD, largest)
+    print(f"{'pandas and statsmodels script':34}{script}\n{'bare load into DuckDB':34}{bare}")
+    nights = []
+    for delivery in sorted((largest / "later").iterdir()):
+        delivery.rename(largest / "inbox" / f"night-{delivery.name}")
+        nights.append(run(largest, "one more night", "--no-html").seconds)
+    few, some, many = (cost.seconds for cost in firsts.values())
+    print(f"A first run is {script.seconds / some:.1f} times as fast as the script (target 4)")
+    print(f"A night takes {median(nights) / bare.seconds:.1f} times the bare load (target 2)")
+    print(f"Ten times the sectors take {many / few:.1f} times as long (target 11)")
+
+
+def dask(folder: Path, sectors: int) -> None:
+    from distributed import LocalCluster
+
+    write_utility(folder, sectors)
+    run(folder, "first run", "--no-html")
+    with duckdb.connect(folder / "nightflow.duckdb", read_only=True) as store:
+        first_day, last_day = store.sql("SELECT min(day), max(day) FROM daily").fetchall()[0]
+    period = ("--from", first_day, "--to", last_day, "--no-html")
+    path = folder / "nightflow.toml"
+    settings = path.read_text()
+
+    def backfill(label: str, setting: str) -> None:
+        path.write_text(f"{setting}\n{settings}")
+        print(f"{label:34}{measure(*NIGHTFLOW, 'backfill', *period, '--project', folder)}")
+
+    backfill("backfill, one process", "store.workers = 1")
+    backfill("backfill, two local workers", "store.workers = 2")
+    with LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as two:
+        backfill("backfill, two Dask workers", f'dask.scheduler = "{two.scheduler_address}"')
+
+
 def main() -> None:
-    cases = {"first": first, "scale": scale, "night": night}
+    cases = {"ratios": ratios, "dask": dask, "first": first, "scale": scale, "night": night}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

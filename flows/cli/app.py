@@ -33,6 +33,9 @@ COMMANDS = {
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # Under the C locale, no accent could be in a path.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
     tune_process()
     _write_utf8()
     try:

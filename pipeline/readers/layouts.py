@@ -86,7 +86,7 @@ def _under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
     """
     steps = np.diff(wall_s)
     backs = np.flatnonzero((steps > -DAY_S) & (steps <= -DAY_S * 3 // 4))
-    if not len(backs):
+    if not len(backs) or np.mean(steps < 0) > 0.3:  # Rows in no order prove nothing.
         return wall_s
     leaps, mended = np.flatnonzero(steps > DAY_S), wall_s.copy()
     for back in backs.tolist():
@@ -94,7 +94,9 @@ def _under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
         after = slice(back + 1, leaps[place] + 1 if place < len(leaps) else len(wall_s))
         before = slice(leaps[place - 1] + 1 if place else 0, back + 1)
         for rows, shift_s in ((after, DAY_S), (before, -DAY_S)):
-            if np.ptp(wall_s[rows]) < DAY_S // 2:
+            around = [mended[: rows.start][-1:], mended[rows] + shift_s, mended[rows.stop :][:1]]
+            runs_on = np.diff(np.concatenate(around)).min() >= 0
+            if runs_on and np.ptp(wall_s[rows]) < DAY_S // 2:
                 mended[rows] += shift_s
                 job.found("times", "some are filed under the next or the last day")
                 break

@@ -43,7 +43,8 @@ def assert_quiet(folder):
 
 
 def test_a_new_meter_in_another_unit(tmp_path):
-    channels = "channel,sector,role,unit,from,to\nold,A,inflow,m3/h,,2025-04-30\nnew,A,inflow,l/s,2025-05-01,\n"
+    channels = "channel,sector,role,unit,from,to\n"
+    channels += "old,A,inflow,m3/h,,2025-04-30\nnew,A,inflow,l/s,2025-05-01,\n"
     run(write_project(tmp_path, channels), {"old": FLOW_M3H, "new": 1.3 * FLOW_M3H / 3.6})
     assert night_flows(tmp_path) == pytest.approx([4, 5.2], rel=0.01)
     assert_quiet(tmp_path)
@@ -77,7 +78,7 @@ def test_a_tank_that_fills_at_night_with_a_coarse_gauge(tmp_path):
         {"q": demand(ts) + filling_m3h, "h": level_m},
     )
     run_job(Job(tmp_path, html=False))
-    assert night_flows(tmp_path) == pytest.approx([10], rel=0.06)
+    assert night_flows(tmp_path) == pytest.approx([10, 10], rel=0.06)
     assert_quiet(tmp_path)
 
 
@@ -143,7 +144,8 @@ def test_a_boundary_valve_is_no_burst(tmp_path):
 
 
 def test_zones_add_up_in_the_month_its_page_and_the_map(tmp_path, nightflow):
-    sectors = f"{HEAD},zone\nA,400,8,1000,40,1,Upper\nB,400,8,1000,40,1,Upper\nC,400,8,1000,40,1,<Lower>\n"
+    zones = {"A": "Upper", "B": "Upper", "C": "<Lower>"}
+    sectors = f"{HEAD},zone\n" + "".join(f"{s},400,8,1000,40,1,{z}\n" for s, z in zones.items())
     write_project(tmp_path, FLOW + "r,B,inflow,m3/h\ns,C,inflow,m3/h\n", sectors)
     squares = [
         {
@@ -177,7 +179,7 @@ def test_zones_add_up_in_the_month_its_page_and_the_map(tmp_path, nightflow):
         "report", "--month", "2025-02", "--zone", "<Lower>", "--output", page, "--project", tmp_path
     )
     text = page.read_text(encoding="utf-8")
-    assert f"{february_m3:,.0f}" in text
+    assert f"{round(february_m3, -2):,.0f}" in text
     assert "&lt;Lower&gt;" in text
     assert " src=" not in text
 
@@ -198,3 +200,16 @@ def test_a_sample_of_customers_gives_the_night_use(tmp_path):
     run(write_project(tmp_path, channels), {"q": FLOW_M3H, **homes})
     use_m3h = query(tmp_path, "SELECT median(night_use_m3h) FROM daily")[0][0]
     assert use_m3h == pytest.approx(400 * 3 / 1000, rel=0.02)
+
+
+def test_the_second_days_exports_are_read_after_init(tmp_path, nightflow):
+    def deliver(names, days):
+        ts = TS[24 * days.start : 24 * days.stop]
+        for name in names:
+            write_export(tmp_path, name, ts, {"Flow (m3/h)": demand(ts)})
+
+    deliver(["North_week20.csv", "South.csv"], range(7))
+    nightflow("init", tmp_path, "--timezone", "UTC")
+    deliver(["North_week21.csv", "South (1).csv"], range(7, 14))
+    run_job(Job(tmp_path, html=False))
+    assert query(tmp_path, "SELECT count(*) FROM readings GROUP BY channel") == [(14 * 24,)] * 2

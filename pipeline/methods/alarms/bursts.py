@@ -155,7 +155,9 @@ class Bursts:
         gaps = [night.day_gap for night in self.latest[len(before) :] if not isnan(night.day_gap)]
         # Each gap is measured from the fortnight before it, so their sum is a week's times the
         # whole.
-        is_use = abs(sum(gaps)) / 7 > max(median(rises), 2 * np.nan_to_num(last[-1].day_gap_sd))
+        is_use = abs(sum(gaps)) / 7 > max(
+            0.6 * median(rises), 2 * np.nan_to_num(last[-1].day_gap_sd)
+        )
         if min(rises) > rules.burst_deviations * self.scatter and not is_use:
             self.suspects, self.recent = last, [baseline] * BASELINE_NIGHTS
             self._raise(baseline, rises)
