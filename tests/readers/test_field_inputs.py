@@ -9,7 +9,7 @@ from pipeline.readers.read import read_export
 DAY = "2025-03-14T"
 # Each file's series, their good readings, and the first stamp in UTC.
 RIGHT = {
-    "two_meters.csv": ([1200, 1200], None),
+    "two_meters.csv": ([1200] * 4, None),  # A total and a difference each.
     "midnight_under_day_before.csv": ([72], "01:00"),
     "zone_in_a_column.csv": ([72], "05:00"),
     "validity_letters.csv": ([70], "00:00"),

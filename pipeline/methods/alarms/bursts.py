@@ -152,7 +152,7 @@ class Bursts:
         if median(rises) < least or min(rises) < _STEADY_RATIO * median(rises):
             return
         self.scatter = habits.scatter()
-        gaps = [night.day_gap for night in self.latest[len(before) :] if not isnan(night.day_gap)]
+        gaps = [night.day_gap for night in self.latest if not isnan(night.day_gap)]
         # Each gap is measured from the fortnight before it, so their sum is a week's times the
         # whole.
         is_use = abs(sum(gaps)) / 7 > max(

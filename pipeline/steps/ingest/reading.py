@@ -36,15 +36,14 @@ class Delivery:
     file: Found
     status: str
     """read, rejected, dismissed or waiting; `same`, for known bytes with a new modification time;
-    or
-    `undated`, for one to read again once the others may have shown the order of day and month."""
+    or `undated`, until other files have shown the order of day and month."""
     reason: str | None = None
     sha256: str | None = None
     export: Export | None = None
     formats: Mapping[str, str] | None = None
     """The date_format for each order that its dates may have."""
-    headers: Mapping[str, Sequence[str]] | None = None
-    """Of an undated file, with their aliases."""
+    tried: "Delivery | None" = None
+    """An undated file, as it reads with the first of its formats."""
 
 
 @dataclass(frozen=True)
@@ -134,8 +133,11 @@ def _read(parcel: Parcel) -> Delivery:
     except DateOrderError as error:
         if parcel.is_last_try:
             return replace(same, status="rejected", reason=str(error), formats=error.formats)
-        headers = _headers(parcel, next(iter(error.formats.values())))
-        return replace(same, status="undated", formats=error.formats, headers=headers)
+        first = next(iter(error.formats.values()))
+        tried = _read(replace(parcel, is_last_try=True, borrowed_format=first))
+        if not tried.export:  # As where that order would put it in the future.
+            tried = replace(tried, export=_for_its_headers(parcel, first))
+        return replace(same, status="undated", formats=error.formats, tried=tried)
     except UnreadableFileError as error:
         return replace(same, status="rejected", reason=str(error))
     except MemoryError:
@@ -156,11 +158,11 @@ def _export(parcel: Parcel, date_format: str | None) -> Export:
     )
 
 
-def _headers(parcel: Parcel, any_date_format: str) -> dict[str, Sequence[str]]:
+def _for_its_headers(parcel: Parcel, any_date_format: str) -> Export | None:
     try:
-        return {series.name: series.aliases for series in _export(parcel, any_date_format).series}
+        return _export(parcel, any_date_format)
     except UnreadableFileError:
-        return {}
+        return None
 
 
 def _up_to_now(export: Export) -> Export:

@@ -45,10 +45,16 @@ def deliveries(
     proven = dict(context.store.execute(sql("steps/ingest/date_orders")).fetchall())
     borrowed = {}
     for delivery in undated:
-        channels = match(delivery.file.name, delivery.headers or {})
+        name, tried = delivery.file.name, delivery.tried or delivery
+        found = tried.export.series if tried.export else ()
+        channels = match(name, {series.name: series.aliases for series in found})
         orders = {order for channel in channels for order in proven.get(channel, ())}
         formats = delivery.formats or {}
-        borrowed[delivery.file.name] = formats.get(orders.pop()) if len(orders) == 1 else None
+        lent = formats.get(orders.pop()) if len(orders) == 1 else None
+        if tried.status == "read" and lent == next(iter(formats.values())):
+            yield tried
+        else:
+            borrowed[name] = lent
     yield from read_files(context, plan, borrowed)
 
 

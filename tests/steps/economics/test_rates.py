@@ -135,13 +135,13 @@ def test_a_lone_loose_fit_is_used_with_its_interval(economics):
 
 def test_a_sector_leans_on_the_others_smoothly_as_its_fit_loosens(economics):
     others = {name: {"nrr_m3_year2": 6000} for name in "BCD"}
-    fits = [fit("A", 20_000, 20_000 - 500 * 1.5**n, 20_000 + 500 * 1.5**n) for n in range(14)]
+    fits = [fit("A", 20_000, 20_000 - 900 * 1.2**n, 20_000 + 900 * 1.2**n) for n in range(25)]
     rows = [economics({"A": {}, **others}, fits=[own]).one("nrr", sector="A") for own in fits]
     rates, weights = ([row[name] for row in rows] for name in ("nrr_m3_year2", "own_weight"))
     assert (rates[0], weights[0]) == pytest.approx((20_000, 1), rel=0.02)
     assert weights == sorted(weights, reverse=True)
     assert weights[-1] < 0.15
-    assert all(0.7 < after / before < 1.1 for before, after in pairwise(rates))
+    assert all(0.7 < after / before < 1.1 for before, after in pairwise(rates)), rates
 
 
 def test_a_wish_that_cannot_be_met_is_said(economics):

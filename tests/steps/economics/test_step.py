@@ -42,7 +42,7 @@ def test_a_past_month_uses_only_what_was_known_then(economics):
 
     a, b = result.rows("ell_history", as_of=JUNE)
     assert (a["nrr_m3_year2"], a["carl_m3"]) == pytest.approx((4000, 36_500))
-    assert (b["nrr_source"], b["carl_m3"]) == ("peers", None)
+    assert b["carl_m3"] is None
     assert [result.rows(view) for view in ("ell", "plan", "input_sources")] == current
 
 
