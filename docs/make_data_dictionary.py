@@ -1,6 +1,7 @@
 """Writes data-dictionary.md from the comments of an empty store."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -35,9 +36,9 @@ def data_dictionary() -> str:
         index = [[f"[`{name}`](#{name})", plain(purposes[name])] for name in views()]
         parts = [OPENING, "## Example queries", examples(), "## Views"]
         parts.append(table(["View", "What it holds"], index))
+        described: dict[tuple[str, ...], str] = {}
         for name in views():
-            parts += [f"### {name}", plain(purposes[name]), columns(store, name)]
-        parts += ["## Internal tables", internal_tables(store)]
+            parts += [f"### {name}", columns(store, name, described)]
     return "\n\n".join(parts) + "\n"
 
 
@@ -50,7 +51,8 @@ def examples() -> str:
     return f"{note}\n\n{table(['Question', 'Query'], rows)}"
 
 
-def columns(store: DuckDBPyConnection, view: str) -> str:
+def columns(store: DuckDBPyConnection, view: str, described: dict[tuple[str, ...], str]) -> str:
+    """A column that an earlier view has too is only named."""
     found = store.execute(
         """SELECT column_name, replace(data_type, ' WITH TIME ZONE', 'TZ'), comment
         FROM duckdb_columns()
@@ -58,15 +60,17 @@ def columns(store: DuckDBPyConnection, view: str) -> str:
         ORDER BY column_index""",
         [view],
     ).fetchall()
-    rows = [[f"`{name}`", kind, plain(comment)] for name, kind, comment in found]
-    return table(["Column", "Type", "Meaning"], rows)
+    rows, elsewhere = [], defaultdict(list)
+    for name, kind, comment in found:
+        if (first := described.setdefault((name, kind, comment), view)) == view:
+            rows.append([f"`{name}`", kind, plain(comment)])
+        else:
+            elsewhere[first].append(f"`{name}`")
+    parts = [f"As in [{first}](#{first}): {', '.join(names)}." for first, names in elsewhere.items()]
+    own = table(["Column", "Type", "Meaning"], rows) if rows else ""
+    return "\n\n".join(filter(None, [" ".join(parts), own]))
 
 
-def internal_tables(store: DuckDBPyConnection) -> str:
-    found = store.sql("SELECT table_name, comment FROM duckdb_tables() ORDER BY 1").fetchall()
-    rows = [[f"`internal.{name}`", plain(comment)] for name, comment in found]
-    note = "The views read these. Their layout may change in any release, so do not build on them."
-    return f"{note}\n\n{table(['Table', 'What it holds'], rows)}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

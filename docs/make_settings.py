@@ -72,7 +72,7 @@ def _table(heading: str, fields: dict[str, FieldInfo]) -> str:
         choices = ", ".join(f"`{choice}`" for choice in _choices(field.annotation))
         meaning = f"{field.description}{f' Choices: {choices}.' if choices else ''}"
         lines.append(
-            f"| `{field.alias or name}` | {_default(field)} | "
+            f"| `{name.removeprefix('valid_')}` | {_default(field)} | "
             f"{meaning.replace('|', chr(92) + '|')} |"
         )
     return "\n".join(lines) + "\n"
