@@ -66,11 +66,11 @@ def columns(store: DuckDBPyConnection, view: str, described: dict[tuple[str, ...
             rows.append([f"`{name}`", kind, plain(comment)])
         else:
             elsewhere[first].append(f"`{name}`")
-    parts = [f"As in [{first}](#{first}): {', '.join(names)}." for first, names in elsewhere.items()]
+    parts = [
+        f"As in [{first}](#{first}): {', '.join(names)}." for first, names in elsewhere.items()
+    ]
     own = table(["Column", "Type", "Meaning"], rows) if rows else ""
     return "\n\n".join(filter(None, [" ".join(parts), own]))
-
-
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -28,7 +28,7 @@ LABEL = """
     SET kind = new.kind, other_sector = new.other_sector, verdict = new.verdict, note = new.note
     FROM labels AS new WHERE a.rowid = new.id
 """
-ANY_TWO_UP_TO = 50
+ANY_TWO_UP_TO = 20
 """Among more sectors, two often move alike by chance: they must then share a zone or a meter."""
 MENDED_WITHIN = timedelta(days=3)
 Row = dict[str, Any]

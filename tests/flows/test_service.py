@@ -20,7 +20,7 @@ from tests.flows.small_utility import query, results, write_project
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 
-PATIENCE_SECONDS = 600
+PATIENCE_SECONDS = 240
 RARELY = '[schedule]\nnightly = "0 0 29 2 *"\nell = ""\nretries = 100\nretry_seconds = 1\n'
 
 
@@ -99,6 +99,7 @@ def port():
 def host(tmp_path_factory, home, port):
     """The `serve` that starts the server. Its nightly run is due every minute."""
     schedule = '[schedule]\nnightly = "* * * * *"\ntimezone = "America/Lima"\ncatch_up = false'
+    schedule += "\nprotect = true"
     folder = write_project(tmp_path_factory.mktemp("served") / "host", schedule)
     with serving(folder, home, "--port", port) as serve:
         serve.wait_for("Ready")
@@ -108,11 +109,16 @@ def host(tmp_path_factory, home, port):
 @pytest.fixture
 def guest(host, home, port):
     """The environment of a command that uses the host's server."""
-    return home | {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
+    url, secret = f"http://127.0.0.1:{port}/api", ":".join(sign_in(host))
+    return home | {"PREFECT_API_URL": url, "PREFECT_API_AUTH_STRING": secret}
+
+
+def sign_in(host):
+    return tuple((host.folder / ".nightflow" / "server-secret").read_text().split(":"))
 
 
 @pytest.fixture
-def api(guest):
+def api(guest, host):
     def call(path, body=None):
         method = "GET" if body is None else "POST"
         url = f"{guest['PREFECT_API_URL']}/{path}"
@@ -122,8 +128,28 @@ def api(guest):
             answer = client.request(method, url, json=body)
         return answer.raise_for_status().json()
 
-    with httpx.Client(timeout=PATIENCE_SECONDS, trust_env=False) as client:
+    with httpx.Client(timeout=PATIENCE_SECONDS, trust_env=False, auth=sign_in(host)) as client:
         yield call
+
+
+def test_the_server_wants_its_secret_and_its_own_host(host, port):
+    url = f"http://127.0.0.1:{port}/api"
+
+    def status(**options):
+        return httpx.post(f"{url}/deployments/filter", trust_env=False, **options).status_code
+
+    assert status() == 401
+    assert status(auth=sign_in(host)) == 200
+    for foreign in ({"Host": "example.org"}, {"Origin": "http://example.org"}):
+        assert status(auth=sign_in(host), headers=foreign) == 403
+    assert (host.folder / ".nightflow" / "server-secret").stat().st_mode & 0o077 == 0
+    unasked = "import sys, pathlib, os, flows.environment as e; "
+    unasked += "e.prepare_for_prefect(pathlib.Path(sys.argv[1])); "
+    unasked += "print(os.environ.get('PREFECT_API_AUTH_STRING'))"
+    for address, sent in ((url, ":".join(sign_in(host))), ("http://127.0.0.1:1/api", "None")):
+        environment = os.environ | {"PREFECT_API_URL": address}
+        command = [sys.executable, "-c", unasked, host.folder]
+        assert subprocess.check_output(command, env=environment, text=True).strip() == sent
 
 
 def runs_of(api, name, state):

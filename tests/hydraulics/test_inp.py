@@ -1,8 +1,11 @@
+from datetime import time
+
 import pytest
 
 from pipeline.errors import InputError
 from pipeline.hydraulics.engine import open_engine
 from pipeline.hydraulics.inp import read_model
+from pipeline.hydraulics.snapshot import Snapshot
 from tests.hydraulics.town import model, town
 
 ACCENTED = ("[TITLE]\nRed de Cañar – año 2018\n" + town()).replace("J22", "Peñón")
@@ -50,3 +53,18 @@ def test_pipes_are_drawn_through_their_vertices_and_bad_points_are_passed_over()
         paths = dict(zip(engine.network.links, file.drawing(engine.network).links, strict=True))
     assert paths["E00"] == [(0, 0), (90, -40), (200, 0)]
     assert paths["N00"] == [(0, 0), (0, 200)]
+
+
+def test_a_trial_leak_is_a_whole_flow_under_pressure_driven_demand(tmp_path):
+    def pressure_m(options):
+        (tmp_path / "a.inp").write_text(
+            "[JUNCTIONS]\nJ 0 0\n[RESERVOIRS]\nR 30\n[PIPES]\nP R J 2000 100 100\n"
+            f"[OPTIONS]\nUnits CMH\n{options}\n[END]\n"
+        )
+        with open_engine(read_model(tmp_path / "a.inp")) as engine:
+            return Snapshot(engine, time(0)).solve(20.0)[0]
+
+    by_demand = pressure_m("")
+    assert by_demand < 25
+    driven = pressure_m("Demand Model PDA\nMinimum Pressure 0\nRequired Pressure 60")
+    assert driven == pytest.approx(by_demand, abs=0.1)
