@@ -150,6 +150,7 @@ def _from_files(model: Path, pressures: Path, at: time | None) -> _Source:
     from pipeline.hydraulics.inp import read_model
     from pipeline.hydraulics.tables import read_observations
 
+    read_model(model)  # First, so that files given the wrong way round are named as such.
     observed = read_observations(pressures, at)
     return _Source(model, read_model(model, [each.node for each in observed.readings]), observed)
 

@@ -54,7 +54,7 @@ def test_a_manager_sorts_filters_and_follows_a_sector(page, demo_project):
     losses = [int(cell.replace(",", "")) for cell in column(page, "Real losses")]
     assert losses == sorted(losses, reverse=True)
     for _ in ("falling", "rising"):
-        assert column(page, "ILI")[-1] == "–"
+        assert column(page, "Latest night")[-1] == "–"
     page.wait_for_selector(".spark path.js-line", state="attached")
 
     page.select_option("#sectors select", "logger")

@@ -41,7 +41,7 @@ CODED = {
     "interventions.kind": "event_kind",
     "interventions.status": "work_status",
     "losses.method": "loss_method",
-    "losses.status": "loss_method",
+    "losses.status": "loss_status",
     "plan_history.action": "action",
     "plan_history.status": "plan_status",
     "n1_tests.method": "n1_method",

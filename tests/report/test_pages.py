@@ -125,7 +125,8 @@ def test_every_status_can_be_shown(demo_project, rewrite, language):
     texts = [read(path)[0] for path in report.rglob("*.html")]
     assert len(texts) == len(DESIGNS) + 1
     left = set(re.findall(r"\b[a-z]+_\w+|\bNone\b(?! [a-z])|\bnan\b|[{}]", " ".join(texts)))
-    assert left <= {"night_use_m3h", "billed_m3", "input_m3"}  # Columns that a user is told of.
+    # Columns that a user is told of, and the word to type after `nightflow log`.
+    assert left <= {"night_use_m3h", "billed_m3", "input_m3", "leak_found"}
 
 
 def test_thin_and_odd_readings_say_what_is_wrong(tmp_path):
