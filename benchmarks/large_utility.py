@@ -29,20 +29,23 @@ def write_utility(folder: Path, sectors: int, years: int = 1, spare_nights: int 
     stamps = pl.datetime_range(first, end, "15m", closed="left", eager=True)
     stamps = stamps.dt.strftime("%d/%m/%Y %H:%M")
     register = ["sector,connections,population,mains_km,n1"]
-    channels = ["channel,sector,role,unit"]
+    channels = ["channel,sector,role,unit,file,column"]
     for target in targets:
         target.mkdir(parents=True)
     for number in range(sectors):
         name, random = f"S{number:04}", np.random.default_rng(number)
         connections = int(random.integers(500, 3000))
         flow_m3h, pressure_m = _simulate(random, connections, len(stamps) // STEPS_A_DAY)
-        table = pl.DataFrame({"time": stamps, f"{name} Q": flow_m3h, f"{name} P": pressure_m})
+        table = pl.DataFrame({"time": stamps, "flow": flow_m3h, "pressure": pressure_m})
         for target, start, stop in zip(targets, edges, edges[1:], strict=False):
             table[start:stop].write_csv(
                 target / f"{name}.csv", separator=";", decimal_comma=True, float_precision=2
             )
         register.append(f"{name},{connections},{connections * 2.5:.0f},{connections / 70:.1f},1")
-        channels += [f"{name} Q,{name},inflow,m3/h", f"{name} P,{name},pressure,m"]
+        channels += [
+            f"{name} Q,{name},inflow,m3/h,{name}*.csv,flow",
+            f"{name} P,{name},pressure,m,{name}*.csv,pressure",
+        ]
     (folder / "nightflow.toml").write_text(SETTINGS)
     (folder / "sectors.csv").write_text("\n".join(register) + "\n")
     (folder / "channels.csv").write_text("\n".join(channels) + "\n")
