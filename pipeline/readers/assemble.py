@@ -12,6 +12,7 @@ from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import tracks_of
 from pipeline.readers.merge import SeriesPart, merged, parts_of
+from pipeline.readers.plain import plain_track
 from pipeline.readers.sources import timed_grids
 from pipeline.readers.tables import find_tables
 from pipeline.readers.times.clock import instants
@@ -29,7 +30,8 @@ _MOST_LINES = 20
 
 
 def assemble(content: bytes, job: ReadRequest) -> Export:
-    tracks = _tracks(_grids(content, job), job)
+    plain = plain_track(content, job)
+    tracks = [plain] if plain else _tracks(_grids(content, job), job)
     check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
     closes = all(track.closes for track in tracks)
     parts = []

@@ -24,7 +24,7 @@ from pipeline.readers.values import Values, common_unit, read_values, without_se
 from pipeline.tabular.limits import MAX_SERIES, check_limit
 from pipeline.tabular.names import fold, is_unit, shown, stated_unit
 
-_MARK_NAMES = {".": "point", ",": "comma"}
+MARK_NAMES = {".": "point", ",": "comma"}
 
 
 class _Group(NamedTuple):
@@ -61,7 +61,7 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
             columns.append(Column(*header, raw, marks))
         if columns:
             _describe(table, roles, job)
-            job.found("decimal mark", _MARK_NAMES[mark])
+            job.found("decimal mark", MARK_NAMES[mark])
             wall_s = _under_their_own_day(table.wall_s[rows], job)
             zone, offset_s = table.zone, table.offset_s[rows]
             if table.zone_cells is not None:

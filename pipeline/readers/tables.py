@@ -30,7 +30,7 @@ from pipeline.tabular.faults import NoTableError
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
 from pipeline.tabular.names import shown
 
-_STRAY_DAYS = 366
+STRAY_DAYS = 366
 _RESET_SHARE = 0.1
 
 
@@ -108,7 +108,7 @@ def _table(
         wall_s=wall_s[rows],
         offset_s=stamps.offset_s[rows],
         zone=zone_of_table(time_header, titles, job),
-        closes=_closes(time_header, stamps.clock_s[rows], wall_s[rows], grid, job),
+        closes=stamps_close(time_header, stamps.clock_s[rows], wall_s[rows], grid, job),
         zone_cells=frame.to_series(zoned[0]) if zoned else None,
     )
 
@@ -116,10 +116,10 @@ def _table(
 def _without_strays(days: Indices, job: ReadRequest) -> Indices:
     """Far from all the others, a few rows are slips, and a run from 1 January is a clock reset."""
     known = days[days != NONE]
-    if not len(known) or known.max() - known.min() <= _STRAY_DAYS:
+    if not len(known) or known.max() - known.min() <= STRAY_DAYS:
         return days
     distinct, counts = np.unique(known, return_counts=True)
-    cluster = np.cumsum(np.r_[0, np.diff(distinct) > _STRAY_DAYS])
+    cluster = np.cumsum(np.r_[0, np.diff(distinct) > STRAY_DAYS])
     sizes = np.bincount(cluster, counts)
     firsts = distinct[np.flatnonzero(np.diff(cluster, prepend=-1))].astype("datetime64[D]")
     is_reset = (firsts == firsts.astype("datetime64[Y]")) & (sizes <= _RESET_SHARE * len(known))
@@ -160,7 +160,7 @@ def _without_overflow(
     return frame.select(pl.when(~has_slipped).then(pl.all()).name.keep()), range(width)
 
 
-def _closes(
+def stamps_close(
     time_header: str, clock_s: Indices, wall_s: Indices, grid: Grid, job: ReadRequest
 ) -> bool:
     if job.rule.stamp:

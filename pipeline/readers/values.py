@@ -28,7 +28,7 @@ _NINES = [10.0**digits - last for digits in range(3, 11) for last in (1, 0.1, 0.
 _CODES = [-99, -99.9, -99.99, -999.25, -6999, -7999, -8888]
 _INTEGER_ENDS = [-32_768, -32_767, 32_767, 65_535, -(2**31), 2**31 - 1, 2**32 - 1]
 SENTINELS = np.array([*_NINES, *(-n for n in _NINES), *_CODES, *_INTEGER_ENDS]).round(3)
-_LARGEST = 1e15
+LARGEST = 1e15
 
 
 class Values(NamedTuple):
@@ -58,7 +58,7 @@ def read_values(column: Sampled, mark: Mark, grid: Grid, job: ReadRequest) -> Va
     if numbers.null_count() > cells.null_count():
         rows = (numbers.is_null() & cells.is_not_null()).arg_true().to_numpy()
         raw[rows], unreadable[rows], unit = _odd_cells(column, rows, raw, mark, job)
-    raw[~(np.abs(raw) < _LARGEST)] = np.nan
+    raw[~(np.abs(raw) < LARGEST)] = np.nan
     for text in job.rule.missing:
         if (number := parse_number(text, ".")) is not None:
             raw[raw == number] = np.nan

@@ -40,8 +40,12 @@ _ALSO_ELSEWHERE = {"ast": "adt", "cst": "cdt"}
 """China and Arabia use these too. The summer name beside one shows that it is the American."""
 
 
+def names_zone(header: str) -> bool:
+    return bool(_HEADER.fullmatch(key_of(header)))
+
+
 def holds_zones(header: str, cells: pl.Series) -> bool:
-    if _HEADER.fullmatch(key_of(header)):
+    if names_zone(header):
         return True
     first = (cells[0] or "").strip()
     return (
