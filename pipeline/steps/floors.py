@@ -10,7 +10,6 @@ from pipeline.methods.nights import Nights, median
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import (
-    SECTORS_PER_QUERY,
     Window,
     in_parts,
     load_nights,
@@ -19,6 +18,8 @@ from pipeline.steps.nights import (
 )
 from pipeline.store.tables import fetch_rows, insert
 
+Row = dict[str, Any]
+SECTORS_PER_BATCH = 50
 SPANS = """
     SELECT sector, min(day), max(day) FROM internal.daily WHERE day <= ?
     GROUP BY sector HAVING bool_or(status = 'ok') ORDER BY sector
@@ -42,22 +43,22 @@ def find_floors(context: Context, scope: Scope) -> Counts:
         alarms[row["sector"]].append(row)
     store.execute("DELETE FROM internal.night_floors")
     rules = project.settings.nrr.rules()
-    for part in in_parts(windows, SECTORS_PER_QUERY):
-        tables = [
-            _columns(window.sector, nights, alarms[window.sector], rules)
-            for window, nights in zip(part, load_nights(store, part), strict=True)
-        ]
-        insert(
-            store,
-            "internal.night_floors",
-            {name: np.concatenate([t[name] for t in tables]) for name in tables[0]},
-        )
+    nights, parts = load_nights(store, windows), in_parts(windows, SECTORS_PER_BATCH)
+    batches = (
+        [(window.sector, next(nights), alarms[window.sector], rules) for window in part]
+        for part in parts
+    )
+    for columns in context.spread(floors_of, batches, len(parts)):
+        insert(store, "internal.night_floors", columns)
     return {}
 
 
-def _columns(
-    sector: str, nights: Nights, alarms: Sequence[dict[str, Any]], rules: NrrRules
-) -> dict[str, Any]:
+def floors_of(sectors: Sequence[tuple[str, Nights, list[Row], NrrRules]]) -> dict[str, Any]:
+    tables = [_columns(*sector) for sector in sectors]
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def _columns(sector: str, nights: Nights, alarms: Sequence[Row], rules: NrrRules) -> dict[str, Any]:
     from pipeline.methods.losses.floor import burst_part, night_floor
     from pipeline.methods.nrr.pressure import pressure_factors
 

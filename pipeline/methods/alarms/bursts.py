@@ -147,6 +147,8 @@ class Bursts:
         before, last = self.latest[: 3 * len(self.latest) // 7], self.latest[-_SLOW_NIGHTS:]
         baseline = median([night.flow for night in before])
         rises = [night.flow - baseline * (1 + night.shared_rise) for night in last]
+        if min(rises) < _STEADY_RATIO * _SLOW_SHARE * abs(baseline):  # as on nearly all nights
+            return
         doubt = max(night.doubt for night in self.latest)
         least = max(rules.min_flow_m3h, (_SLOW_SHARE + doubt) * abs(baseline))
         if median(rises) < least or min(rises) < _STEADY_RATIO * median(rises):

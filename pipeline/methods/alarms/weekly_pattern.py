@@ -1,5 +1,6 @@
 """What is ordinary in a sector: its weekly pattern and its scatter, learnt from past nights."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from pipeline.methods.nights import keep, median
@@ -52,6 +53,7 @@ class WeeklyPattern:
 
 
 def _deviation(changes: list[float]) -> float:
-    limit = _LARGEST_CHANGE * median(changes)
-    ordinary = [change for change in changes if change <= limit]
-    return _MEAN_CHANGE_TO_SD * sum(ordinary) / len(ordinary)
+    ordered = sorted(changes)
+    middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+    del ordered[bisect_right(ordered, _LARGEST_CHANGE * middle) :]
+    return _MEAN_CHANGE_TO_SD * sum(ordered) / len(ordered)

@@ -91,8 +91,16 @@ class LocalLevel:
         solved[:-1] -= self.memory * solved[1:]
         return solved
 
+    @cached_property
+    def _whitened_changes(self) -> Floats:
+        return self.whiten(self.changes)
+
+    @cached_property
+    def _log_determinant(self) -> float:
+        return 2 * float(np.log(self._factor[0]).sum())
+
     def regress(self, columns: Floats) -> Regression:
-        columns, changes = self.whiten(columns), self.whiten(self.changes)
+        columns, changes = self.whiten(columns), self._whitened_changes
         information = columns.T @ columns
         information.flat[:: len(information) + 1] *= _RIDGE
         covariance = np.asarray(np.linalg.inv(information), dtype=np.float64)
@@ -100,7 +108,7 @@ class LocalLevel:
         residual = changes - columns @ coefficients
         count = len(residual)
         squares = max(float(residual @ residual), _LEAST_SCALE * count)
-        deviance = count * log(squares / count) + 2 * float(np.log(self._factor[0]).sum())
+        deviance = count * log(squares / count) + self._log_determinant
         scale = squares / max(count - len(coefficients), 1)
         return Regression(columns, residual, coefficients, covariance, scale, deviance)
 
@@ -119,18 +127,21 @@ class LocalLevel:
 
     @cached_property
     def _step_information(self) -> Floats:
-        """The diagonal of the inverse of the changes' covariance, by Takahashi's recursion."""
+        """The diagonal of the inverse of the changes' covariance, by Takahashi's recursion.
+
+        Each day has two unknowns, its diagonal entry and the one beside it, which depend on
+        those of the next two days. So the recursion is one banded triangular system.
+        """
         pivots, first, second = self._factor
-        own = []
-        next_own = later_own = between = 0.0
-        rows = np.array([pivots**-2, first / pivots, second / pivots]).T[::-1].tolist()
-        for inverse, near, far in rows:
-            to_next = -near * next_own - far * between
-            to_later = -near * between - far * later_own
-            later_own, between = next_own, to_next
-            next_own = inverse - near * to_next - far * to_later
-            own.append(next_own - 2 * self.memory * between + self.memory**2 * later_own)
-        return np.array(own[::-1])
+        near, far = first / pivots, second / pivots
+        bands = np.zeros((5, 2 * len(pivots)), order="F")
+        bands[1, ::2], bands[3, ::2], bands[4, ::2] = near, -far * near, -(far**2)
+        bands[1, 1::2], bands[2, 1::2] = near, far
+        known = np.zeros(bands.shape[1])
+        known[::2] = pivots**-2
+        solved = dtbtrs(bands, known, uplo="L", trans="T", diag="U")[0]
+        own, beside = solved[::2], solved[1::2]
+        return np.asarray(own - 2 * self.memory * beside + self.memory**2 * np.append(own[1:], 0))
 
     def path(self, fit: Regression) -> Floats:
         """The best estimate of w(t), from 0 on the first day."""
