@@ -17,6 +17,8 @@ from pipeline.tabular.numbers import Mark
 
 Indices = NDArray[np.int64]
 _HEAD_ROWS = 200
+FEW_CELLS = 1500
+"""Under so many, plain Python is quicker than starting a query of polars."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ def filled_sample(cells: pl.Series, count: int) -> list[str]:
 
 def coded(texts: pl.Series) -> tuple[list[str], Indices]:
     """The distinct texts in order of appearance, and each row's place among them."""
+    if len(texts) < FEW_CELLS:
+        places: dict[str, int] = {}
+        few = [places.setdefault(text or "", len(places)) for text in texts.to_list()]
+        return list(places), np.array(few, dtype=np.int64)
     texts = texts.fill_null("") if texts.has_nulls() else texts
     distinct = texts.unique(maintain_order=True)
     codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy()

@@ -14,7 +14,7 @@ import polars as pl
 from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers import header_words
 from pipeline.readers.formats import FORMATS
-from pipeline.readers.grid import Grid, cells_of_rows
+from pipeline.readers.grid import FEW_CELLS, Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import MARK_NAMES
 from pipeline.readers.tables import STRAY_DAYS, stamps_close
@@ -89,6 +89,11 @@ def _plain_names(header: str, separator: str, times: int) -> tuple[str, ...]:
     return names if is_plain and not has_other_role else ()
 
 
+@lru_cache(maxsize=256)
+def _heading(names: tuple[str, ...]) -> Grid:
+    return Grid(cells_of_rows([names]))
+
+
 def _proven_mark(body: str, separator: str, first_time: str) -> Mark | None:
     """The one mark that the numbers have, if some number shows that it is not for thousands."""
     if separator == ",":
@@ -106,9 +111,11 @@ def _cells(body: str, separator: str, mark: Mark, times: int, width: int) -> pl.
     signs = np.frombuffer(content, np.uint8)
     rows = int(np.count_nonzero(signs == ord("\n")))
     is_whole = np.count_nonzero(signs == ord(separator)) == rows * (width - 1) and body[-1] == "\n"
-    if rows < _LEAST_ROWS or not is_whole or not body.isascii():
+    if rows < _LEAST_ROWS or not is_whole or not body.isascii() or "_" in body:
         return None
     check_table_size(rows, width)
+    if rows * width < FEW_CELLS:
+        return _few_cells([line.split(separator) for line in body[:-1].split("\n")], mark, times)
     try:
         return pl.read_csv(
             content,
@@ -120,6 +127,19 @@ def _cells(body: str, separator: str, mark: Mark, times: int, width: int) -> pl.
         ).rechunk()
     except pl.exceptions.PolarsError:
         return None
+
+
+def _few_cells(rows: list[list[str]], mark: Mark, times: int) -> pl.DataFrame | None:
+    try:
+        columns = list(zip(*rows, strict=True))
+        stamps = [pl.Series(column, dtype=pl.String) for column in columns[:times]]
+        values = [
+            pl.Series([float(c.replace(mark, ".")) if c else None for c in cells], dtype=pl.Float64)
+            for cells in columns[times:]
+        ]
+    except ValueError:
+        return None
+    return pl.DataFrame({str(n): column for n, column in enumerate(stamps + values)})
 
 
 def _track(
@@ -135,7 +155,7 @@ def _track(
     stamps = read_stamps(timed, job.rule.date_format)
     if stamps.date_index.min() == NONE or not stamps.clock_s.any():
         return None
-    heading = Grid(cells_of_rows([names]))
+    heading = _heading(names)
     under_heading = stamps._replace(date_index=np.append(NONE, stamps.date_index))
     days = day_numbers(under_heading, heading, stamps.dates, job)[1:]
     wall_s = days * DAY_S + stamps.clock_s

@@ -20,12 +20,15 @@ _DEEPEST_NESTING = 3
 
 def is_clutter(path: PurePath) -> bool:
     """Whether a file is one that programs leave behind: hidden, a lock, or a copy under way."""
-    name = path.name.lower()
+    return is_clutter_name(path.name) or "__MACOSX" in path.parts
+
+
+def is_clutter_name(name: str) -> bool:
+    name = name.lower()
     return (
         name.startswith((".", "~"))
         or name.endswith((*_TEMPORARY_ENDINGS, ".swp", ".lnk", "~"))
         or name in _SYSTEM_NAMES
-        or "__MACOSX" in path.parts
     )
 
 

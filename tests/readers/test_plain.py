@@ -18,7 +18,7 @@ STARTS = [datetime(2025, *day) for day in ((1, 2), (3, 29), (6, 20), (10, 25), (
 NAMES = ["Caudal (l/s)", "Presión", "P2 [bar]", "Value", "Level m", "Total", "m3/h", "Flow max"]
 OTHER_NAMES = ["Meter", "Quality", "Record", "Unit", "UTC offset", "12", "", "Value", "End time"]
 ODD_CELLS = ["", " ", "1.234", "1,234", "1.234,5", "n/a", "NaN", "inf", "1e3", "-9999", " 7", "+3"]
-ODD_CELLS += ['"5"', "5 l/s", "20250101", "12:30", "1;2", "1 234", "--", "7\n", "1e99", "３"]
+ODD_CELLS += ['"5"', "5 l/s", "20250101", "12:30", "1;2", "1 234", "--", "7\n", "1e99", "３", "1_0"]
 
 
 def export(chance):
@@ -34,7 +34,7 @@ def export(chance):
     rows = [
         [(start + n * step).strftime(form)]
         + [f"{chance.uniform(-2, 90):.{digits}f}".replace(".", mark) for _ in names]
-        for n in range(chance.choice([10, 96, 200]))
+        for n in range(chance.choice([10, 96, 96, 800]))
     ]
     at, flaw = chance.randrange(len(rows)), chance.randrange(12)
     if flaw < 3:
@@ -68,7 +68,7 @@ def outcome(content):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_short_way_and_the_search_agree(seed, monkeypatch):
     chance = random.Random(seed)
-    files = [export(chance) for _ in range(250)]
+    files = [export(chance) for _ in range(150)]
     short = list(map(outcome, files))
     monkeypatch.setattr(assemble, "plain_track", lambda content, job: None)
     for content, found in zip(files, short, strict=True):

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.methods.units import DAY_S
-from pipeline.readers.grid import Indices, coded, filled_sample
+from pipeline.readers.grid import FEW_CELLS, Indices, coded, filled_sample
 from pipeline.readers.times.columns import Timed
 from pipeline.tabular.dates import Stamp, WrittenDate, parse_stamp
 
@@ -108,7 +108,10 @@ def _split(texts: pl.Series, example: str) -> list[pl.Series]:
     for mark in " T":
         day, clock = (parse_stamp(part) for part in example.partition(mark)[::2])
         if day and day.date and clock and not clock.date:
-            return texts.str.splitn(mark, 2).struct.unnest().get_columns()
+            if len(texts) >= FEW_CELLS:
+                return texts.str.splitn(mark, 2).struct.unnest().get_columns()
+            halves = [(text or "").partition(mark)[::2] for text in texts.to_list()]
+            return [pl.Series(half, dtype=pl.String) for half in zip(*halves, strict=True)]
     days, clocks = texts.str.extract_groups(_BEFORE_AND_FROM_CLOCK).struct.unnest()
     return [days.str.strip_chars(" ,-"), clocks]
 

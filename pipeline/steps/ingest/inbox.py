@@ -7,10 +7,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from itertools import filterfalse
+from pathlib import Path
 
 from pipeline.errors import NightflowError
-from pipeline.readers.read import is_export
+from pipeline.tabular.archives import is_clutter_name
 
 # Some programs keep their output open for good, so an open file waits only while it is this new.
 OPEN_FILE_QUIET_S = 60
@@ -43,18 +44,20 @@ def list_exports(inbox: Path, warn: Callable[[str], None]) -> dict[str, Found]:
         if real in seen:
             continue
         seen.add(real)
-        for path in (Path(parent, name) for name in names if is_export(PurePath(name))):
+        folder = Path(parent).relative_to(inbox).as_posix()
+        prefix = "" if folder == "." else f"{folder}/"
+        # Plain strings: with years of daily files, pathlib would take most of the time.
+        for own_name in filterfalse(is_clutter_name, names):
+            path = f"{parent}{os.sep}{own_name}"
             try:
-                facts = path.stat()
+                facts = os.stat(path)  # noqa: PTH116
             except OSError as error:
                 unreadable(error)
                 continue
             if stat.S_ISREG(facts.st_mode):
                 # As UTF-8 whatever the locale, so that a file has one name to every run.
-                name = os.fsencode(path.relative_to(inbox).as_posix()).decode(
-                    errors="backslashreplace"
-                )
-                found[name] = Found(name, str(path), facts.st_size, facts.st_mtime_ns)
+                name = os.fsencode(prefix + own_name).decode(errors="backslashreplace")
+                found[name] = Found(name, path, facts.st_size, facts.st_mtime_ns)
     return dict(sorted(found.items()))
 
 
