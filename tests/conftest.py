@@ -95,7 +95,8 @@ def demo_project(nightflow, tmp_path_factory):
 @pytest.fixture(scope="session")
 def old_duckdb_python():
     """A Python with DuckDB 1.1, the oldest client that must open the store."""
-    python = Path(os.environ.get("OLD_DUCKDB_PYTHON", ROOT / ".venv/old-duckdb/bin/python"))
+    program = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+    python = Path(os.environ.get("OLD_DUCKDB_PYTHON", ROOT / ".venv/old-duckdb" / program))
     if not python.exists():
         pytest.skip("there is no DuckDB 1.1 to try; `make test` installs one")
     return python

@@ -116,15 +116,15 @@ def test_one_endless_line_is_refused(folder):
 def test_a_workbook_that_is_open_costs_a_warning(folder, monkeypatch):
     run_job(Job(folder))
     deliver(folder, "North", range(DAYS, DAYS + 1))
-    if os.name != "nt":  # Have this system refuse what Windows refuses.
-        replace = Path.replace
+    replace = Path.replace
 
-        def refuse(path, target):
-            if path.is_dir() or path.suffix == ".xlsx":
-                raise PermissionError
-            return replace(path, target)
+    def refuse(path, target):
+        if path.is_dir() or path.suffix == ".xlsx":
+            raise PermissionError
+        return replace(path, target)
 
-        monkeypatch.setattr(folders, "_exchange", refuse)
+    monkeypatch.setattr(folders, "_exchange", refuse)  # As Windows does, and Wine does not.
+    if os.name != "nt":
         monkeypatch.setattr(Path, "replace", refuse)
     with (folder / "reports" / "latest" / "nightflow.xlsx").open("rb"):
         outcome = run_job(Job(folder))

@@ -2,7 +2,6 @@
 
 import errno
 import shutil
-import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -18,21 +17,19 @@ from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import run_lock, silently
 from tests.small_utility import contents, demand, times, write_export, write_project
 
-pytestmark = pytest.mark.skipif(
-    sys.platform == "win32", reason="these need POSIX signals and files"
-)
+IS_WINDOWS = sys.platform == "win32"
 TS = times(20)
 
 # Calls the named function as usual, then dies as in a power cut.
 KILLED_RUN = """
-import os, pathlib, pkgutil, signal, sys
+import os, pathlib, pkgutil, sys
 from flows.night import Job, run_job
 owner, _, name = sys.argv[2].rpartition(".")
 owner = pkgutil.resolve_name(owner)
 real = getattr(owner, name)
 def fatal(*arguments):
     real(*arguments)
-    os.kill(os.getpid(), signal.SIGKILL)
+    os._exit(9)
 setattr(owner, name, fatal)
 run_job(Job(pathlib.Path(sys.argv[1]), html=False))
 """
@@ -101,7 +98,7 @@ def folder(last_night, tmp_path):
 
 def kill_after(folder, function):
     done = subprocess.run([sys.executable, "-c", KILLED_RUN, folder, function])
-    assert done.returncode == -signal.SIGKILL
+    assert done.returncode == 9
 
 
 @pytest.mark.parametrize(
@@ -141,6 +138,7 @@ def test_a_kill_just_after_the_swap_has_done_the_work(folder, complete):
     assert ask(folder, "SELECT DISTINCT status FROM runs") == [("ok",)]
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="it has no limit on the size of files")
 @pytest.mark.parametrize("limit_share", [0.5, 1.0])
 def test_a_full_disk_changes_nothing(folder, complete, nightflow, limit_share):
     """A limit on the size of files stands in for it: in the copy, and then in DuckDB's writing."""
@@ -171,6 +169,7 @@ def test_reports_go_back_if_the_store_cannot_be_replaced(folder, monkeypatch):
     assert reports(folder) == before
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="it cannot replace an open file")
 def test_a_run_succeeds_under_an_open_reader(folder, complete):
     with client(folder, "reader") as (execute, _):
         run(folder)
@@ -205,6 +204,7 @@ def test_ctrl_c_during_a_query_is_an_interrupt(folder):
     assert [each.status for each in unfinished_runs(folder)] == ["interrupted"]
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="it allows no such names")
 def test_an_awkward_path_works_or_is_refused_for_its_cause(folder, complete):
     folder = folder.rename(folder.with_name("it's [a] año *%#"))
     run(folder)

@@ -25,7 +25,7 @@ def folder(tmp_path, monkeypatch):
     folder = tmp_path / "Red de Cañar 北"
     folder.mkdir()
     monkeypatch.chdir(folder)
-    rows = [f"{r.node},{r.pressure_m},{r.baseline_m}\n" for r in readings(folder, {"E34": 12})]
+    rows = [f"{r.node},{r.pressure_m},{r.baseline_m}\n" for r in readings(tmp_path, {"E34": 12})]
     table = "node,pressure_m,baseline_m\n" + "".join(rows)
     (folder / "p.csv").write_text(table.replace("J33", HOSTILE), encoding="utf-8")
     (folder / "año.inp").write_text(town("GPM").replace("J33", HOSTILE), encoding="cp1252")
