@@ -181,3 +181,10 @@ def test_a_sector_is_calibrated_to_its_night_leakage(project):
 def test_what_a_sector_lacks_is_named(project, arguments, fault):
     with pytest.raises(NightflowError, match=fault):
         command(*arguments, "--project", project)
+
+
+def test_a_models_code_page_is_found_from_the_gauges_names(data, tmp_path):
+    gauges = tmp_path / "p.csv"
+    gauges.write_text("node,pressure_m\n东门,49.5\n西门,47\n", encoding="utf-8")
+    done = command("locate", data / "field_inputs" / "chinese_labels.inp", gauges)
+    assert "between nodes R and 东门" in done.stdout
