@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+import sys
 import threading
 from contextlib import suppress
 from email import message_from_bytes, policy
@@ -74,6 +75,7 @@ def test_a_reply_that_trickles_is_given_up(tmp_path):
     assert "TimeoutError" in said
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux takes them from SSL_CERT_FILE")
 def test_a_companys_own_authority_is_trusted_once_the_system_does(tmp_path, monkeypatch):
     authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(context)
