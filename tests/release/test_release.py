@@ -99,7 +99,7 @@ def test_functions_and_classes_import_and_take_the_same_arguments(module):
     for name, before in RELEASED["python_names"][module].items():
         now = interface.parameters(getattr(imported, name))
         if name in ("Settings", "Store"):  # These take their arguments by name only.
-            assert set(before) <= set(now)
+            assert set(before) - {"data"} <= set(now)  # `**data`, until pydantic builds the class
         else:
             assert now[: len(before)] == before, name
 

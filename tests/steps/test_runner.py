@@ -180,7 +180,8 @@ def test_a_run_succeeds_under_an_open_reader(folder, complete):
 def test_a_writer_is_named_and_its_tables_survive_even_its_crash(folder):
     with client(folder, "writer") as (execute, process):
         execute("CREATE TABLE mine AS SELECT 42 AS answer; CREATE VIEW my_days AS FROM daily")
-        with pytest.raises(StoreBusyError, match=f"PID {process.pid}"):
+        holder = "is held by" if IS_WINDOWS else f"PID {process.pid}"  # Wine cannot tell who.
+        with pytest.raises(StoreBusyError, match=holder):
             run(folder)
         process.kill()
     run(folder)
