@@ -13,7 +13,7 @@ import polars as pl
 
 from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers import header_words
-from pipeline.readers.formats import FORMATS
+from pipeline.readers.formats import format_of
 from pipeline.readers.grid import FEW_CELLS, Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import MARK_NAMES
@@ -34,7 +34,7 @@ from pipeline.tabular.names import fold, stated_unit
 from pipeline.tabular.numbers import Mark
 
 _LEAST_ROWS = 8
-_HEAD_CHARACTERS = 4096
+_PROOF_CHARACTERS = 4096
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _FIRST_ROW = re.compile(rf"{_DATE}([ T;,\t|])\d\d?:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?([;,\t|])")
 _RULES_OF_FORM = {"separator", "decimal", "missing", "time_columns", "tag_columns"}
@@ -45,14 +45,17 @@ def plain_track(content: bytes, job: ReadRequest) -> Track | None:
     if kind_of(content) != "text" or any(getattr(job.rule, name) for name in _RULES_OF_FORM):
         return None
     text, encoding, is_guess = decode(content, job.rule.encoding)
-    header, _, body = text.partition("\n")
-    first = _FIRST_ROW.match(body)
-    if is_guess or not first or any(form.matches(text[:_HEAD_CHARACTERS]) for form in FORMATS):
+    start = text.find("\n") + 1
+    first = _FIRST_ROW.match(text, start)
+    if is_guess or not start or not first or format_of(text):
         return None
     separator, times = first[2], 1 + (first[1] == first[2])
-    names = _plain_names(header, separator, times)
+    names = _plain_names(text[: start - 1], separator, times)
+    if not names:
+        return None
+    body = text[start:]
     mark = _proven_mark(body, separator, first[0])
-    cells = _cells(body, separator, mark, times, len(names)) if names and mark else None
+    cells = _cells(body, separator, mark, times, len(names)) if mark else None
     if cells is None or mark is None:
         return None
     trial = replace(job, findings={}, doubts={}, proven_orders=set())
@@ -102,7 +105,7 @@ def _proven_mark(body: str, separator: str, first_time: str) -> Mark | None:
     if mark == "," and "." in body and body.count(".") != first_time.count(".") * body.count("\n"):
         return None
     proof = rf"[{separator}]-?\d+[{mark}](?:\d\d?|\d{{4,}})[{separator}\n]"
-    return mark if re.search(proof, body[:_HEAD_CHARACTERS]) else None
+    return mark if re.search(proof, body[:_PROOF_CHARACTERS]) else None
 
 
 def _cells(body: str, separator: str, mark: Mark, times: int, width: int) -> pl.DataFrame | None:

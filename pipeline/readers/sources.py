@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 import polars as pl
 
 from pipeline.readers.cut_off import without_cut_ending
-from pipeline.readers.formats import FORMATS
+from pipeline.readers.formats import format_of
 from pipeline.readers.grid import Grid, cells_of_text
 from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.times.columns import Timed, find_times
@@ -24,7 +24,6 @@ from pipeline.tabular.names import shown
 
 _CLOCK_AFTER_DATE = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
 _LARGE_TEXT, _TRIAL_LINES = 5_000_000, 2000
-_HEAD_CHARACTERS = 4096
 _LONGEST_LINE = 2_000_000
 _FULL_WIDTH = re.compile("[０-９：／．－，；]")
 
@@ -101,10 +100,9 @@ def _as_text(column: pl.Series) -> pl.Series:
 def _in_text(text: str, job: ReadRequest) -> list[Timed]:
     if not text or text.isspace():
         raise NoTableError("It is empty.")
-    for special in FORMATS:
-        if special.matches(text[:_HEAD_CHARACTERS]):
-            job.found("format", special.NAME)
-            return _in_any(special.grids(text, job), job)
+    if special := format_of(text):
+        job.found("format", special.NAME)
+        return _in_any(special.grids(text, job), job)
     if any(len(line) > _LONGEST_LINE for line in islice(lines_of(text), _TRIAL_LINES)):
         raise NoTableError(
             f"It has a line of over {_LONGEST_LINE:,} characters, so it is no table."

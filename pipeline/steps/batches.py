@@ -1,6 +1,9 @@
 """Groups work into batches of a bounded size."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from pipeline.steps.context import Item
 
@@ -19,3 +22,9 @@ def batches_of(
             batch, size = [], 0
     if batch:
         yield batch
+
+
+def end_to_end(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Tables of arrays with the same columns, as one table."""
+    names = tables[0] if tables else ()
+    return {name: np.concatenate([table[name] for table in tables]) for name in names}

@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeline.methods.nights import Nights, median
 from pipeline.methods.nrr.rules import NrrRules
+from pipeline.steps.batches import end_to_end
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import (
     Window,
@@ -54,8 +55,7 @@ def find_floors(context: Context, scope: Scope) -> Counts:
 
 
 def floors_of(sectors: Sequence[tuple[str, Nights, list[Row], NrrRules]]) -> dict[str, Any]:
-    tables = [_columns(*sector) for sector in sectors]
-    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    return end_to_end([_columns(*sector) for sector in sectors])
 
 
 def _columns(sector: str, nights: Nights, alarms: Sequence[Row], rules: NrrRules) -> dict[str, Any]:

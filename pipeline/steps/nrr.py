@@ -12,6 +12,7 @@ from pipeline.methods.nights import Nights
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.project.folder import Project
 from pipeline.resources import sql
+from pipeline.steps.batches import end_to_end
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import Window, in_parts, load_nights, logged_works, n1_by_sector
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
@@ -58,7 +59,7 @@ def rows_of_fits(
         for number, stretch in enumerate(fit.sawtooth.stretches, 1)
     ]
     days = [_days(sector, nights, fit, fits["plain_line"]) for fit in shown]
-    return FitRows(summaries, stretches, _end_to_end(days))
+    return FitRows(summaries, stretches, end_to_end(days))
 
 
 def rows_of_failure(sector: str, error: str) -> FitRows:
@@ -70,7 +71,7 @@ def joined(parts: Sequence[FitRows]) -> FitRows:
     return FitRows(
         [row for part in parts for row in part.fits],
         [row for part in parts for row in part.stretches],
-        _end_to_end([part.days for part in parts if part.days]),
+        end_to_end([part.days for part in parts if part.days]),
         {sector: error for part in parts for sector, error in part.errors.items()},
     )
 
@@ -111,11 +112,6 @@ def _days(sector: str, nights: Nights, fit: "Fit", plain: "Fit") -> dict[str, An
         "stretch": numbers,
         "left_out": fit.left_out,
     }
-
-
-def _end_to_end(tables: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    names = tables[0] if tables else ()
-    return {name: np.concatenate([table[name] for table in tables]) for name in names}
 
 
 SECTORS_PER_BATCH = 25

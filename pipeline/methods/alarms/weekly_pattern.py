@@ -54,6 +54,5 @@ class WeeklyPattern:
 
 def _deviation(changes: list[float]) -> float:
     ordered = sorted(changes)
-    middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-    del ordered[bisect_right(ordered, _LARGEST_CHANGE * middle) :]
+    del ordered[bisect_right(ordered, _LARGEST_CHANGE * median(ordered)) :]
     return _MEAN_CHANGE_TO_SD * sum(ordered) / len(ordered)

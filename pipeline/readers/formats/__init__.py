@@ -7,6 +7,8 @@ from pipeline.readers.formats import markup, nested, sli, toa5, zrxp
 from pipeline.readers.grid import Grid
 from pipeline.readers.job import ReadRequest
 
+_HEAD_CHARACTERS = 4096
+
 
 class Format(Protocol):
     NAME: str
@@ -19,3 +21,8 @@ class Format(Protocol):
 
 
 FORMATS: tuple[Format, ...] = (sli, toa5, zrxp, nested, markup)
+
+
+def format_of(text: str) -> Format | None:
+    """The first of FORMATS that the start of the text shows, if any."""
+    return next((form for form in FORMATS if form.matches(text[:_HEAD_CHARACTERS])), None)

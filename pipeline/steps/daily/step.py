@@ -11,7 +11,7 @@ from pipeline.methods.night_flow.channel import Flag
 from pipeline.methods.night_flow.daily import Columns
 from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.resources import sql
-from pipeline.steps.batches import batches_of
+from pipeline.steps.batches import batches_of, end_to_end
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.daily.computing import Loaded, Result, compute_periods
 from pipeline.steps.daily.loading import between, load_readings, utc_days_s
@@ -50,7 +50,7 @@ def clear(store: DuckDBPyConnection, periods: Sequence[Period], sectors: Collect
 
 def save(store: DuckDBPyConnection, results: Sequence[Result]) -> int:
     """Gives the number of days."""
-    checks = _joined([columns for result in results for columns in result.checks])
+    checks = end_to_end([columns for result in results for columns in result.checks])
     if len(checks.get("ts_s", ())):
         with registered(store, "checks", checks):
             store.execute(sql("steps/daily/save_checks"), [[flag.name for flag in Flag][1:]])
@@ -73,13 +73,9 @@ def drop_empty_years(store: DuckDBPyConnection, sectors: Collection[str]) -> Non
         store.execute(sql("steps/daily/drop_empty_years"), [list(sectors), LONGEST_EMPTY_DAYS])
 
 
-def _joined(parts: Sequence[Columns]) -> Columns:
-    return {name: np.concatenate([part[name] for part in parts]) for name in next(iter(parts), ())}
-
-
 def _with_sectors(parts: Sequence[Columns], sectors: Sequence[str]) -> Columns:
     lengths = [len(next(iter(part.values()))) for part in parts]
-    return {"sector": np.repeat(np.array(sectors, dtype=object), lengths), **_joined(parts)}
+    return {"sector": np.repeat(np.array(sectors, dtype=object), lengths), **end_to_end(parts)}
 
 
 LOAD_READINGS = 3_000_000
