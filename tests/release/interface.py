@@ -18,6 +18,9 @@ REGISTERS = {
     "events": "Event",
     "billing": "BilledMonth",
     "pipes": "Pipe",
+    "users": "User",
+    "tanks": "TankLevel",
+    "dismissed": "Dismissed",
 }
 OFFERED = {
     "flows.cli.app": ["main"],
@@ -71,6 +74,13 @@ def python_names():
     found = {
         module: {name: parameters(getattr(import_module(module), name)) for name in names}
         for module, names in OFFERED.items()
+    }
+    front = import_module("nightflow")
+    found["nightflow"] = {name: parameters(getattr(front, name)) for name in front.__all__}
+    found["nightflow"] |= {
+        f"Project.{name}": parameters(value)
+        for name, value in vars(front.Project).items()
+        if not name.startswith("_")
     }
     methods = import_module("pipeline.methods")
     for _, module, _ in pkgutil.walk_packages(methods.__path__, "pipeline.methods."):

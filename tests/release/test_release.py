@@ -1,13 +1,18 @@
 """What a release offered is still there, and a store that it wrote opens whole.
 
-0.1.0.tar.xz is a simulated project after 0.1.0's run, backfill, step-test and n1-test.
-0.1.0.json is what `tests.release.interface` printed for that release.
+Each release has a .json, which is what `tests.release.interface` printed for it, and a .tar.xz,
+which is a simulated project as it left it:
+
+- 0.1.0 (store format 5), after run, backfill, step-test and n1-test.
+- 6310325 (format 7; it also calls itself 0.1.0), with a logbook, dated rows, a pulled database,
+  an overwritten export, a dismissed one, and a table of the user's own.
 """
 
 import json
 import shutil
 import tarfile
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import duckdb
@@ -19,14 +24,27 @@ from pipeline.store.schema import bring_up_to_date
 from tests.release import interface
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "0.1.0.json").read_text(encoding="utf-8"))
+RELEASED = {path.stem: json.loads(path.read_bytes()) for path in sorted(HERE.glob("*.json"))}
+FILLED_VIEWS = {
+    "0.1.0": ("readings", "alarms", "nrr_history", "ell_history", "step_tests", "n1_tests"),
+    "6310325": ("readings", "alarms", "nrr_history", "plan_history", "interventions", "monthly"),
+}
 NOT_IN_PARQUET = {"readings", "superseded"}
 
 
+def only(name):
+    return pytest.mark.parametrize("release", [name], indirect=True)
+
+
+@pytest.fixture(scope="module", params=RELEASED)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def original(tmp_path_factory):
+def original(release, tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(HERE / "0.1.0.tar.xz") as archive:
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     return folder
 
@@ -57,8 +75,8 @@ def rows(store, view, columns, where="true"):
     return store.sql(f"SELECT {listed} FROM {view} WHERE {where} ORDER BY ALL").pl()
 
 
-def test_every_row_of_every_view_survives_the_migrations(town, old_store, old_views):
-    for view in ("readings", "alarms", "nrr_history", "ell_history", "step_tests", "n1_tests"):
+def test_every_row_of_every_view_survives_the_migrations(release, town, old_store, old_views):
+    for view in FILLED_VIEWS[release]:
         assert len(old_store.view(view)) > 0
     with connect(town / "nightflow.duckdb") as store:
         bring_up_to_date(store)
@@ -68,6 +86,7 @@ def test_every_row_of_every_view_survives_the_migrations(town, old_store, old_vi
             assert rows(store, view, columns).equals(rows(old_store, view, columns)), view
 
 
+@only("0.1.0")
 def test_a_run_keeps_what_only_the_store_has(town, old_store, old_views, nightflow):
     assert "North" in nightflow("status", "--project", town).stdout
     nightflow("query", "FROM ell", "--project", town)
@@ -81,29 +100,57 @@ def test_a_run_keeps_what_only_the_store_has(town, old_store, old_views, nightfl
             assert after.equals(before), view
         bursts = "SELECT started_on::TEXT FROM alarms WHERE kind = 'burst' AND sector = 'North'"
         assert sorted(store.sql(bursts).fetchall()) == [("2025-03-02",), ("2025-06-24",)]
+    check_parquet(town, old_views)
+
+
+@only("6310325")
+def test_a_run_keeps_the_logbook_the_source_and_overwritten_exports(
+    town, old_store, old_views, nightflow
+):
+    nightflow("run", "--project", town)
+    kept = {"readings": "channel <> 'FT054'", "events": "true", "sectors": "true"}
+    kept |= dict.fromkeys(("nrr_history", "ell_history"), "as_of < '2025-06-30'")
+    with duckdb.connect(town / "nightflow.duckdb", read_only=True) as store:
+        for view, where in kept.items():
+            before, after = (rows(s, view, old_views[view], where) for s in (old_store, store))
+            assert after.equals(before), view
+        assert store.sql("FROM valves").fetchall() == [("North", 7)]
+        answered = "SELECT started_on::TEXT FROM alarms WHERE verdict = 'acknowledged'"
+        assert store.sql(answered).fetchall() == [("2025-06-20",)]
+        assert store.sql("SELECT status FROM files WHERE file = 'notes.csv'").fetchall() == [
+            ("dismissed",)
+        ]
+    check_parquet(town, old_views)
+
+
+def check_parquet(town, old_views):
     for view in old_views.keys() - NOT_IN_PARQUET:
         parquet = duckdb.read_parquet(str(town / "reports" / "latest" / f"{view}.parquet"))
         assert old_views[view].items() <= types_of(parquet).items(), view
 
 
 @pytest.mark.parametrize("part", ["commands", "settings", "registers"])
-def test_flags_settings_and_register_columns_are_still_there(part):
-    now = getattr(interface, part)()
-    lost = {name: set(items) - set(now[name]) for name, items in RELEASED[part].items()}
+def test_flags_settings_and_register_columns_are_still_there(release, part):
+    before, now = RELEASED[release][part], getattr(interface, part)()
+    lost = {name: set(items) - set(now[name]) for name, items in before.items()}
     assert {name: items for name, items in lost.items() if items} == {}
 
 
-@pytest.mark.parametrize("module", RELEASED["python_names"])
-def test_functions_and_classes_import_and_take_the_same_arguments(module):
+@pytest.mark.parametrize(
+    ("version", "module"),
+    [(version, module) for version in RELEASED for module in RELEASED[version]["python_names"]],
+)
+def test_functions_and_classes_import_and_take_the_same_arguments(version, module):
     imported = import_module(module)
-    for name, before in RELEASED["python_names"][module].items():
-        now = interface.parameters(getattr(imported, name))
+    for name, before in RELEASED[version]["python_names"][module].items():
+        now = interface.parameters(attrgetter(name)(imported))
         if name in ("Settings", "Store"):  # These take their arguments by name only.
             assert set(before) - {"data"} <= set(now)  # `**data`, until pydantic builds the class
         else:
             assert now[: len(before)] == before, name
 
 
+@only("0.1.0")
 def test_exit_statuses(town, nightflow):
     assert (errors.NightflowError.exit_status, errors.InputError.exit_status) == (1, 2)
     nightflow("run", "--project", town / "inbox", status=2)
@@ -123,6 +170,7 @@ def test_flow_names_and_parameters():
     }
 
 
+@only("0.1.0")
 def test_the_webhooks_fields(town, nightflow, chat):
     with (town / "nightflow.toml").open("a") as settings:
         settings.write(f'[webhook]\nurl = "{chat.url}"\n')
