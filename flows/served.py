@@ -27,6 +27,7 @@ from pipeline.steps.workers import follow_parent
 from pipeline.store.owner import left_to_owner
 
 CATCH_UP_TAG = "catch-up"
+STATE_NAMES = {"ok": "Completed", "files_rejected": "FilesRejected", "incomplete": "Incomplete"}
 
 
 def log(message: str) -> None:
@@ -102,10 +103,7 @@ def _run(job: Job) -> State[Any]:
     rejected = f" Rejected files: {len(outcome.rejected)}." if outcome.rejected else ""
     result = f"Run {outcome.run_id} has results as of {outcome.as_of}.{rejected}"
     log(f"{name} finished. {result}")
-    return Completed(
-        name="FilesRejected" if outcome.rejected or outcome.sources_failed else "Completed",
-        message=result,
-    )
+    return Completed(name=STATE_NAMES[outcome.status], message=result)
 
 
 def _is_overtaken(job: Job, flow_run: FlowRun) -> bool:

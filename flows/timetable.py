@@ -24,7 +24,7 @@ def done_since(folder: Path, command: str, due: datetime) -> bool:
         with open_to_read(folder, read_settings(folder)) as store:
             (done,) = store.execute(
                 """SELECT count(*) > 0 FROM runs
-                WHERE list_contains(?, command) AND status IN ('ok', 'files_rejected')
+                WHERE list_contains(?, command) AND status NOT IN ('failed', 'interrupted')
                     AND epoch(started_at) >= ?""",
                 [DONE_BY[command], due.timestamp()],
             ).fetchall()[0]

@@ -13,6 +13,9 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from duckdb import DuckDBPyConnection
+from pydantic import TypeAdapter
+
 from flows.notifications import Event, Notified, message, news_in_store
 from flows.receivers import (
     URL_VARIABLE,
@@ -136,7 +139,10 @@ def reported(job: Job, notify: Notify, served: bool = False) -> Iterator[Setting
         receiver.tell(partial(_news_of_run, receiver))
     if job.command == "run":
         try:
-            send_heartbeat(settings.webhook)
+            with open_to_read(job.folder, settings) as store:
+                is_good = not _incomplete_run(store)
+            if is_good:
+                send_heartbeat(settings.webhook)
         except (NightflowError, OSError) as error:
             notify(str(error))
 
@@ -176,7 +182,16 @@ def _webhook_table_alone(path: Path) -> Settings:
 def _news_of_run(receiver: Outbox, told: Notified) -> list[Event]:
     today = datetime.now(ZoneInfo(receiver.settings.timezone)).date()
     with open_to_read(receiver.folder, receiver.settings) as store:
-        return news_in_store(store, told, today)
+        return [*_incomplete_run(store), *news_in_store(store, told, today)]
+
+
+def _incomplete_run(store: DuckDBPyConnection) -> list[Event]:
+    """The last run, if a fault of nightflow's own cost it some of its results."""
+    found = store.execute(
+        """SELECT command, status, finished_at, error FROM internal.runs
+        WHERE status = 'incomplete' AND run_id = (SELECT max(run_id) FROM internal.runs)"""
+    )
+    return [_failed_run(*run) for run in found.fetchall()]
 
 
 def _interruptions(folder: Path) -> list[Event]:
@@ -220,8 +235,8 @@ def _remembered(folder: Path) -> Iterator[tuple[Notified, Callable[[], None]]]:
     path.parent.mkdir(exist_ok=True)
     with FileLock(path.with_suffix(".lock"), timeout=LOCK_WAIT_SECONDS):
         try:
-            told = Notified(**json.loads(path.read_text(encoding="utf-8")))
-        except (FileNotFoundError, ValueError, TypeError):
+            told = TypeAdapter(Notified).validate_json(path.read_bytes())
+        except (FileNotFoundError, ValueError):
             told = Notified()
 
         def save() -> None:

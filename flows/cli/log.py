@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from flows.cli.console import ProjectOption, say, words
+from flows.cli.console import ProjectOption, say, warn, words
 from flows.cli.field import iso_day, not_negative
 from flows.cli.hydraulics import above_zero
 from pipeline.errors import InputError
@@ -16,6 +16,12 @@ from pipeline.project.events import VERDICTS
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
+    from pipeline.project.sectors import Sector
+
+MOST_PASSES = 3
+"""A survey may go over a sector's mains so many times."""
+MOST_KM = 1000
+"""For a sector whose length of mains is not given."""
 
 
 class Entry(StrEnum):
@@ -55,6 +61,7 @@ def log(
 ) -> None:
     """Record a survey, a repair, a change of pressure or the answer to an alarm, in logbook.csv."""
     from pipeline.project.folder import load_project
+    from pipeline.project.logbook import check_not_far_ahead
     from pipeline.steps.logbook import append_event
 
     loaded = load_project(project)
@@ -63,6 +70,8 @@ def log(
     day = on or today
     if day > today:
         raise InputError(f"{day} is yet to come. Log the work once it is done.")
+    check_not_far_ahead(until or day, "--until")
+    _check_km(km or 0, loaded.sector(sector))
     said = _alarm_answered(loaded, sector, day) if kind in VERDICTS else None
     cells = {"sector": sector, "start": day, "kind": kind.value, "end": until, "asset": asset}
     more = {
@@ -72,6 +81,8 @@ def log(
         "note": note and " ".join(note.split()),
     }
     append_event(loaded.folder, {**cells, **more})
+    for fault in loaded.unread_logbook:
+        warn(fault)
     what = words().show("event_kind", kind.value)
     say(
         filter(
@@ -83,6 +94,14 @@ def log(
             ],
         )
     )
+
+
+def _check_km(km: float, sector: "Sector") -> None:
+    if km > (most_km := MOST_PASSES * sector.mains_km if sector.mains_km else MOST_KM):
+        raise InputError(
+            f"--km is {km:,g}, and a survey of '{sector.sector}' can hardly be over {most_km:,g}. "
+            "Give it in km, not in metres."
+        )
 
 
 def _alarm_answered(project: "Project", sector: str, day: date) -> str | None:

@@ -41,7 +41,7 @@ def _intake(outcome: Outcome) -> str:
 
 
 MOST_WARNINGS = 25
-FILES_REJECTED = 3
+DONE_IN_PART = 3
 
 
 def run_in_terminal(
@@ -65,4 +65,9 @@ def report_rejections(outcome: Outcome) -> int:
         err.print(f"Rejected {more:,} more. The view `files` has the reason for each.")
     if families:
         err.print("To hear no more of a file: nightflow dismiss FILE")
-    return FILES_REJECTED if outcome.rejected or outcome.sources_failed else 0
+    if outcome.own_errors:
+        err.print(
+            "The results are incomplete, by a fault of nightflow's own and not of your data. "
+            "Please report the first warning. The next run tries again."
+        )
+    return 0 if outcome.status == "ok" else DONE_IN_PART

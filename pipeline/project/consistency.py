@@ -8,11 +8,13 @@ from pipeline.errors import InputError, did_you_mean
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
 from pipeline.project.costs import water_costs
+from pipeline.project.dated import Dated
 from pipeline.project.events import Event
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
 from pipeline.project.settings.costs import Costs
 from pipeline.project.users import User
+from pipeline.tabular.names import fold, id_key
 
 
 def check_economics(
@@ -81,6 +83,24 @@ def check_sectors(sectors: Sequence[Sector]) -> None:
                 "sector one row, or rows whose `from` and `to` do not overlap."
             )
         earlier[row.sector].append(row)
+    _check_spellings("sector", ((id_key(row.sector), row.sector, row) for row in sectors))
+
+
+def _check_spellings(column: str, rows: Iterable[tuple[object, str, Dated]]) -> None:
+    """Dated rows that follow each other under two spellings would cut one history in two.
+
+    Each row comes with what it has in common with its other spellings, and with its own.
+    """
+    earlier: dict[object, list[tuple[str, Dated]]] = defaultdict(list)
+    for key, name, row in rows:
+        for other_name, other in earlier[key]:
+            if other_name != name and not row.overlaps(other):
+                raise InputError(
+                    f"{row.where}, {column}: '{name}' takes turns with '{other_name}' "
+                    f"({other.where}). If they are one, spell them alike. If not, give them "
+                    "names that differ in more than case, accents, spaces or leading zeros."
+                )
+        earlier[key].append((name, row))
 
 
 def check_sectors_exist(
@@ -102,6 +122,13 @@ def check_channels(channels: Sequence[Channel]) -> None:
         for earlier in before[row.channel]:
             _check_pair(row, earlier)
         before[row.channel].append(row)
+    _check_spellings(
+        "channel",
+        (
+            ((row.sector, row.file, fold(row.channel), fold(row.columns[0])), row.channel, row)
+            for row in channels
+        ),
+    )
 
 
 def _check_pair(row: Channel, earlier: Channel) -> None:

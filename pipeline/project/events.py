@@ -107,12 +107,6 @@ class Event(Record):
             CODES.get((str(info.field_name), words(cell)), cell) if isinstance(cell, str) else cell
         )
 
-    @field_validator("sector", "note")
-    @classmethod
-    def _as_typed(cls, text: str | None) -> str | None:
-        """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
-        return text[1:] if text and text[0] == "'" and text[1:].startswith(FORMULA_STARTS) else text
-
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if self.last_day < self.first_day:

@@ -1,7 +1,7 @@
 """A project folder, loaded and checked."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -21,6 +21,7 @@ from pipeline.project.costs import water_costs
 from pipeline.project.dated import change_days, nearest_row
 from pipeline.project.dismissed import Dismissed
 from pipeline.project.events import Event
+from pipeline.project.logbook import read_logbook
 from pipeline.project.pipes import Pipe
 from pipeline.project.sectors import Sector
 from pipeline.project.settings import Settings
@@ -52,6 +53,8 @@ class Project:
     tanks: Mapping[str, VolumeTable] = field(default_factory=dict)
 
     dismissed: Sequence[Dismissed] = ()
+    unread_logbook: Sequence[str] = ()
+    """What is wrong with each row of the logbook that is left out, or with the whole file."""
 
     def rows_of(self, sector: str) -> Sequence[Sector]:
         return self.sector_rows.get(sector) or [self.sectors[sector]]
@@ -95,7 +98,7 @@ def load_project(
     settings = settings or read_settings(folder, overrides)
     sectors = _read_register(folder, "sectors", Sector, required=True)
     channels = _read_register(folder, "channels", Channel)
-    events = [*_read_register(folder, "events", Event), *_read_register(folder, "logbook", Event)]
+    events = _read_register(folder, "events", Event)
     users = _read_register(folder, "users", User)
     billing = _read_register(folder, "billing", BilledMonth)
     pipes = _read_register(folder, "pipes", Pipe)
@@ -106,6 +109,7 @@ def load_project(
     )
     rows = _rows_by_sector(sectors, users, settings)
     names = {name: nearest_row(own, date.today()) for name, own in rows.items()}
+    logged, unread_logbook = _logbook(folder, names)
     check_channels(channels)
     check_economics(settings.costs, sectors, billing)
     return Project(
@@ -114,12 +118,13 @@ def load_project(
         sectors=names,
         channels=channels,
         sector_channels=_by_sector(channels, names),
-        events=_by_sector(sorted(events, key=lambda event: event.start), names),
+        events=_by_sector(sorted(events + logged, key=lambda event: event.start), names),
         billing=_by_sector(sorted(billing, key=lambda row: row.month), names),
         pipes=_by_sector(pipes, names),
         sector_rows={name: own for name, own in rows.items() if change_days(own)},
         dismissed=_read_register(folder, "dismissed", Dismissed),
         tanks=volume_tables(channels, _read_register(folder, "tanks", TankLevel)),
+        unread_logbook=unread_logbook,
     )
 
 
@@ -138,7 +143,23 @@ def _rows_by_sector(
     return {name: sorted(own, key=lambda row: row.span) for name, own in rows.items()}
 
 
+def _logbook(folder: Path, sectors: Collection[str]) -> tuple[list[Event], list[str]]:
+    try:
+        path = _find_register(folder, "logbook")
+        events, faults = read_logbook(path, sectors) if path else ([], [])
+    except InputError as fault:
+        return [], [f"{fault} The whole logbook is left out until then."]
+    return events, [f"{fault} The row is left out until it is mended." for fault in faults]
+
+
 def _read_register(folder: Path, name: str, model: type[R], required: bool = False) -> list[R]:
+    path = _find_register(folder, name)
+    if required and not path:
+        raise InputError(f"There is no {name}.csv in {folder}. `nightflow init` writes one.")
+    return read_records(path, model) if path else []
+
+
+def _find_register(folder: Path, name: str) -> Path | None:
     found = sorted(
         path
         for path in folder.iterdir()
@@ -149,9 +170,7 @@ def _read_register(folder: Path, name: str, model: type[R], required: bool = Fal
             f"Both {found[0].name} and {found[1].name} are in {folder}. "
             "Keep the one that is up to date, and move or rename the other."
         )
-    if required and not found:
-        raise InputError(f"There is no {name}.csv in {folder}. `nightflow init` writes one.")
-    return read_records(found[0], model) if found else []
+    return found[0] if found else None
 
 
 def _by_sector(rows: Iterable[Row], sectors: Iterable[str]) -> dict[str, Sequence[Row]]:

@@ -1,9 +1,11 @@
 """Raises and clears burst and creep alarms.
 
 Each sector's watch is saved as it stood a few weeks ago. While the nights up to then stay the
-same, a run resumes from there; if they change, it goes through all nights again.
+same, a run resumes from there. If they change, or the saved watch cannot be read, it goes through
+all nights again.
 """
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
@@ -30,9 +32,7 @@ OPEN = """
     SELECT count(*) FROM alarms WHERE cleared_on IS NULL AND verdict IS DISTINCT FROM 'not_a_leak'
 """
 DAY_COLUMNS = ("started_on", "raised_on", "cleared_on")
-SAVED = (
-    "SELECT sector, watch FROM internal.alarm_watches WHERE sector IN (SELECT unnest(?::VARCHAR[]))"
-)
+SAVED = "SELECT sector, watch FROM internal.alarm_watches"
 DELETE_FROM = """
     DELETE FROM internal.alarms
     USING (SELECT unnest(?::VARCHAR[]) AS id, unnest(?::DATE[]) AS first_day)
@@ -49,7 +49,8 @@ Row = dict[str, Any]
 @dataclass(frozen=True)
 class Resumption:
     period: Window
-    resumes: bool
+    saved_watch: str | None
+    """None unless the watch goes on from where it was saved."""
     save_fingerprint: str
     fingerprint: str
 
@@ -80,7 +81,7 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
     marks = {name: plans[name].fingerprint if name in plans else "" for name in scope.sectors}
     changed = changed_sectors(store, "alarms", marks)
     due = [plans[name] for name in changed if name in plans]
-    _forget(store, changed, plans)
+    _forget(store, {name: date.min for name in changed if name not in plans})
     parts = in_parts(due, SECTORS_PER_BATCH)
     batches = (list(_tasks(store, part, save_on, rules, around)) for part in parts)
     with context.progress("Looking for bursts", len(due)) as advance:
@@ -90,7 +91,10 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
             for plan, watched in zip(part, results, strict=True):
                 if watched.error:
                     name = plan.period.sector
-                    context.warnings.append(f"{name}: its alarms are unknown ({watched.error}).")
+                    context.broke_down(
+                        f"{name}: its new nights were not checked for bursts, and its alarms "
+                        f"stand as they were ({watched.error})."
+                    )
                     marks[name] = "failed"
             _save(store, part, results, save_on)
             advance(len(part))
@@ -111,7 +115,7 @@ def _watch_sector(task: AlarmTask) -> Watched:
     try:
         watch = _watches().validate_json(task.saved_watch) if task.saved_watch else Watch()
         alarms = watch_nights(watch, nights, rules, end=settled)
-        saved = _watches().dump_json(watch).decode()
+        saved = _as_text(watch)
         alarms += watch_nights(watch, nights, rules, start=settled)
     except Exception as error:  # One odd sector must not cost the others their alarms.
         return Watched(error=f"{type(error).__name__}: {error}")
@@ -121,6 +125,22 @@ def _watch_sector(task: AlarmTask) -> Watched:
 @cache
 def _watches() -> TypeAdapter[Watch]:
     return TypeAdapter(Watch)
+
+
+def _as_text(watch: Watch) -> str:
+    """With NaN as NaN: pydantic's own JSON would make it null."""
+    return json.dumps(_watches().dump_python(watch), separators=(",", ":"))
+
+
+def _is_whole(saved_watch: str) -> bool:
+    """Whether it reads back as the very watch that was saved."""
+    try:
+        again = _as_text(_watches().validate_json(saved_watch))
+    except ValueError:
+        return False
+    return bool(
+        json.loads(again, parse_constant=str) == json.loads(saved_watch, parse_constant=str)
+    )
 
 
 def _row(alarm: Alarm) -> Row:
@@ -139,7 +159,7 @@ def _plans(
         for row in fetch_rows(context.store, sql("steps/alarm_checksums"), limits)
     }
 
-    mark_around = cache(around.mark)
+    saved, mark_around = dict(context.store.execute(SAVED).fetchall()), cache(around.mark)
 
     def mark(name: str, day: date, checksum: int | None) -> str:
         works = logged_works(project, name, day, day)
@@ -154,23 +174,23 @@ def _plans(
                 saved_on is not None
                 and saved_on <= save_on
                 and row["saved_fingerprint"] == mark(name, saved_on, row["to_saved"])
+                and _is_whole(saved[name])
             )
-            first_day = saved_on + timedelta(days=1) if resumes else row["first_day"]
+            first_day = max(saved_on + timedelta(days=1) if resumes else date.min, row["first_day"])
             works = logged_works(project, name, first_day, last_day)
             plans[name] = Resumption(
                 Window(name, first_day, last_day, n1[name], works),
-                resumes,
+                saved[name] if resumes else None,
                 mark(name, save_on, row["to_save"]),
                 mark(name, last_day, row["to_last"]),
             )
     return plans
 
 
-def _forget(store: DuckDBPyConnection, sectors: list[str], plans: Mapping[str, Resumption]) -> None:
-    """Delete the alarms that are about to be worked out again."""
-    resumed = {name: plan.period.first_day for name, plan in plans.items() if plan.resumes}
-    store.execute(DELETE_FROM, [sectors, [resumed.get(name, date.min) for name in sectors]])
-    replace_sectors(store, "internal.alarm_watches", {*sectors} - {*resumed}, [])
+def _forget(store: DuckDBPyConnection, first_days: Mapping[str, date]) -> None:
+    """Delete these sectors' saved watches, and their alarms that had not cleared before a day."""
+    store.execute(DELETE_FROM, [list(first_days), list(first_days.values())])
+    replace_sectors(store, "internal.alarm_watches", first_days, [])
 
 
 def _tasks(
@@ -180,10 +200,8 @@ def _tasks(
     rules: AlarmRules,
     around: Surroundings,
 ) -> Iterator[AlarmTask]:
-    periods = [plan.period for plan in plans]
-    saved = dict(store.execute(SAVED, [[period.sector for period in periods]]).fetchall())
-    for period, nights in zip(periods, load_nights(store, periods), strict=True):
-        yield AlarmTask(around.around(nights), saved.get(period.sector), save_on, rules)
+    for plan, nights in zip(plans, load_nights(store, [p.period for p in plans]), strict=True):
+        yield AlarmTask(around.around(nights), plan.saved_watch, save_on, rules)
 
 
 def _save(
@@ -192,12 +210,16 @@ def _save(
     results: Sequence[Watched],
     save_on: date,
 ) -> None:
-    alarms, watches = [], []
+    """A sector whose watch broke down keeps what it had."""
+    alarms, watches, first_days = [], [], {}
     for plan, watched in zip(plans, results, strict=True):
+        if watched.error:
+            continue
         key = {"sector": plan.period.sector}
+        first_days[plan.period.sector] = plan.period.first_day if plan.saved_watch else date.min
         alarms += [key | alarm for alarm in watched.alarms]
-        if watched.saved_watch:
-            saved = {"saved_on": save_on, "fingerprint": plan.save_fingerprint}
-            watches.append(key | saved | {"watch": watched.saved_watch})
+        saved = {"saved_on": save_on, "fingerprint": plan.save_fingerprint}
+        watches.append(key | saved | {"watch": watched.saved_watch})
+    _forget(store, first_days)
     insert(store, "internal.alarms", alarms)
-    replace_sectors(store, "internal.alarm_watches", [p.period.sector for p in plans], watches)
+    insert(store, "internal.alarm_watches", watches)

@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, timedelta
 
 from pipeline.methods.night_flow.calendar import month_end
@@ -42,7 +43,7 @@ def rebuild_history(job: Job, context: Context, scope: Scope) -> Counts:
     first, last = max(job.first_day or start, start), min(job.last_day or date.max, scope.as_of)
     # The row of `as_of` itself comes from the steps that follow.
     months = [day for day in month_ends(first, last) if day < scope.as_of]
-    quiet = Context(context.project, context.store, context.run_id, context.spread, no_progress)
+    quiet = replace(context, progress=no_progress, warnings=[])
     done = 0
     with _stop_on_interrupt() as stop, context.progress("Month ends", len(months)) as advance:
         while done < len(months) and not stop.is_set():

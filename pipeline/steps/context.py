@@ -56,6 +56,12 @@ class Context:
     progress: Progress = no_progress
     warnings: list[str] = field(default_factory=list)
     """Sentences for the user, shown on stderr and kept with the run."""
+    own_errors: list[str] = field(default_factory=list)
+    """The warnings that tell of a fault of nightflow's own. They make the run `incomplete`."""
+
+    def broke_down(self, sentence: str) -> None:
+        self.own_errors.append(sentence)
+        self.warnings.append(sentence)
 
     @property
     def report_folder(self) -> Path:

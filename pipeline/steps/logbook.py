@@ -8,29 +8,20 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeline.errors import InputError, NightflowError
-from pipeline.project.events import FORMULA_STARTS, Event
+from pipeline.project.events import Event
+from pipeline.project.logbook import FILE_NAME
 from pipeline.store.lock import private_folder
 from pipeline.tabular.encoding import decode
 from pipeline.tabular.record_columns import match_columns
-from pipeline.tabular.records import read_records
+from pipeline.tabular.records import from_header_on, records_and_faults
+from pipeline.tabular.spreadsheet_text import protected
 
-FILE_NAME = "logbook.csv"
-COLUMNS = (
-    "sector",
-    "start",
-    "kind",
-    "end",
-    "asset",
-    "flow_m3h",
-    "surveyed_km",
-    "cost_money",
-    "note",
-)
+HEADER = "sector,start,kind,end,asset,flow_m3h,surveyed_km,cost_money,note"
 LOCK_WAIT_SECONDS = 30
 
 
 def append_event(folder: Path, cells: Mapping[str, object]) -> None:
-    """The file is replaced whole, so a night that is running never reads half a row."""
+    """The other rows stay letter for letter, and the file keeps its owner and permissions."""
     path, private = folder / FILE_NAME, private_folder(folder)
     for other in folder.iterdir():
         if other.stem.lower() == path.stem and other.suffix.lower() in (".xlsx", ".xls"):
@@ -38,41 +29,66 @@ def append_event(folder: Path, cells: Mapping[str, object]) -> None:
                 f"Rows cannot be added to {other.name}. Save it as {FILE_NAME}, and "
                 f"remove the workbook."
             )
+        if other.name.lower() == FILE_NAME:
+            path = other
     private.mkdir(exist_ok=True)
     with FileLock(private / "logbook.lock", timeout=LOCK_WAIT_SECONDS):
-        text = decode(path.read_bytes())[0] if path.exists() and path.stat().st_size else ""
         draft = private / FILE_NAME
-        draft.write_text(_with_row(text, cells), encoding="utf-8-sig", newline="")
-        read_records(draft, Event)  # Nothing is written that the next run would refuse.
         try:
-            draft.replace(path)
+            old = path.read_bytes() if path.exists() else b""
+            new = _checked_draft(draft, old, cells)
+            with path.open("r+b" if old else "wb") as file:
+                file.write(new)
+                file.truncate()
         except PermissionError:
             raise NightflowError(
-                f"{FILE_NAME} is open in another program. Close it, and try again."
+                f"{FILE_NAME} is open in another program, or may not be written by this user. "
+                "Close it, and try again."
             ) from None
+        draft.unlink()
 
 
-def _with_row(text: str, cells: Mapping[str, object]) -> str:
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    header, *rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator)) or [
-        list(COLUMNS)
-    ]
+def _checked_draft(draft: Path, old: bytes, cells: Mapping[str, object]) -> bytes:
+    """The logbook with the new row, once it is seen to read as its old rows and that one."""
+    draft.write_bytes(old)
+    if not from_header_on(draft, Event.model_fields).rows:
+        draft.write_bytes(old + HEADER.encode())
+    events, faults = records_and_faults(draft, Event)
+    new = _with_row(draft, cells).replace("\n", "\r\n").encode("utf-8-sig")
+    draft.write_bytes(new)
+    events_after, faults_after = records_and_faults(draft, Event)
+    if events_after[:-1] != events or len(events_after) == len(events):
+        causes = [fault for fault in faults_after if fault not in faults]
+        raise InputError(
+            f"{causes[0]} Nothing was logged."
+            if causes
+            else f"The new row would not be read at the end of {FILE_NAME}, or would change how "
+            "the others are. Look for a quote that is not closed, or a total. Nothing was logged."
+        )
+    return new
+
+
+def _with_row(path: Path, cells: Mapping[str, object]) -> str:
+    table = from_header_on(path, Event.model_fields)
+    (number, header), separator = table.rows[0], table.separator or ","
+    lines = decode(path.read_bytes()).text.rstrip("\n").split("\n")
     places = match_columns(header, Event.model_fields, FILE_NAME)
     given = {name: value for name, value in cells.items() if value is not None}
     for name in given:
         if name not in places:
             places[name] = len(header)
             header.append(name)
+            lines[number - 1] += separator + name
     row = [""] * len(header)
     for name, value in given.items():
         row[places[name]] = _cell(value, "," if separator == ";" else ".")
-    written = io.StringIO(newline="")
-    csv.writer(written, delimiter=separator).writerows([header, *rows, row])
-    return written.getvalue()
+    written = io.StringIO()
+    csv.writer(written, delimiter=separator, lineterminator="\n").writerow(row)
+    return "\n".join([*lines, written.getvalue()])
 
 
 def _cell(value: object, decimal_mark: str) -> str:
     """Four decimals, since 1.250 could be read as a thousand and more."""
     if isinstance(value, float):
         return f"{value:.4f}".removesuffix("00").removesuffix(".00").replace(".", decimal_mark)
-    return f"'{value}" if str(value).startswith(FORMULA_STARTS) else str(value)
+    return protected(str(value))

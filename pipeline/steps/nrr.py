@@ -162,7 +162,7 @@ def fit_nrr(context: Context, scope: Scope) -> Counts:
     with context.progress("Fitting the rate of rise", len(due)) as advance:
         for part, rows in zip(parts, context.spread(fit_batch, batches, len(parts)), strict=True):
             for name, error in rows.errors.items():
-                context.warnings.append(f"{name}: no rate of rise could be fitted ({error}).")
+                context.broke_down(f"{name}: no rate of rise could be fitted ({error}).")
                 marks[name] = "failed"
             fits = [
                 fit | {"as_of": scope.as_of, "fingerprint": marks[fit["sector"]]}

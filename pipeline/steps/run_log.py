@@ -1,5 +1,6 @@
 """A run's row in `runs`, and the same facts for whoever started it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -24,6 +25,18 @@ class Outcome:
     """Why each file of the inbox is rejected, whichever run found it so. `ell` looks at none."""
     reports: Path
     sources_failed: int = 0
+    unread_logbook: Sequence[str] = ()
+    """Why each row of the logbook that was left out could not be read."""
+    own_errors: Sequence[str] = ()
+    """Faults of nightflow's own, each of which cost a sector some of its results."""
+
+    @property
+    def status(self) -> str:
+        """As the view `runs` has it."""
+        if self.own_errors:
+            return "incomplete"
+        is_short = self.rejected or self.sources_failed or self.unread_logbook
+        return "files_rejected" if is_short else "ok"
 
 
 def start_record(
@@ -54,19 +67,22 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         as_of=latest_scope(context).as_of,
         counts=counts,
         timings_s=timings_s,
-        warnings=list(dict.fromkeys(context.warnings)),
+        warnings=list(dict.fromkeys([*context.own_errors, *context.warnings])),
         rejected=dict(rejected) if "ingest" in timings_s else {},
         reports=context.project.folder / "reports" / "latest",
         sources_failed=counts.get("sources_failed", 0),
+        unread_logbook=context.project.unread_logbook,
+        own_errors=list(dict.fromkeys(context.own_errors)),
     )
     context.store.execute(
         """UPDATE internal.runs
-        SET finished_at = ?, status = ?, as_of = ?, warnings = ?,
+        SET finished_at = ?, status = ?, error = ?, as_of = ?, warnings = ?,
             counts = MAP(?::VARCHAR[], ?::BIGINT[]), timings_s = MAP(?::VARCHAR[], ?::DOUBLE[])
         WHERE run_id = ?""",
         [
             datetime.now(UTC),
-            "files_rejected" if outcome.rejected or outcome.sources_failed else "ok",
+            outcome.status,
+            "\n".join(outcome.own_errors) or None,
             outcome.as_of,
             outcome.warnings,
             list(counts),

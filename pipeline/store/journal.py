@@ -28,8 +28,8 @@ def note_run(folder: Path, run: UnfinishedRun) -> None:
 def unfinished_runs(folder: Path) -> list[UnfinishedRun]:
     runs = {}
     with suppress(OSError):
-        for line in _path(folder).read_text(encoding="utf-8").splitlines():
-            with suppress(ValueError):  # A line that a kill cut short.
+        for line in _path(folder).read_text(encoding="utf-8", errors="replace").splitlines():
+            with suppress(ValueError, TypeError, KeyError):  # As a line that a kill cut short.
                 note = json.loads(line)
                 for key in ("started_at", "finished_at"):
                     note[key] = note[key] and datetime.fromisoformat(note[key])

@@ -31,6 +31,11 @@ def fold(text: str) -> str:
     return "".join(plain(text).split())
 
 
+def id_key(name: str) -> str:
+    """What is left of an id however it is typed: `NORTH` and `North` agree, as do 054 and 54."""
+    return fold(name).lstrip("0")
+
+
 @lru_cache(maxsize=65_536)
 def words(text: str) -> tuple[str, ...]:
     """The plain words and numbers of a header: `TagName_2` gives tag, name and 2."""

@@ -29,6 +29,7 @@ from pipeline.tabular.numbers import (
     proven_mark,
     reads_either_way,
 )
+from pipeline.tabular.spreadsheet_text import unprotected
 from pipeline.tabular.vocabulary import CHOICES
 
 MONTH = object()
@@ -101,8 +102,9 @@ def _orders(cells: Collection[tuple[str, Kinds]], header: str) -> list[Order]:
 
 def cell_value(text: str, header: str, kinds: Kinds, conventions: Conventions) -> object:
     """None for an empty cell."""
+    text = unprotected(text)
     if str in kinds:
-        return _text(text)
+        return None if text in ("", "-") else normalize("NFC", text).replace("\xa0", " ")
     if float in kinds and _PLAIN_NUMBER.fullmatch(text):
         return float(text)
     for choice in (kind for kind in kinds if isinstance(kind, str)):
@@ -117,13 +119,6 @@ def cell_value(text: str, header: str, kinds: Kinds, conventions: Conventions) -
     if kinds & {date, datetime, time}:
         return _moment(text, kinds, conventions.orders)
     return _YES_NO.get(key_of(text), text) if bool in kinds else text
-
-
-def _text(text: str) -> str | None:
-    """`="054"` and `'054` are how Excel is kept from dropping a zero or running a formula."""
-    if found := re.fullmatch(r"=\"(.*)\"|'(\d+|[-=+@#].*)", text):
-        return found[1] or found[2]
-    return None if text in ("", "-") else normalize("NFC", text).replace("\xa0", " ")
 
 
 def _number(text: str, mark: Mark | None, whole: bool) -> float:

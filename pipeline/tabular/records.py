@@ -43,7 +43,7 @@ class Record(BaseModel):
 R = TypeVar("R", bound=Record)
 
 
-class _Table(NamedTuple):
+class RegisterTable(NamedTuple):
     rows: list[tuple[int, Row]]
     """The rows that have cells, with their numbers."""
     separator: str | None = None
@@ -61,13 +61,23 @@ class _Column(NamedTuple):
 
 def read_records(path: Path, model: type[R]) -> list[R]:
     """Every row of the file as a `model`. Faults raise InputError with file, row and column."""
+    records, faults = records_and_faults(path, model)
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [f"And {len(faults) - _MOST_FAULTS:,} more rows."]
+    if faults:
+        raise InputError("\n".join(faults))
+    return records
+
+
+def records_and_faults(path: Path, model: type[R]) -> tuple[list[R], list[str]]:
+    """The rows that can be read, and the fault of each other. One of the whole file is raised."""
     fields = model.model_fields
-    table = _from_header_on(path, fields)
+    table = from_header_on(path, fields)
     if not table.rows:
-        return []
+        return [], []
     number, header = table.rows[0]
     columns = match_columns(header, fields, f"{path.name}, row {number}")
-    rows = list(_body(table, columns, path.name))
+    rows = list(_body(table, columns))
     kinds = {position: _kinds(fields, name) for name, position in columns.items()}
     cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
     conventions = find_conventions(cells, " ".join(header), table.usual_mark)
@@ -90,15 +100,13 @@ def read_records(path: Path, model: type[R]) -> list[R]:
     ]
     records, faults = [], []
     for number, row in rows:
+        where = f"{path.name}, row {number}"
         try:
-            records.append(_record(model, row, readers, f"{path.name}, row {number}"))
+            _check_cells(row, header, table.separator, where)
+            records.append(_record(model, row, readers, where))
         except InputError as fault:
             faults.append(str(fault))
-    if len(faults) > _MOST_FAULTS:
-        faults[_MOST_FAULTS:] = [f"And {len(faults) - _MOST_FAULTS:,} more rows."]
-    if faults:
-        raise InputError("\n".join(faults))
-    return records
+    return records, faults
 
 
 def _kinds(fields: Fields, name: str) -> Kinds:
@@ -106,7 +114,7 @@ def _kinds(fields: Fields, name: str) -> Kinds:
     return frozenset([*kinds_of(fields[name].annotation), *marks])
 
 
-def _from_header_on(path: Path, fields: Fields) -> _Table:
+def from_header_on(path: Path, fields: Fields) -> RegisterTable:
     """The row that names most fields is the header, whichever sheet or separator it takes."""
     try:
         check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
@@ -116,7 +124,7 @@ def _from_header_on(path: Path, fields: Fields) -> _Table:
     except UnreadableFileError as error:
         raise InputError(f"{path.name}: {error}") from None
     known = field_keys(fields)
-    best, most = _Table([]), (-1, 0)
+    best, most = RegisterTable([]), (-1, 0)
     for table in tables:
         for index, (_, row) in enumerate(islice(table.rows, _MOST_TITLE_ROWS)):
             named = len({known[key] for key in map(header_key, row) if key in known})
@@ -126,7 +134,7 @@ def _from_header_on(path: Path, fields: Fields) -> _Table:
     return best
 
 
-def _tables(content: bytes) -> Iterator[_Table]:
+def _tables(content: bytes) -> Iterator[RegisterTable]:
     if kind_of(content) != "workbook":
         yield from _text_tables(_text(content))
         return
@@ -135,7 +143,7 @@ def _tables(content: bytes) -> Iterator[_Table]:
     for sheet in sorted(read_sheets(content), key=lambda sheet: sheet.hidden):
         rows = [[(cell or "").strip() for cell in row] for row in sheet.cells.rows()]
         filled = [(number, row) for number, row in enumerate(rows, start=1) if any(row)]
-        yield _Table(filled, None, None if sheet.has_commas else ".")
+        yield RegisterTable(filled, None, None if sheet.has_commas else ".")
         if sheet.cells.width == 1:  # a CSV file that Excel opened with the wrong separator
             yield from _text_tables("\n".join(row[0] for row in rows))
 
@@ -150,16 +158,17 @@ def _text(content: bytes) -> str:
     return text
 
 
-def _text_tables(text: str) -> Iterator[_Table]:
+def _text_tables(text: str) -> Iterator[RegisterTable]:
     for separator in likely_separators(text) or [","]:
         rows = [(number, row) for number, row in split_rows(text, separator) if any(row)]
-        yield _Table(rows, separator, USUAL_MARKS.get(separator))
+        yield RegisterTable(rows, separator, USUAL_MARKS.get(separator))
 
 
-def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tuple[int, Row]]:
+def _body(table: RegisterTable, columns: Mapping[str, int]) -> Iterator[tuple[int, Row]]:
     """The rows below the header, less remarks, units, repeated headers and totals."""
     (_, header), *rows = table.rows
-    width = max(position for position, cell in enumerate(header) if cell) + 1
+    width = _width(header)
+    rows = [(number, _split_again(row, table.separator, width)) for number, row in rows]
     while len(rows) > 1 and _is_footer(rows[-1][1]):
         rows.pop()
     if rows and _is_unit_row(rows[0][1], header, columns):
@@ -167,14 +176,35 @@ def _body(table: _Table, columns: Mapping[str, int], name: str) -> Iterator[tupl
     for number, row in rows:
         if is_comment(row) or row[:width] == header[:width]:
             continue
-        if table.separator == "," and len(row) > len(header) and any(row[width:]):
-            raise InputError(
-                f"{name}, row {number}: it has more cells than the header. Write decimals with "
-                'a point, and put "quotes" around text that has a comma.'
-            )
         row = row + [""] * (width - len(row))
         if any(row[position].strip("-") for position in columns.values()):
             yield number, row
+
+
+def _width(header: Row) -> int:
+    return max(position for position, cell in enumerate(header) if cell) + 1
+
+
+def _split_again(row: Row, separator: str | None, width: int) -> Row:
+    """Excel, set to another separator, takes a line for one cell, and may save it in quotes."""
+    if separator and not any(row[1:]) and row[0].count(separator) >= max(width - 1, 1):
+        return next(split_rows(row[0], separator))[1]
+    return row
+
+
+def _check_cells(row: Row, header: Row, separator: str | None, where: str) -> None:
+    width = _width(header)
+    if separator == "," and len(row) > len(header) and any(row[width:]):
+        raise InputError(
+            f"{where}: it has more cells than the header. Write decimals with "
+            'a point, and put "quotes" around text that has a comma.'
+        )
+    later_lines = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+    if separator and any(line.count(separator) >= max(width - 1, 3) for line in later_lines):
+        raise InputError(
+            f"{where}: a quote in it was not closed, so one cell has taken in the rows after it. "
+            "Remove the quotes in a text editor."
+        )
 
 
 def _is_footer(row: Row) -> bool:

@@ -11,11 +11,14 @@ import pytest
 import trustme
 from aiosmtpd.controller import Controller
 
+from flows.cli.running import report_rejections
+from flows.launch import launch
 from flows.webhook import Outbox, post_a_test
 from pipeline.errors import InputError, NightflowError
 from pipeline.project.settings_file import read_settings
+from pipeline.steps.runner import Hooks, Job
 from tests.flows.conftest import Chat
-from tests.flows.small_utility import write_project
+from tests.flows.small_utility import BURST_M3H, deliver, query, write_project
 from tests.flows.test_webhook import fail_a_run, run, with_webhook
 
 BURST = {"event": "alarm", "sector": "@here", "kind": "burst", "flow_m3h": 9.0, "cleared_on": None}
@@ -129,3 +132,25 @@ def test_a_bad_address_is_not_repeated(tmp_path):
     with pytest.raises(InputError) as caught:
         read_settings(folder)
     assert "s3cret" not in str(caught.value)
+
+
+def test_a_fault_of_our_own_is_told_and_keeps_the_open_alarm(tmp_path, chat, monkeypatch):
+    folder = write_project(tmp_path, f'[webhook]\nurl = "{chat.url}"\n', days=60)
+    deliver(folder, "North", range(60, 64), BURST_M3H)
+    launch(Job(folder, html=False), Hooks())
+    deliver(folder, "North", range(64, 65), BURST_M3H)
+    beats = []
+    monkeypatch.setattr("flows.webhook.send_heartbeat", beats.append)
+    with monkeypatch.context() as patch:
+        patch.setattr("pipeline.steps.alarms.watch_nights", lambda *_, **__: 1 / 0)
+        assert report_rejections(launch(Job(folder, html=False), Hooks())) == 3
+    (event,) = chat.events("failed_run")
+    assert (event["status"], "ZeroDivisionError" in event["error"], beats) == (
+        "incomplete",
+        True,
+        [],
+    )
+    assert query(folder, "SELECT sector FROM alarms WHERE cleared_on IS NULL") == [("North",)]
+    launch(Job(folder, html=False), Hooks())
+    statuses = query(folder, "SELECT status FROM runs ORDER BY run_id")
+    assert (statuses, len(beats)) == ([("ok",), ("incomplete",), ("ok",)], 1)

@@ -65,3 +65,32 @@ def test_the_page_of_settings_is_current():
     PAGE, page = made["PAGE"], made["page"]  # noqa: N806
 
     assert PAGE.read_text(encoding="utf-8") == page(), "run `make docs`"
+
+
+@pytest.mark.parametrize(
+    ("register", "rows", "names"),
+    [
+        (
+            "sectors",
+            "sector,connections,mains_km,from,to\n{},9,9,,2025-03-14\n{},9,9,2025-03-15,",
+            n,
+        )
+        for n in (("NORTH", "North"), ("Peñón", "Penon"), ("054", "54"))
+    ]
+    + [
+        (
+            "channels",
+            "channel,sector,role,unit,from,to\n{},A,inflow,l/s,,2025-03-14\n{},A,inflow,l/s,2025-03-15,",
+            ("INLET", "Inlet"),
+        )
+    ],
+)
+def test_dated_rows_under_two_spellings_are_refused_with_both(tmp_path, register, rows, names):
+    write_project(tmp_path, **{register: rows.format(*names)})
+    with pytest.raises(InputError, match=f"'{names[1]}' takes turns with '{names[0]}'"):
+        load_project(tmp_path)
+
+
+def test_sectors_side_by_side_may_differ_in_case_alone(tmp_path):
+    write_project(tmp_path, sectors="sector,connections,mains_km\nA,9,9\na,9,9")
+    assert list(load_project(tmp_path).sectors) == ["A", "a"]

@@ -186,3 +186,30 @@ def test_one_sector_that_breaks_down_stops_no_other_and_is_tried_again(utility, 
     }
     assert [warning[:2] for warning in context.warnings] == ["A:", "A:"]
     assert run(context) == {"sectors_fitted": 1, "open_alarms": 1}
+
+
+@pytest.mark.parametrize("saved", ["'{}'", "left(watch, 100)", "replace(watch, 'NaN', 'null')"])
+def test_a_saved_watch_that_cannot_be_read_is_worked_out_again(utility, saved):
+    nightly, once = utility(), utility()
+    for context in (nightly, once):  # A day with a gap has a night flow, and no inflow.
+        context.store.execute("UPDATE internal.daily SET inflow_m3 = NULL WHERE day(day) % 9 = 0")
+    run(nightly, DAYS - 3)
+    run(nightly, DAYS - 2)
+    nightly.store.execute(f"UPDATE internal.alarm_watches SET watch = {saved}")
+    run(nightly)
+    run(once)
+    assert nightly.warnings == []
+    assert contents(nightly.store, VIEWS) == contents(once.store, VIEWS)
+
+
+def test_a_watch_with_unknown_values_is_resumed(utility, monkeypatch):
+    context = utility({"B": LEAKS["B"]})
+    context.store.execute("UPDATE internal.daily SET inflow_m3 = NULL")
+    run(context, 198)
+    watched, watch_batch = [], alarms.watch_batch
+    monkeypatch.setattr(
+        alarms, "watch_batch", lambda tasks: watched.extend(tasks) or watch_batch(tasks)
+    )
+    run(context, 199)
+    assert [len(task.nights.mnf_m3h) for task in watched] == [alarms.UNSETTLED.days + 1]
+    assert context.warnings == []
