@@ -7,7 +7,7 @@ import typer
 
 from flows.cli.console import ProjectOption, out
 from flows.cli.hydraulics import writing
-from pipeline.errors import InputError, did_you_mean, first_few
+from pipeline.errors import first_few
 
 
 def dismiss(
@@ -20,45 +20,34 @@ def dismiss(
     rejected: Annotated[
         bool, typer.Option("--rejected", help="Every file that is rejected now.")
     ] = False,
-    undo: Annotated[bool, typer.Option("--undo", help="Read them again after all.")] = False,
+    earlier: Annotated[
+        bool, typer.Option("--earlier", help="What they held before, and not what they hold now.")
+    ] = False,
+    undo: Annotated[bool, typer.Option("--undo", help="Use them again after all.")] = False,
     project: ProjectOption = Path(),
 ) -> None:
-    """Stop a rejected file from being reported, or withdraw the readings of one that was read."""
+    """Stop a rejected file from being reported, or hide the readings of one that was read."""
     from flows.cli.running import run_in_terminal
-    from pipeline.project.dismissed import Dismissed, write_dismissed
+    from pipeline.project.dismissed import FILE_NAME, write_dismissed
     from pipeline.project.folder import load_project
     from pipeline.steps.context import Job
-    from pipeline.store.access import read_store
+    from pipeline.steps.dismiss import covered, rows_to_add, rows_to_remove
 
     loaded = load_project(project)
-    with read_store(loaded) as store:
-        known = store.execute(
-            "SELECT file, sha256, status = 'rejected' AND is_current FROM internal.files"
-        ).fetchall()
-    names = {name for name, _, is_rejected in known if rejected and is_rejected}
-    for given in files or ():
-        names |= _named(given, {name for name, *_ in known}, loaded.inbox)
-    if not names:
-        raise InputError("Name a file of the inbox, or give --rejected while there are such files.")
-    rows = [row for row in loaded.dismissed if row.file not in names]
-    chosen = dict.fromkeys(
-        (name, sha256) for name, sha256, _ in known if name in names and not undo
-    )
-    with writing(loaded.folder / "dismissed.csv"):
-        write_dismissed(loaded.folder, [*rows, *(Dismissed(file=n, sha256=s) for n, s in chosen)])
+    if undo:
+        changed = rows_to_remove(loaded, files or (), rejected)
+    else:
+        changed = rows_to_add(loaded, files or (), rejected, earlier)
+    keys = {(row.file, row.sha256) for row in changed}
+    others = [row for row in loaded.dismissed if (row.file, row.sha256) not in keys]
+    with writing(loaded.folder / FILE_NAME):
+        write_dismissed(loaded.folder, others if undo else [*others, *changed])
     had_pages = (loaded.folder / "reports" / "latest" / "index.html").exists()
     run_in_terminal(Job(project, html=had_pages))
-    listed = first_few(sorted(names), 5)
+    names, readings = covered(loaded, changed)
+    listed = first_few(names, 5)
     out.print(
-        f"Read again: {listed}." if undo else f"Dismissed, and left out of all results: {listed}."
+        f"No longer dismissed: {listed}. Readings brought back: {readings:,}."
+        if undo
+        else f"Dismissed: {listed}. Readings hidden: {readings:,}. --undo brings them back."
     )
-
-
-def _named(given: str, known: set[str], inbox: Path) -> set[str]:
-    from pipeline.project.settings.exports import matches_glob
-
-    path = Path(given).absolute()
-    name = path.relative_to(inbox).as_posix() if path.is_relative_to(inbox) else given
-    if found := {name} & known or {each for each in known if matches_glob(each, name)}:
-        return found
-    raise InputError(f"The store knows no export '{given}'.{did_you_mean(name, known)}")

@@ -9,7 +9,7 @@ from flows.cli.run import NoHtmlOption
 
 
 def rebuild(project: ProjectOption = Path(), no_html: NoHtmlOption = False) -> None:
-    """Make the store anew from the folder, with the old one's field tests and history."""
+    """Make the store anew from the folder, with all that only the old one and its backups have."""
     from flows.cli.running import print_results, report_rejections, run_in_terminal
     from pipeline.steps.context import Job
 

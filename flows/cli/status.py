@@ -22,7 +22,8 @@ SECTIONS = {
     "unmapped": ("files", """
         SELECT header, count(DISTINCT file) AS files, max(file) AS such_as
         FROM internal.file_columns JOIN internal.files USING (file_id)
-        WHERE is_current AND channel_id IS NULL GROUP BY header ORDER BY header"""),
+        WHERE is_current AND status = 'read' AND channel_id IS NULL
+        GROUP BY header ORDER BY header"""),
     "unread": ("files", """
         SELECT file, status AS file_status, reason
         FROM internal.files WHERE is_current AND status IN ('rejected', 'waiting') ORDER BY

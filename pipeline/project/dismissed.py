@@ -1,13 +1,15 @@
-"""dismissed.csv: exports that are not to be read. `nightflow dismiss` writes it."""
+"""dismissed.csv: contents of exports that are not to be used. `nightflow dismiss` writes it."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from pipeline.project.events import FORMULA_STARTS
+from pipeline.project.channels import Channel
+from pipeline.project.settings.exports import matches_glob
 from pipeline.tabular.records import Record
+from pipeline.tabular.spreadsheet_text import protected
 
 FILE_NAME = "dismissed.csv"
 
@@ -15,18 +17,23 @@ FILE_NAME = "dismissed.csv"
 class Dismissed(Record):
     file: str = Field(description="Its path under inbox/.")
     sha256: str | None = Field(
-        None, description="Its content. A file that changes is read again; empty is any."
+        None, description="The content that is dismissed, under any name. Empty is any content."
     )
 
-    @field_validator("file")
-    @classmethod
-    def _as_typed(cls, file: str) -> str:
-        return file[1:] if file[0] == "'" and file[1:].startswith(FORMULA_STARTS) else file
+    def covers(self, file: str, sha256: str | None, channels: Sequence[Channel]) -> bool:
+        """A content stays dismissed when it is renamed, unless it then serves other channels."""
+        if self.sha256 is None or self.file == file:
+            return self.file == file and self.sha256 in (None, sha256)
+        return self.sha256 == sha256 and all(
+            matches_glob(file, row.file) == matches_glob(self.file, row.file)
+            for row in channels
+            if row.file
+        )
 
 
 def write_dismissed(folder: Path, rows: Iterable[Dismissed]) -> None:
     draft = folder / f".{FILE_NAME}"
     with draft.open("w", encoding="utf-8-sig", newline="") as file:
-        lines = [["'" * row.file.startswith(FORMULA_STARTS) + row.file, row.sha256] for row in rows]
+        lines = [[protected(row.file), row.sha256] for row in rows]
         csv.writer(file).writerows([["file", "sha256"], *lines])
     draft.replace(folder / FILE_NAME)

@@ -32,6 +32,8 @@ _MOST_LINES = 20
 def assemble(content: bytes, job: ReadRequest) -> Export:
     plain = plain_track(content, job)
     tracks = [plain] if plain else _tracks(_grids(content, job), job)
+    if not tracks:
+        return Export((), False, {}, 0, (), ("The database gave no values for this day.",))
     check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
     closes = all(track.closes for track in tracks)
     parts = []
@@ -100,7 +102,7 @@ def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
         except NoTableError as error:
             fault = error
             job.found("no readings in", shown(timed.grid.label))
-    if not tracks:
+    if not tracks and not job.rule.is_typed:
         raise fault
     return tracks
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import UnreadableFileError
-from pipeline.methods.units import DAY_S, Floats
+from pipeline.methods.units import Floats
 from pipeline.readers.day_rows import as_row_a_reading
 from pipeline.readers.decimal_mark import decimal_mark
 from pipeline.readers.grid import Indices, coded
@@ -18,6 +18,7 @@ from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.quality import bad_marks
 from pipeline.readers.roles import Roles, find_roles, tag_cells
 from pipeline.readers.tables import Table
+from pipeline.readers.times.midnight import under_their_own_day
 from pipeline.readers.times.zone_column import zone_of_rows
 from pipeline.readers.track import Column, Track
 from pipeline.readers.values import Values, common_unit, read_values, without_sentinels
@@ -49,7 +50,8 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
         rows = _oldest_first(group.rows, table.wall_s)
         columns = []
         for n, read in values.items():
-            raw = without_sentinels(read.raw[rows], job)
+            plain = without_sentinels(read.raw[rows], job)
+            raw = read.raw[rows] if job.rule.is_typed else plain
             header = _header(table, roles, n, group, len(groups), read)
             if n in roles.units and not roles.tags:
                 raw, header = _in_one_unit(raw, header, table.cells[roles.units[n]][rows], job)
@@ -58,11 +60,11 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
                 continue
             _report_unreadable(table, n, rows, read, job)
             marks = bad[roles.quality[n]][rows] if n in roles.quality else np.zeros(len(raw), bool)
-            columns.append(Column(*header, raw, marks))
+            columns.append(Column(*header, raw, marks | np.isnan(plain)))
         if columns:
             _describe(table, roles, job)
             job.found("decimal mark", MARK_NAMES[mark])
-            wall_s = _under_their_own_day(table.wall_s[rows], job)
+            wall_s = under_their_own_day(table.wall_s[rows], job)
             zone, offset_s = table.zone, table.offset_s[rows]
             if table.zone_cells is not None:
                 zone, offset_s = zone_of_rows(table.zone_cells[rows], wall_s, offset_s, zone, job)
@@ -77,30 +79,6 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
                 has_fixed_hours=table.has_fixed_hours,
                 columns=_numbered_twins(columns, job),
             )
-
-
-def _under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
-    """Some reports file midnight, or the hours around it, under the neighbouring day.
-
-    The stamps then step back by most of a day, and within hours leap on by more than one.
-    """
-    steps = np.diff(wall_s)
-    backs = np.flatnonzero((steps > -DAY_S) & (steps <= -DAY_S * 3 // 4))
-    if not len(backs) or np.mean(steps < 0) > 0.3:  # Rows in no order prove nothing.
-        return wall_s
-    leaps, mended = np.flatnonzero(steps > DAY_S), wall_s.copy()
-    for back in backs.tolist():
-        place = np.searchsorted(leaps, back)
-        after = slice(back + 1, leaps[place] + 1 if place < len(leaps) else len(wall_s))
-        before = slice(leaps[place - 1] + 1 if place else 0, back + 1)
-        for rows, shift_s in ((after, DAY_S), (before, -DAY_S)):
-            around = [mended[: rows.start][-1:], mended[rows] + shift_s, mended[rows.stop :][:1]]
-            runs_on = np.diff(np.concatenate(around)).min() >= 0
-            if runs_on and np.ptp(wall_s[rows]) < DAY_S // 2:
-                mended[rows] += shift_s
-                job.found("times", "some are filed under the next or the last day")
-                break
-    return mended
 
 
 def _in_one_unit(

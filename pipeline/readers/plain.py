@@ -37,7 +37,7 @@ _LEAST_ROWS = 8
 _PROOF_CHARACTERS = 4096
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _FIRST_ROW = re.compile(rf"{_DATE}([ T;,\t|])\d\d?:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?([;,\t|])")
-_RULES_OF_FORM = {"separator", "decimal", "missing", "time_columns", "tag_columns"}
+_RULES_OF_FORM = {"separator", "decimal", "missing", "time_columns", "tag_columns", "day_starts"}
 
 
 def plain_track(content: bytes, job: ReadRequest) -> Track | None:

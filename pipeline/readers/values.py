@@ -42,7 +42,7 @@ class Values(NamedTuple):
 def read_values(column: Sampled, mark: Mark, grid: Grid, job: ReadRequest) -> Values:
     """`mark` is the table's decimal mark. A column that proves the other has its own."""
     cells, other = column.cells, OTHER_MARK[mark]
-    if not job.rule.decimal and _has_own_mark(column, other):
+    if (job.rule.is_typed or not job.rule.decimal) and _has_own_mark(column, other):
         mark, other = other, mark
     plain = cells
     if mark == "," and grid.may_have_points:

@@ -1,12 +1,11 @@
-"""A database's rows as one CSV file a day. The last few days are fetched again and replaced."""
+"""A database's rows as one CSV file a day. The last few days are fetched again."""
 
 import csv
-import filecmp
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,8 +31,10 @@ def fetch_rows(fetch: Fetch) -> Iterator[Path]:
     first_day = _first_day(fetch) if is_same and not fetch.everything else BEGINNING
     # A day earlier still, since the database may read :since on another clock.
     since = datetime.combine(first_day - timedelta(days=1), time())
+    place, zone = None, ZoneInfo(fetch.timezone)
     for columns, rows in fetch.in_time(partial(_chunks, _engine(fetch), source.query or "", since)):
-        for day, of_day in _by_day(columns, rows, fetch).items():
+        place = _time_column(columns, rows, source.time_column) if place is None else place
+        for day, of_day in _by_day(columns, rows, place, zone).items():
             if day >= first_day:
                 _append(fetch.scratch / f"{day}.csv", columns, of_day)
         fetch.advance(len(rows))
@@ -41,9 +42,13 @@ def fetch_rows(fetch: Fetch) -> Iterator[Path]:
     if not made and first_day == BEGINNING:
         raise NightflowError("Its query gives no rows. :since is a date and time, not a number.")
     for path in made:
-        target = fetch.folder / path.name
-        if not (target.exists() and filecmp.cmp(path, target, shallow=False)):
-            yield fetch.land(path, target)
+        target, table = fetch.folder / path.name, _in_order(path, place or 0, zone)
+        with suppress(OSError, ValueError, IndexError):  # It is new, or has other columns.
+            if _in_order(target, place or 0, zone) == table:
+                continue
+        path.unlink()
+        _append(path, table[0], table[1:])
+        yield from fetch.deliver(path, target)
     note.write_bytes(asked.encode())
 
 
@@ -91,10 +96,9 @@ def _chunks(engine: Engine, query: str, since: datetime) -> Iterator[Chunk]:
 
 
 def _by_day(
-    columns: list[str], rows: Sequence[Sequence[Any]], fetch: Fetch
+    columns: list[str], rows: Sequence[Sequence[Any]], place: int, zone: ZoneInfo
 ) -> dict[date, list[list[Any]]]:
     """Rows with no time are no readings. Times with a zone go on the utility's clock."""
-    place, zone = _time_column(columns, rows, fetch.source.time_column), ZoneInfo(fetch.timezone)
     days = defaultdict(list)
     for row in map(list, rows):
         if row[place] in (None, ""):
@@ -133,3 +137,23 @@ def _append(path: Path, columns: list[str], rows: list[list[Any]]) -> None:
     header = [] if path.exists() else [columns]
     with path.open("a", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([*header, *rows])
+
+
+def _in_order(path: Path, place: int, zone: ZoneInfo) -> list[list[str]]:
+    """A file's header, and its rows by time, in whatever order the database had them.
+
+    Times with no zone in the hour that repeats keep the query's order, which tells them apart.
+    """
+
+    def rank(row: list[str]) -> tuple[float, list[str]]:
+        moment = datetime.fromisoformat(row[place])
+        if moment.tzinfo:
+            return moment.timestamp(), row
+        first_s, second_s = (moment.replace(tzinfo=zone, fold=n).timestamp() for n in (0, 1))
+        if first_s < second_s:
+            moment, row = moment.replace(minute=0, second=0, microsecond=0), []
+        return moment.replace(tzinfo=UTC).timestamp(), row
+
+    with path.open(encoding="utf-8", newline="") as file:
+        columns, *rows = csv.reader(file)
+    return [columns, *sorted(rows, key=rank)]

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
@@ -41,8 +40,8 @@ def fetch_files(fetch: Fetch) -> Iterator[Path]:
     """Each file as it lands. One that was fetched is not fetched again unless it changes."""
     record, draft = fetch.folder / ".fetched.json", fetch.scratch / "file"
     try:
-        fetched = {} if fetch.everything else json.loads(record.read_text(encoding="utf-8"))
-    except (FileNotFoundError, ValueError):
+        fetched = {} if fetch.everything else dict(json.loads(record.read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
         fetched = {}
     try:
         draft.touch()
@@ -52,27 +51,15 @@ def fetch_files(fetch: Fetch) -> Iterator[Path]:
                     file.write(item)
                 continue
             if item.name:
-                yield from _keep(fetch, draft, fetch.folder / item.name, item.modified_s)
+                if item.modified_s:
+                    os.utime(draft, (item.modified_s, item.modified_s))
+                yield from fetch.deliver(draft, fetch.folder / item.name)
                 fetched[item.name] = item.version
                 fetch.advance(1)
             draft.write_bytes(b"")
     finally:
         draft.write_text(json.dumps(fetched), encoding="utf-8")
         fetch.land(draft, record)
-
-
-def _keep(fetch: Fetch, draft: Path, target: Path, modified_s: float | None) -> Iterator[Path]:
-    """An export that the server has overwritten keeps its earlier content, as `name (1).csv`."""
-    if target.exists():
-        old, new = target.read_bytes(), draft.read_bytes()
-        if old == new:
-            return
-        if not new.startswith(old):
-            copies = (target.with_stem(f"{target.stem} ({number})") for number in count(1))
-            target.rename(next(copy for copy in copies if not copy.exists()))
-    if modified_s:
-        os.utime(draft, (modified_s, modified_s))
-    yield fetch.land(draft, target)
 
 
 def _blocks(fetch: Fetch, fetched: dict[str, str]) -> Iterator[bytes | _Whole]:

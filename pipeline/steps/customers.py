@@ -15,6 +15,7 @@ HOURS = """
     WITH meters AS (
         SELECT channel_id, meter, hour, sum(raw_per_hour * hours) / sum(hours) AS raw_per_hour
         FROM internal.customer_hours WHERE hour IN (SELECT unnest(?::INTEGER[]))
+            AND file_id NOT IN (SELECT file_id FROM internal.files WHERE status = 'dismissed')
         GROUP BY ALL HAVING sum(hours) >= ?
     )
     SELECT sector, hour, 1000 * avg(raw_per_hour * gain)

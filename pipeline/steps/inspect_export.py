@@ -7,7 +7,6 @@ from pathlib import Path
 from pipeline.errors import UnreadableFileError
 from pipeline.project.channels import Channel
 from pipeline.project.settings import Settings
-from pipeline.project.settings.exports import rule_for
 from pipeline.readers.export import Export
 from pipeline.readers.read import read_export
 from pipeline.steps.ingest.reading import with_page_of_names
@@ -18,7 +17,7 @@ def read_file(
     path: Path, name: str, settings: Settings, channels: Sequence[Channel] = ()
 ) -> Export | None:
     """None for a file that a rule says to ignore. `name` is its path under inbox/."""
-    rule = rule_for(name, settings.exports)
+    rule = settings.rule_for(name)
     if rule.ignore:
         return None
     try:

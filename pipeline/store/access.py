@@ -81,7 +81,7 @@ def damaged(cause: str) -> NightflowError:
     first_line = cause.partition("\n")[0]
     return NightflowError(
         f"{FILE_NAME} is damaged ({first_line}). It was left as it is. `nightflow rebuild` makes "
-        "a new one from the folder, with the field tests and history that can still be read."
+        "a new one from the folder, with all that can still be read of this one and its backup."
     )
 
 

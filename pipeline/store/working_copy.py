@@ -8,20 +8,18 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.errors import InputError, StoreBusyError
+from pipeline.errors import InputError, NightflowError, StoreBusyError
 from pipeline.project.settings import Settings
+from pipeline.store import backups
 from pipeline.store.access import open_file, patiently, store_path
 from pipeline.store.connection import FILE_NAME
 from pipeline.store.lock import Notify, private_folder, run_lock
-from pipeline.store.salvage import salvage
 from pipeline.store.schema import bring_up_to_date, format_version, migrations
 
-LAST_GOOD = "last-good.duckdb"
 COPY_BUFFER_BYTES = 4 * 2**20
 
 
@@ -35,6 +33,8 @@ class WorkingCopy:
     """Where the store that is replaced is kept."""
     is_new: bool
     warnings: list[str]
+    backups_used: list[Path] | None = None
+    """Those that a rebuild drew on. None in any other run."""
 
     def seal(self) -> None:
         """Put everything on the disk. After this only a rename is left."""
@@ -63,6 +63,8 @@ class WorkingCopy:
             ) from None
         with suppress(OSError):
             held.replace(self.keep_as)
+        if self.backups_used is not None:
+            backups.after_rebuild(self.original, self.keep_as.parent, self.backups_used)
 
 
 def _wal(store: Path) -> Path:
@@ -77,7 +79,8 @@ def working_copy(
     original = store_path(folder).resolve()
     if "?" in str(original.parent).removeprefix("\\\\?\\"):
         raise InputError(f"DuckDB cannot keep a store under a path with a '?'. Rename {folder}.")
-    scratch = private_folder(original.parent) / "store"
+    private = private_folder(original.parent)
+    scratch = private / "store"
     shutil.rmtree(scratch, ignore_errors=True)
     scratch.mkdir(parents=True)
     path = scratch / original.name
@@ -89,13 +92,46 @@ def working_copy(
             _copy(original, path, hold, settings, notify)
         store = cleanup.enter_context(open_file(path, settings.timezone, read_only=False))
         store.execute(f"SET memory_limit = '{settings.store.memory_mb}MB'")
+        # A client that is pointed at a missing store makes an empty one.
+        if not original.exists() or not (anew or format_version(store)):
+            backups.keep_from_overwriting(private)
         bring_up_to_date(store)
-        keep_as, warnings = scratch.with_name(LAST_GOOD), list[str]()
         if anew:
-            olds = [old for old in (original, keep_as) if old.exists()]
-            warnings += salvage(store, olds, scratch, folder / "inbox")
-            keep_as = scratch.with_name(f"before-rebuild-{datetime.now():%Y%m%d-%H%M%S}.duckdb")
-        yield WorkingCopy(store, path, original, hold, keep_as, is_new, warnings)
+            from pipeline.store.salvage import salvage
+
+            # Before the copy is made, and again after it: making it lets go of the lock.
+            with ExitStack() as briefly:
+                _keep_writers_out(original, briefly, settings, notify)
+            warnings, used = salvage(store, original, private, scratch)
+            _keep_writers_out(original, hold, settings, notify)
+            keep_as = backups.new_name(private, backups.BEFORE_REBUILD)
+        else:
+            warnings, used = list(map(_lost, backups.of_lost_stores(private))), None
+            keep_as = private / backups.LAST_GOOD
+        yield WorkingCopy(store, path, original, hold, keep_as, is_new, warnings, used)
+
+
+def _lost(backup: Path) -> str:
+    return (
+        f"The store was missing, and was started anew from the inbox. Its backup is kept as "
+        f"{backup.parent.name}/{backup.name}. `nightflow rebuild` brings back the readings, field "
+        "tests, history and tables in it. If you do not want them, delete that file."
+    )
+
+
+def _keep_writers_out(original: Path, hold: ExitStack, settings: Settings, notify: Notify) -> None:
+    """As far as the store can be opened: it may be missing or damaged."""
+
+    def open_original() -> None:
+        try:
+            hold.enter_context(open_file(original, settings.timezone, read_only=True))
+        except StoreBusyError:
+            raise
+        except (NightflowError, UnicodeError):
+            pass
+
+    if original.exists():
+        patiently(open_original, settings.store.wait_seconds, notify)
 
 
 def migrate(folder: Path, settings: Settings, notify: Notify) -> None:

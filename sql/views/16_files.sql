@@ -18,7 +18,9 @@ contents AS (
     GROUP BY file_id
 )
 SELECT
-    f.file, f.status, f.reason, f.is_current AS in_inbox, c.readings, c.first_ts, c.last_ts,
+    f.file, f.status, f.reason, f.is_current AS in_inbox,
+    CASE WHEN f.status = 'dismissed' THEN 0 * c.readings ELSE c.readings END AS readings,
+    c.first_ts, c.last_ts,
     c.unmapped_columns, f.unreadable_rows, f.unreadable_lines, f.doubts, f.read_as,
     f.size_bytes, f.sha256, f.run_id
 FROM internal.files AS f

@@ -10,7 +10,9 @@ which is a simulated project as it left it:
 
 import json
 import shutil
+import sqlite3
 import tarfile
+from contextlib import closing
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
@@ -121,6 +123,22 @@ def test_a_run_keeps_the_logbook_the_source_and_overwritten_exports(
             ("dismissed",)
         ]
     check_parquet(town, old_views)
+
+
+@only("6310325")
+@pytest.mark.parametrize(("command", "added"), [("run", 0), ("run", 1), ("rebuild", 0)])
+def test_late_rows_that_it_moved_to_the_next_day_go_back(town, command, added, nightflow):
+    with closing(sqlite3.connect(town / "scada.db")) as source, source:
+        source.execute(
+            "INSERT INTO samples SELECT 'PT054', '2025-06-30 23:30:00', 45 WHERE ?", [added]
+        )
+        expected = source.execute("SELECT tag, ts, value FROM samples ORDER BY 1, 2").fetchall()
+    nightflow(command, "--no-html", "--project", town)
+    with duckdb.connect(town / "nightflow.duckdb", read_only=True) as store:
+        found = "SELECT channel, timezone('UTC', ts)::TEXT, raw FROM readings"
+        assert store.sql(f"{found} WHERE channel <> 'north' ORDER BY 1, 2").fetchall() == expected
+        assert len(store.sql(f"{found} WHERE channel = 'north'")) == 181 * 24
+        assert store.sql("SELECT DISTINCT as_of::TEXT FROM ell").fetchall() == [("2025-06-30",)]
 
 
 def check_parquet(town, old_views):

@@ -5,14 +5,14 @@ from typing import Literal
 from pydantic import Field, NonNegativeFloat
 
 from pipeline.project.settings.economics import EconomicSettings
-from pipeline.project.settings.exports import ExportRule
+from pipeline.project.settings.exports import COPY_MARK, ExportRule, rule_for, typed_rule
 from pipeline.project.settings.field import FieldSettings
 from pipeline.project.settings.night import NightSettings, Quality
 from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
 from pipeline.project.settings.section import CountryCode, Section, ZoneName
-from pipeline.project.settings.sources import Sources
+from pipeline.project.settings.sources import DAY_FILE, Sources
 
 
 class Store(Section):
@@ -47,3 +47,16 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     alarms: Alarms = Alarms()
     report: Report = Report()
     store: Store = Store()
+
+    def rule_for(self, name: str) -> ExportRule:
+        """How a file under inbox/ is read. What was pulled from a database has a known form."""
+        folder, _, own_name = name.partition("/")
+        for source in self.sources:
+            if source.name == folder and source.query and DAY_FILE.fullmatch(own_name):
+                return typed_rule(rule_for(name, self.exports), source.time_column)
+        return rule_for(name, self.exports)
+
+    def pulled_original(self, name: str) -> str | None:
+        """The file of which this one is an earlier content, if a pull kept it as `name (1).csv`."""
+        is_pulled = any(name.startswith(f"{source.name}/") for source in self.sources)
+        return COPY_MARK.sub("", name) if is_pulled and COPY_MARK.search(name) else None

@@ -3,12 +3,14 @@
 import codecs
 import re
 from collections.abc import Iterable
+from datetime import time
 from fnmatch import translate
 from functools import cache, lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from pipeline.project.settings.night import ClockTime
 from pipeline.project.settings.section import Section, ZoneName
 from pipeline.tabular.names import fold
 
@@ -52,6 +54,7 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 class ExportRule(Section):
     """Applies to the files under inbox/ that match `files`. Later rules win, key by key."""
 
+    is_typed: ClassVar[bool] = False
     files: str = Field("*", description="A glob under inbox/, such as `hobo/*.csv`.")
     ignore: bool = Field(False, description="Leaves these files unread.")
     timezone: ZoneName | None = Field(
@@ -62,6 +65,11 @@ class ExportRule(Section):
     )
     stamp: Literal["start", "end"] | None = Field(
         None, description="Whether a reading's stamp opens its interval, as usual, or closes it."
+    )
+    day_starts: ClockTime | None = Field(
+        None,
+        description="When the day starts that a row is dated by. With `01:00`, midnight is filed "
+        "under the day before. With `00:00`, every date is as written.",
     )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     separator: Annotated[str, AfterValidator(_known_separator)] | None = Field(
@@ -76,6 +84,19 @@ class ExportRule(Section):
     good_quality: Texts = Field((), description="The only quality codes that mark it as good.")
     time_columns: Texts = Field((), description="The header of the time, or of date and time.")
     tag_columns: Texts = Field((), description="The headers that name the series in a long file.")
+
+
+class TypedRule(ExportRule):
+    """For the files that `pull` writes from a database: its times and numbers need no guessing."""
+
+    is_typed: ClassVar[bool] = True
+
+
+def typed_rule(stated: ExportRule, time_column: str | None) -> TypedRule:
+    """Rules say what the rows mean, such as their clock. The form of the file is `pull`'s own."""
+    form = {"separator": ",", "decimal": ".", "encoding": "utf-8", "date_format": None}
+    times = {"time_columns": stated.time_columns or time_column or (), "day_starts": time()}
+    return TypedRule.model_validate(stated.model_dump() | form | times)
 
 
 def matches_glob(name: str, glob: str) -> bool:

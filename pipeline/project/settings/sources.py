@@ -7,6 +7,8 @@ from pydantic import AfterValidator, Field, PositiveFloat, field_validator, mode
 
 from pipeline.project.settings.section import Section
 
+DAY_FILE = re.compile(r"\d{4}-\d\d-\d\d(?: \(\d+\))?\.csv")
+"""The name of a file with a day's rows of a database."""
 _PASSWORD = re.compile(r"(?i)://[^/@:]*:[^@]+@|(password|passwd|pwd|secret|token)(=|%3d)")
 _DATABASE = re.compile(r"(postgres(ql)?|sqlite|mysql|mariadb|mssql|oracle)(\+\w+)?:")
 

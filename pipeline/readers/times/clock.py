@@ -26,6 +26,8 @@ def instants(tracks: Sequence[Track], job: ReadRequest) -> list[Indices]:
     A track that shows nothing of its clock follows the others in the file.
     """
     signs = [_signs(track) for track in tracks]
+    if job.rule.is_typed:  # One day's file must not have a clock that the other days' cannot show.
+        signs = [_without_fixed_clock(found, job) for found in signs]
     verdicts = [_verdict(found) for found in signs]
     shown = {verdict for verdict in verdicts if verdict}
     common = next(iter(shown)) if len(shown) == 1 else None
@@ -40,6 +42,16 @@ def instants(tracks: Sequence[Track], job: ReadRequest) -> list[Indices]:
         offset_s = np.where(track.offset_s == NONE, wall_offset_s, track.offset_s)
         results.append(np.where(offset_s == NONE, NONE, track.wall_s - offset_s))
     return results
+
+
+def _without_fixed_clock(signs: dict[Change, Sign], job: ReadRequest) -> dict[Change, Sign]:
+    for change in (change for change, sign in signs.items() if sign == "fixed"):
+        job.doubt(
+            f"It has readings in the hour that was skipped on {_day(change)}, which are left out. "
+            "If the database never changes its clock, all its summer times are an hour out.",
+            _fixed_setting(change.before_s),
+        )
+    return {change: sign for change, sign in signs.items() if sign != "fixed"}
 
 
 def _changes(track: Track) -> list[Change]:
@@ -122,7 +134,7 @@ def _check_lone_hour(
 ) -> None:
     for change in (change for change, sign in signs.items() if sign == "one hour"):
         cause = f"The hour that {track.zone} repeated on {_day(change)} is there only once"
-        if not (is_known or job.rule.timezone or track.has_fixed_hours):
+        if not (is_known or job.rule.timezone or job.rule.is_typed or track.has_fixed_hours):
             raise UnsettledError(
                 f"{cause}: either its logger never changes its clock, or an hour is missing.",
                 f'{_fixed_setting(change.after_s)}  # or "{track.zone}" if the clock does change',

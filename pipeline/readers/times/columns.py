@@ -181,6 +181,8 @@ def _named(kinds: dict[int, Kind], headers: dict[int, str], job: ReadRequest) ->
             hint = did_you_mean(name, headers.values())
             raise UnreadableFileError(f"It has no column of times named '{name}'.{hint}")
     named = {n: kinds[n] for n in (positions[fold(name)] for name in job.rule.time_columns)}
+    if job.rule.is_typed:  # A source names its column of dates, which may have the time beside it.
+        return {n: kind for n, kind in kinds.items() if kind == "clock"} | named
     return named if {"datetime", "date"} & set(named.values()) else kinds | named
 
 

@@ -1,5 +1,6 @@
 """The files of the inbox, as the file system has them. Nothing here changes one."""
 
+import hashlib
 import os
 import signal
 import stat
@@ -81,6 +82,15 @@ def whole_content(file: Found) -> bytes:
     if (after.st_size, after.st_mtime_ns) != (len(content), file.mtime_ns):
         raise NotReadyError(BEING_WRITTEN)
     return content
+
+
+def sha256_of(path: Path) -> str | None:
+    """Of a file of any size. None if it cannot be opened."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None
 
 
 def _is_open_for_writing(descriptor: int) -> bool:

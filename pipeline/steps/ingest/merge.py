@@ -1,6 +1,5 @@
-"""Keeps one reading for each channel and instant, whatever the order in which files arrive."""
+"""Readings into the store, in bulk."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,10 +7,10 @@ from duckdb import DuckDBPyConnection
 
 from pipeline.readers.export import Series
 from pipeline.resources import sql
-from pipeline.store.tables import insert, registered
+from pipeline.store.readings import MERGE_ROWS, merge_incoming
+from pipeline.store.tables import registered
 
 APPEND_ROWS = 1_000_000
-MERGE_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Pending:
         if self.overlapping:
             self.store.execute("CREATE TEMP TABLE incoming AS FROM internal.readings LIMIT 0")
             _load(self.store, "incoming", self.overlapping)
-            merged, differing = _merge_incoming(self.store)
+            merged, differing = merge_incoming(self.store)
             added += merged
         self.fresh, self.overlapping, self.fresh_rows, self.overlapping_rows = [], [], 0, 0
         return added, differing
@@ -85,16 +84,9 @@ def pending_for(store: DuckDBPyConnection) -> Pending:
     return Pending(store, {channel_id: (first, last) for channel_id, first, last in rows})
 
 
-def withdraw(store: DuckDBPyConnection, pairs: Collection[tuple[int, int]]) -> None:
-    """Take back what some files gave to some channels. Values that they replaced come back."""
-    if not pairs:
-        return
-    store.execute("CREATE TEMP TABLE withdrawn (file_id INTEGER, channel_id INTEGER)")
-    insert(
-        store, "withdrawn", [{"file_id": file, "channel_id": channel} for file, channel in pairs]
-    )
-    store.execute(sql("steps/ingest/withdraw"))
-    _merge_incoming(store)
+def keep_hidden(store: DuckDBPyConnection, taken: Taken) -> None:
+    """The readings of a content that was dismissed before it was read."""
+    _load(store, "internal.hidden", [taken])
 
 
 def _load(store: DuckDBPyConnection, table: str, taken: list[Taken]) -> None:
@@ -111,10 +103,3 @@ def _load(store: DuckDBPyConnection, table: str, taken: list[Taken]) -> None:
             f"INSERT INTO {table} "
             "SELECT channel_id, make_timestamptz(ts_us), raw, bad, file_id FROM new_readings"
         )
-
-
-def _merge_incoming(store: DuckDBPyConnection) -> tuple[int, int]:
-    store.execute(sql("steps/ingest/merge"))
-    added, differing = store.execute(sql("steps/ingest/merge_counts")).fetchall()[0]
-    store.execute("DROP TABLE incoming; DROP TABLE rivals")
-    return added, differing

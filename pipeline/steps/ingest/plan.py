@@ -4,24 +4,27 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from pipeline import __version__
+from pipeline.project.dismissed import Dismissed
 from pipeline.project.folder import Project
 from pipeline.project.settings import Settings
-from pipeline.project.settings.exports import rule_for
 from pipeline.resources import sql
 from pipeline.steps.context import Context
-from pipeline.steps.ingest.inbox import Found
+from pipeline.steps.ingest.inbox import Found, sha256_of
 from pipeline.steps.ingest.mapping import Matcher, taken_headers
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
+from pipeline.store.readings import channels_fed
 from pipeline.store.tables import fetch_rows
 
 Known = dict[str, Any]
 """The latest row of a path in internal.files."""
 DISMISSED = """
     SELECT file_id, file, sha256, status FROM internal.files
-    WHERE status = 'dismissed' OR file IN (SELECT unnest(?::VARCHAR[]))
+    WHERE status <> 'waiting' AND (status = 'dismissed' OR file IN (SELECT unnest(?::VARCHAR[]))
+        OR sha256 IN (SELECT unnest(?::VARCHAR[])))
 """
 
 
@@ -35,11 +38,14 @@ class IntakePlan:
     """Each a file_id and a channel_id whose readings were misread or wrongly mapped."""
     gone: list[int] = field(default_factory=list)
     dismissed: list[int] = field(default_factory=list)
+    restored: list[int] = field(default_factory=list)
 
 
 def rules_text(name: str, settings: Settings) -> str:
     """All the settings that decide how a file is read."""
-    stated = rule_for(name, settings.exports).model_dump(exclude_defaults=True, exclude={"files"})
+    stated = settings.rule_for(name).model_dump(
+        mode="json", exclude_defaults=True, exclude={"files"}
+    )
     return json.dumps({"timezone": settings.timezone} | stated, sort_keys=True)
 
 
@@ -57,9 +63,9 @@ def make_plan(
     ]
     ruled_anew = _sort_files(plan, found, settings)
     _check_mappings(context, plan, found, ruled_anew, match, ids)
-    _withdraw_dismissed(context, plan, found)
-    if plan.withdrawn:
-        file_ids, channel_ids = map(list, zip(*plan.withdrawn, strict=True))
+    _follow_dismissed(context, plan, found)
+    if leaving := plan.withdrawn | channels_fed(store, plan.dismissed):
+        file_ids, channel_ids = map(list, zip(*leaving, strict=True))
         overlapping = store.execute(sql("steps/ingest/overlapping_files"), [file_ids, channel_ids])
         plan.reread |= {name for (name,) in overlapping.fetchall() if name in found}
     if plan.to_read or plan.reread:  # One of them may show the order of day and month.
@@ -68,34 +74,41 @@ def make_plan(
     plan.to_read = {
         name: file
         for name, file in sorted(plan.to_read.items())
-        if not rule_for(name, settings.exports).ignore
+        if not settings.rule_for(name).ignore
     }
     return plan
 
 
-def is_dismissed(project: Project, name: str, sha256: str | None) -> bool:
-    return any(row.file == name and row.sha256 in (None, sha256) for row in project.dismissed)
+def dismissal_of(project: Project, name: str, sha256: str | None) -> Dismissed | None:
+    """The row of dismissed.csv that hides this content of a file."""
+    rows = sorted(project.dismissed, key=lambda row: row.file != name)
+    return next((row for row in rows if row.covers(name, sha256, project.channels)), None)
 
 
-def _withdraw_dismissed(context: Context, plan: IntakePlan, found: Mapping[str, Found]) -> None:
+def _follow_dismissed(context: Context, plan: IntakePlan, found: Mapping[str, Found]) -> None:
     project, store = context.project, context.store
-    names = [row.file for row in project.dismissed]
-    for file_id, name, sha256, status in store.execute(DISMISSED, [names]).fetchall():
-        if is_dismissed(project, name, sha256) and status != "dismissed":
-            taken = (
-                "SELECT file_id, channel_id FROM internal.file_columns WHERE file_id = ? AND "
-                "channel_id > 0"
-            )
-            plan.withdrawn.update(store.execute(taken, [file_id]).fetchall())
+    named = [[row.file for row in project.dismissed], [row.sha256 for row in project.dismissed]]
+    for file_id, name, sha256, status in store.execute(DISMISSED, named).fetchall():
+        is_dismissed = dismissal_of(project, name, sha256) is not None
+        if is_dismissed and status != "dismissed":
             plan.dismissed.append(file_id)
-        elif status == "dismissed" and name in found and not is_dismissed(project, name, sha256):
-            plan.reread.add(name)
+        elif status == "dismissed" and not is_dismissed:
+            plan.restored.append(file_id)
+            plan.reread |= {name} & found.keys()
+
+
+def _still_holds(file: Found, known: Known) -> bool:
+    """Readings are taken back only if a file can give them again."""
+    if known["size_bytes"] != file.size_bytes:
+        return False
+    is_untouched = known["seen_mtime_ns"] == file.mtime_ns
+    return bool(is_untouched or known["sha256"] == sha256_of(Path(file.path)))
 
 
 def _sort_files(plan: IntakePlan, found: Mapping[str, Found], settings: Settings) -> set[int]:
     """Notes the new and changed files, and gives the ids of those whose rules have changed."""
     ruled_anew = set()
-    common_rules = None if settings.exports else rules_text("", settings)
+    common_rules = None if settings.exports or settings.sources else rules_text("", settings)
     for name, file in found.items():
         known = plan.known.get(name)
         if not known:
@@ -104,7 +117,7 @@ def _sort_files(plan: IntakePlan, found: Mapping[str, Found], settings: Settings
         if known["rules"] != (common_rules or rules_text(name, settings)):
             ruled_anew.add(known["file_id"])
             plan.reread.add(name)
-            if rule_for(name, settings.exports).ignore:
+            if settings.rule_for(name).ignore:
                 plan.gone.append(known["file_id"])
         is_new_reader = known["status"] == "rejected" and known["version"] != __version__
         if is_new_reader or known["status"] == "waiting" or not known["is_current"]:
@@ -133,11 +146,15 @@ def _check_mappings(
     mark = {"": fingerprint(mapping)}
     is_mapped_anew = bool(changed_sectors(store, "mapping", mark))
     remember(store, "mapping", mark)
+    copies = defaultdict(list)
+    for name in plan.to_read.keys() - plan.known.keys():
+        copies[context.project.settings.pulled_original(name)].append(found[name])
     names = {
         row["file_id"]: name
         for name, row in plan.known.items()
         if name in found
         and (is_mapped_anew or row["file_id"] in ruled_anew or not row["is_current"])
+        and any(_still_holds(file, row) for file in (found[name], *copies[name]))
     }
     if not names:
         return

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import chain
+from pathlib import Path
 
 from pipeline.errors import UnreadableFileError
 from pipeline.project.channels import Channel
-from pipeline.project.settings.exports import ExportRule, rule_for
+from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.export import Export
 from pipeline.readers.read import read_export
 from pipeline.steps.batches import batches_of
 from pipeline.steps.context import Context
-from pipeline.steps.ingest.inbox import Found, NotReadyError, whole_content
-from pipeline.steps.ingest.plan import IntakePlan, is_dismissed
+from pipeline.steps.ingest.inbox import Found, NotReadyError, sha256_of, whole_content
+from pipeline.steps.ingest.plan import IntakePlan
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.encoding import page_with_names
 from pipeline.tabular.faults import DateOrderError
@@ -93,25 +94,19 @@ def unpack(parcels: Sequence[Parcel | Delivery]) -> list[Delivery]:
 def _pack(
     context: Context, plan: IntakePlan, borrowed: Mapping[str, str | None] | None, file: Found
 ) -> Parcel | Delivery:
-    if is_dismissed(context.project, file.name, None):
-        return Delivery(file, "dismissed")
     if file.size_bytes > MAX_FILE_BYTES:
         reason = (
             f"It has {file.size_bytes / 1e6:,.0f} MB, and the limit on a file's size is "
             f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Export shorter periods."
         )
-        return Delivery(file, "rejected", reason)
+        return Delivery(file, "rejected", reason, sha256_of(Path(file.path)))
     try:
         content = whole_content(file)
     except NotReadyError as error:
         return Delivery(file, "waiting", str(error))
     project, settings = context.project, context.project.settings
-    if project.dismissed and is_dismissed(
-        project, file.name, sha256 := hashlib.sha256(content).hexdigest()
-    ):
-        return Delivery(file, "dismissed", sha256=sha256)
     known = {} if file.name in plan.reread else plan.known.get(file.name, {})
-    rule = rule_for(file.name, settings.exports)
+    rule = settings.rule_for(file.name)
     rule = with_page_of_names(rule, content, project.channels)
     return Parcel(
         file,
@@ -168,7 +163,7 @@ def _for_its_headers(parcel: Parcel, any_date_format: str) -> Export | None:
 def _up_to_now(export: Export) -> Export:
     """Without readings from the future, one of which would move the date of every result."""
     latest_s = (datetime.now(UTC) + MOST_AHEAD).timestamp()
-    last_s = max(int(series.ts_s[-1]) for series in export.series)
+    last_s = max((int(series.ts_s[-1]) for series in export.series), default=0)
     if last_s <= latest_s:
         return export
     sentence = (

@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeline.readers.export import Series
 from pipeline.steps.context import Context
+from pipeline.steps.ingest.inbox import Found
 from pipeline.steps.ingest.plan import Known, rules_text
 from pipeline.steps.ingest.reading import Delivery
 from pipeline.store.tables import insert
@@ -21,6 +22,7 @@ class Records:
     """Rows that wait to be saved together."""
 
     context: Context
+    found: Mapping[str, Found]
     last_id: int
     files: list[Row] = field(default_factory=list)
     columns: list[Row] = field(default_factory=list)
@@ -30,11 +32,16 @@ class Records:
     def add_file(self, delivery: Delivery, known: Known | None) -> int:
         """Gives the file's id: its old one if its bytes are the same, or were never read."""
         file, export = delivery.file, delivery.export
+        copy_of = self.context.project.settings.pulled_original(file.name)
         if known and known["sha256"] == delivery.sha256 is not None:
             file_id, exported_ns = known["file_id"], known["exported_ns"]
         else:
             # New content beats the old of the same name, whatever its modification time says.
             exported_ns = max(file.mtime_ns, known["exported_ns"] + 1 if known else file.mtime_ns)
+            if (
+                copy_of and copy_of in self.found
+            ):  # And so it does the old that a pull kept beside it.
+                exported_ns = min(exported_ns, self.found[copy_of].mtime_ns - 1)
             if known and known["sha256"] is None:
                 file_id = known["file_id"]
             else:
@@ -44,6 +51,7 @@ class Records:
             {
                 "file_id": file_id,
                 "file": file.name,
+                "copy_of": copy_of,
                 "is_current": True,
                 "size_bytes": file.size_bytes,
                 "seen_mtime_ns": file.mtime_ns,
@@ -104,7 +112,7 @@ class Records:
 
 def remarks(delivery: Delivery) -> Iterator[str]:
     """What the user should know of a file that was not rejected."""
-    export = delivery.export
+    export = delivery.export if delivery.status == "read" else None
     if delivery.status == "waiting":
         yield f"It waits for the next run. {delivery.reason}"
     if export and export.unreadable_rows:

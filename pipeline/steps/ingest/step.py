@@ -13,7 +13,7 @@ from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.customers import customer_rows
 from pipeline.steps.ingest.advice import for_families
-from pipeline.steps.ingest.inbox import has_inbox, let_settle, list_exports
+from pipeline.steps.ingest.inbox import Found, has_inbox, let_settle, list_exports
 from pipeline.steps.ingest.mapping import (
     Matcher,
     ambiguities,
@@ -22,11 +22,12 @@ from pipeline.steps.ingest.mapping import (
     taken_headers,
     unit_contradictions,
 )
-from pipeline.steps.ingest.merge import Taken, pending_for, withdraw
-from pipeline.steps.ingest.plan import IntakePlan, make_plan
+from pipeline.steps.ingest.merge import Taken, keep_hidden, pending_for
+from pipeline.steps.ingest.plan import IntakePlan, dismissal_of, make_plan
 from pipeline.steps.ingest.reading import Delivery, read_files
 from pipeline.steps.ingest.records import Records, note_touched, remarks
 from pipeline.steps.registers import channel_ids
+from pipeline.store.readings import hide, restore, withdraw
 
 
 def deliveries(
@@ -59,10 +60,6 @@ def deliveries(
 
 
 MOST_NAMED = 8
-DISMISS = """
-    UPDATE internal.files SET status = 'dismissed', reason = NULL
-    WHERE file_id IN (SELECT unnest(?::INTEGER[]))
-"""
 
 
 def _set_spans(store: DuckDBPyConnection) -> Iterator[str]:
@@ -88,36 +85,54 @@ def take_in_exports(context: Context, scope: Scope) -> Counts:
     plan = make_plan(context, found, match, ids)
     let_settle(plan.to_read.values(), project.settings.store.settle_seconds)
     withdraw(store, plan.withdrawn)
-    store.execute(DISMISS, [plan.dismissed])
-    counts = _take_in(context, plan, match, ids)
+    hide(store, plan.dismissed)
+    restore(store, plan.restored)
+    counts = _take_in(context, found, plan, match, ids)
     context.warnings.extend(_set_spans(store))
     if counts["readings_differing"]:
         context.warnings.append(
             f"Overlapping exports differ in {counts['readings_differing']:,} readings. The later "
             "export is used, and the view `superseded` has the earlier values."
         )
+    context.warnings.extend(_no_longer_given(context, plan))
     context.warnings.extend(_standing_doubts(context))
     return {"files_found": len(found), **counts}
 
 
-def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[str, int]) -> Counts:
+def _take_in(
+    context: Context,
+    found: Mapping[str, Found],
+    plan: IntakePlan,
+    match: Matcher,
+    ids: Mapping[str, int],
+) -> Counts:
     channels = {channel.channel: channel for channel in context.project.channels}
     last_id = max((known["file_id"] for known in plan.known.values()), default=0)
-    records, pending = Records(context, last_id, outdated=plan.gone), pending_for(context.store)
+    records, pending = (
+        Records(context, found, last_id, outdated=plan.gone),
+        pending_for(context.store),
+    )
     statuses: Counter[str] = Counter()
     merges, touched, said = [], {}, []
     for delivery in deliveries(context, plan, match, records):
-        name, export = delivery.file.name, delivery.export
+        name = delivery.file.name
+        if delivery.status in ("read", "rejected") and (
+            row := dismissal_of(context.project, name, delivery.sha256)
+        ):
+            delivery = replace(delivery, status="dismissed")
+            if row.file != name and name not in plan.known:
+                said.append((name, f"It is not used: it is the same as the dismissed {row.file}."))
         statuses[delivery.status] += 1
         if delivery.status == "same":
             touched[plan.known[name]["file_id"]] = delivery.file.mtime_ns
             continue
         said += [(name, remark) for remark in remarks(delivery)]
         file_id = records.add_file(delivery, plan.known.get(name))
-        if not export:
+        if not (export := delivery.export):
             continue
         matches = match(name, {series.name: series.aliases for series in export.series})
-        context.warnings.extend(ambiguities(name, matches))
+        is_dismissed = delivery.status == "dismissed"
+        context.warnings.extend(() if is_dismissed else ambiguities(name, matches))
         for series, channel in _uses(export, taken_headers(matches), channels):
             channel_id = ids[channel.channel] if channel else None
             records.add_column(
@@ -128,6 +143,8 @@ def _take_in(context: Context, plan: IntakePlan, match: Matcher, ids: Mapping[st
                 records.customers += customer_rows(
                     file_id, channel_id, series, channel.kind, timezone
                 )
+            elif channel_id and is_dismissed:
+                keep_hidden(context.store, Taken(file_id, channel_id, series))
             elif channel_id:
                 pending.add(Taken(file_id, channel_id, series))
         if pending.is_full:
@@ -156,6 +173,21 @@ def _uses(
         yield series, channel
     for header in sorted(by_header.keys() - {header for _, header in headers}):
         yield by_header[header], None
+
+
+def _no_longer_given(context: Context, plan: IntakePlan) -> Iterator[str]:
+    """A row that a database has lost may have been purged or retracted. Either way it stays."""
+    settings = context.project.settings
+    copies = (name for name in plan.to_read if name not in plan.known)
+    originals = filter(None, map(settings.pulled_original, copies))
+    if not (names := [name for name in originals if settings.rule_for(name).is_typed]):
+        return
+    if found := context.store.execute(sql("steps/ingest/no_longer_given"), [names]).fetchall():
+        yield (
+            f"{first_few([name for name, _ in found], 3)}: the source no longer gives "
+            f"{sum(count for _, count in found):,} of the readings that it gave before. They stay "
+            f'in the results. If they were wrong: nightflow dismiss --earlier "{found[0][0]}"'
+        )
 
 
 def _standing_doubts(context: Context) -> Iterator[str]:

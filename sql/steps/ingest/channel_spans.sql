@@ -12,6 +12,7 @@ FROM (
     FROM internal.channels
     LEFT JOIN (
         FROM internal.file_columns WHERE coalesce(first_ts < $before::TIMESTAMPTZ, true)
+            AND file_id NOT IN (SELECT file_id FROM internal.files WHERE status = 'dismissed')
     ) AS k USING (channel_id)
     GROUP BY channel_id
 ) AS s

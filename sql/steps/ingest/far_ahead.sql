@@ -3,6 +3,7 @@ WITH spans AS (
     SELECT file_id, channel_id, first_ts, last_ts,
         max(last_ts) OVER (ORDER BY first_ts ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reached
     FROM internal.file_columns WHERE channel_id IS NOT NULL
+        AND file_id NOT IN (SELECT file_id FROM internal.files WHERE status = 'dismissed')
 ),
 latest AS (
     FROM spans JOIN internal.channel_roles USING (channel_id)
