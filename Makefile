@@ -1,9 +1,10 @@
 # Each target sets up what it needs, given Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+LOCALES := pipeline/report/locales
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 
-.PHONY: demo test lint docs pins clean
+.PHONY: demo test lint docs messages pins clean
 
 demo: .venv/installed
 	$(BIN)/nightflow demo demo
@@ -21,6 +22,13 @@ lint: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python docs/make_settings.py
 	$(BIN)/python docs/make_data_dictionary.py
+
+# Brings each language's catalogue up to date with the texts in the source.
+messages: .venv/installed
+	$(BIN)/pybabel --quiet extract --mapping babel.cfg \
+		--add-location file --project nightflow --output $(LOCALES)/nightflow.pot .
+	$(BIN)/pybabel --quiet update --domain nightflow --input-file $(LOCALES)/nightflow.pot \
+		--output-dir $(LOCALES) --ignore-obsolete --no-fuzzy-matching --ignore-pot-creation-date
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

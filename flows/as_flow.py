@@ -23,6 +23,7 @@ from flows.cluster import ClusterError
 from flows.server_guard import CLIENT_VARIABLE
 from flows.summary import failure_summary, success_summary
 from pipeline.errors import NightflowError, StoreBusyError
+from pipeline.message import msg
 from pipeline.steps.context import Job, Result
 from pipeline.steps.run_log import Outcome
 from pipeline.steps.runner import Run
@@ -47,9 +48,13 @@ def connected_to(api_url: str) -> Iterator[None]:
                 client.raise_for_api_version_mismatch()
         except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
             raise NightflowError(
-                f"No Prefect server can be used at {without_password(api_url)} "
-                f"({_fault_of_server(error)}). Start it, or correct PREFECT_API_URL, which usually "
-                "ends in /api. Or unset that, to do without the server."
+                msg(
+                    "No Prefect server can be used at {without_password} "
+                    "({fault_of_server}). Start it, or correct PREFECT_API_URL, which "
+                    "usually ends in /api. Or unset that, to do without the server.",
+                    without_password=without_password(api_url),
+                    fault_of_server=_fault_of_server(error),
+                )
             ) from None
         try:
             yield
@@ -92,12 +97,15 @@ def call_as_flow(body: Callable[[], Outcome], run: Run) -> Outcome:
         )()
     except TimeoutError:
         raise NightflowError(
-            "The run reached time_limit_hours under [schedule], and nothing was changed."
+            msg("The run reached time_limit_hours under [schedule], and nothing was changed.")
         ) from None
     except httpx.HTTPError as error:
         raise NightflowError(
-            f"The Prefect server was lost during the run ({_fault_of_server(error)}). "
-            "`nightflow status` shows whether the run was completed."
+            msg(
+                "The Prefect server was lost during the run ({fault_of_server}). "
+                "`nightflow status` shows whether the run was completed.",
+                fault_of_server=_fault_of_server(error),
+            )
         ) from None
 
 
@@ -108,7 +116,13 @@ def call_as_task(step: Callable[[Run], Result], run: Run) -> Result:
     def is_worth_retrying(task: object, task_run: object, state: State[Any]) -> bool:
         if worth := may_pass(state.data):
             run.hooks.notify(
-                f"{state.data} Retry {next(tries)} of {run.retries} is in {wait_s:g} s."
+                msg(
+                    "{data} Retry {next} of {retries} is in {wait_s:g} s.",
+                    data=state.data,
+                    next=next(tries),
+                    retries=run.retries,
+                    wait_s=wait_s,
+                )
             )
         return worth
 
@@ -132,10 +146,15 @@ def _leave_summary(job: Job, write: Callable[[], str], notify: Callable[[str], N
     try:
         create_markdown_artifact(write(), key=f"{flow_name(job.command)}-summary".replace("_", "-"))
     except (NightflowError, httpx.HTTPError) as error:
-        notify(f"The run's summary could not be left in Prefect ({type(error).__name__}).")
+        notify(
+            msg(
+                "The run's summary could not be left in Prefect ({name}).",
+                name=type(error).__name__,
+            )
+        )
 
 
 def _fault_of_server(error: Exception) -> str:
     if isinstance(error, httpx.HTTPStatusError):
-        return f"it answered {error.response.status_code}"
+        return msg("it answered {status_code}", status_code=error.response.status_code)
     return without_password(str(error)).partition("\n")[0] or type(error).__name__

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import pipeline
 from pipeline import __version__
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.settings.operation import Dask
 from pipeline.steps.context import Item, Result, Spread
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from distributed import Future
 
 ITEMS_AHEAD_PER_THREAD = 2
-REMEDY = "Or remove scheduler under [dask], to work on this machine alone."
+REMEDY = msg("Or remove scheduler under [dask], to work on this machine alone.")
 
 
 class ClusterError(NightflowError):
@@ -33,7 +34,10 @@ class ClusterError(NightflowError):
 def cluster_spread(settings: Dask) -> Iterator[Spread]:
     if not find_spec("prefect_dask"):
         raise InputError(
-            f'Dask is not installed. Install it with: pip install "nightflow[dask]". {REMEDY}'
+            msg(
+                'Dask is not installed. Install it with: pip install "nightflow[dask]". {remedy}',
+                remedy=REMEDY,
+            )
         )
     import dask.config
     from prefect_dask.task_runners import DaskTaskRunner
@@ -51,7 +55,11 @@ def cluster_spread(settings: Dask) -> Iterator[Spread]:
                 return stack.enter_context(runner).client
             except (OSError, ValueError):
                 raise ClusterError(
-                    f"No Dask scheduler answers at {settings.scheduler}. Start it. {REMEDY}"
+                    msg(
+                        "No Dask scheduler answers at {scheduler}. Start it. {remedy}",
+                        scheduler=settings.scheduler,
+                        remedy=REMEDY,
+                    )
                 ) from None
 
         cluster = _Cluster(connect, connect(), settings)
@@ -99,8 +107,12 @@ class _Cluster:
             self.client.wait_for_workers(1, timeout=self.settings.timeout_seconds)
         except TimeoutError:
             raise ClusterError(
-                f"The Dask scheduler at {self.settings.scheduler} has no workers. Start one with: "
-                f"dask worker {self.settings.scheduler}. {REMEDY}"
+                msg(
+                    "The Dask scheduler at {scheduler} has no workers. Start one with: "
+                    "dask worker {scheduler}. {remedy}",
+                    scheduler=self.settings.scheduler,
+                    remedy=REMEDY,
+                )
             ) from None
 
     def _result(self, future: "Future[Result | _Raised]") -> Result:
@@ -127,14 +139,21 @@ class _Cluster:
             yield
         except KilledWorker:
             raise NightflowError(
-                "Dask workers died on the same piece of work, perhaps for lack of memory, and "
-                f"nothing was changed. Give them more. {REMEDY}"
+                msg(
+                    "Dask workers died on the same piece of work, perhaps for lack of "
+                    "memory, and nothing was changed. Give them more. {remedy}",
+                    remedy=REMEDY,
+                )
             ) from None
         except (CancelledError, ClosedClientError, OSError):
             self.is_lost = True
             raise ClusterError(
-                f"The Dask scheduler at {self.settings.scheduler} was lost, and nothing was "
-                f"changed. Start it again. {REMEDY}"
+                msg(
+                    "The Dask scheduler at {scheduler} was lost, and nothing was "
+                    "changed. Start it again. {remedy}",
+                    scheduler=self.settings.scheduler,
+                    remedy=REMEDY,
+                )
             ) from None
 
 
@@ -143,8 +162,13 @@ def _call(work: Callable[[], Result], version: str) -> Result | _Raised:
     try:
         if version != pipeline.__version__:
             raise InputError(
-                f"A Dask worker has nightflow {pipeline.__version__}. Install nightflow {version} "
-                f"on every worker. {REMEDY}"
+                msg(
+                    "A Dask worker has nightflow {version}. Install nightflow {version2} "
+                    "on every worker. {remedy}",
+                    version=pipeline.__version__,
+                    version2=version,
+                    remedy=REMEDY,
+                )
             )
         return work()
     except Exception as error:

@@ -24,6 +24,7 @@ from flows.server import STOP_SIGNALS, Server
 from flows.timetable import done_since, last_due
 from pipeline import __version__
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.settings import Settings
 
 TICK_SECONDS = 0.2
@@ -35,7 +36,7 @@ def run_until_stopped(runner: Runner, server: Server | None) -> None:
     try:
         asyncio.run(_run(runner, server))
     except* httpx.HTTPError:
-        raise NightflowError("The Prefect server no longer answers, or refuses us.") from None
+        raise NightflowError(msg("The Prefect server no longer answers, or refuses us.")) from None
     finally:
         _kill_runs(server)
 
@@ -47,7 +48,7 @@ async def _run(runner: Runner, server: Server | None) -> None:
     signals: list[int] = []
     for number in STOP_SIGNALS:  # Not before the start, which sets a handler of Prefect's.
         signal.signal(number, lambda number, frame: signals.append(number))
-    log("Ready. Ctrl-C stops it.")
+    log(msg("Ready. Ctrl-C stops it."))
 
     patience_seconds = PATIENCE_SECONDS + 2 * runner.query_seconds
     # Counted in ticks, since a clock would also count the time that the machine slept.
@@ -60,8 +61,8 @@ async def _run(runner: Runner, server: Server | None) -> None:
         if unanswered_seconds > patience_seconds or (server and not server.process.is_alive()):
             runner.pause_on_shutdown = False
             _kill_runs(server)
-            where = f" Its log is {server.log}." if server else ""
-            raise NightflowError(f"The Prefect server no longer answers.{where}")
+            where = msg(" Its log is {log}.", log=server.log) if server else ""
+            raise NightflowError(msg("The Prefect server no longer answers.{where}", where=where))
 
     log("Stopping.")
     if not running.done():
@@ -98,7 +99,7 @@ def run_deployments(folder: Path, settings: Settings, server: Server | None) -> 
             # A file's path is taken relative to the current folder, which fails across drives.
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        log(f"{flow.name}/{name}: " + (f'on "{cron}" in {zone}.' if cron else "on request."))
+        log(f"{flow.name}/{name}: " + (f'on "{cron}" in {zone}.' if cron else msg("on request.")))
         assert isinstance(deployment, UUID)
         return deployment
 
@@ -119,7 +120,9 @@ def _cron(line: str, zone: str) -> Schedule:
     try:
         return Cron(line, timezone=zone)
     except ValueError:
-        raise InputError(f'Prefect cannot follow "{line}" under [schedule]. Simplify it.') from None
+        raise InputError(
+            msg('Prefect cannot follow "{line}" under [schedule]. Simplify it.', line=line)
+        ) from None
 
 
 def _refuse_a_name_in_use(name: str, folder: Path) -> None:
@@ -131,8 +134,12 @@ def _refuse_a_name_in_use(name: str, folder: Path) -> None:
             return
     if not theirs.paused and theirs.parameters.get("project") != str(folder):
         raise InputError(
-            f"On this Prefect server the name '{name}' serves {theirs.parameters.get('project')}. "
-            "Give this project another name under [schedule], or pause that deployment."
+            msg(
+                "On this Prefect server the name '{name}' serves {get}. Give this "
+                "project another name under [schedule], or pause that deployment.",
+                name=name,
+                get=theirs.parameters.get("project"),
+            )
         )
 
 
@@ -157,7 +164,13 @@ def _catch_up(folder: Path, crons: dict[str, str], zone: str, deployments: dict[
             continue
         due = last_due(cron, zone, datetime.now(UTC))
         if not done_since(folder, command, due):
-            log(f"No `{command}` has succeeded since {due:%Y-%m-%d %H:%M %Z}. Catching up.")
+            log(
+                msg(
+                    "No `{command}` has succeeded since {due:%Y-%m-%d %H:%M %Z}. Catching up.",
+                    command=command,
+                    due=due,
+                )
+            )
             with get_client(sync_client=True) as client:
                 client.create_flow_run_from_deployment(deployments[command], tags=[CATCH_UP_TAG])
             return

@@ -8,6 +8,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.report.language import Language
 from pipeline.sources.pull import SOURCE_FAULT
 
@@ -122,7 +123,7 @@ def _newly_rejected(store: DuckDBPyConnection, told: Notified) -> list[Event]:
 
 def message(events: Sequence[Event], utility: str, words: Language, simulated: bool) -> str:
     """The news for a chat. A name in it can act neither as a link nor as a call to @everyone."""
-    lines = [f"nightflow: {utility}" + words.translate(" (simulated data)") * simulated]
+    lines = [f"nightflow: {utility}" + words.translate(msg(" (simulated data)")) * simulated]
     failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")
     lines += [_sentence(event, words) for event in failures_first[:MOST_LINES]]
     if len(events) > MOST_LINES:

@@ -19,6 +19,7 @@ from urllib.parse import urlsplit
 from pydantic import SecretStr
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.settings.operation import WEB_ADDRESS, Webhook
 from pipeline.waiting import within
 
@@ -56,7 +57,7 @@ def receivers(webhook: Webhook) -> Iterator[Receiver]:
 
 def send_heartbeat(webhook: Webhook) -> None:
     if url := _secret("NIGHTFLOW_HEARTBEAT_URL", webhook.heartbeat_url):
-        _request("The heartbeat's receiver", "GET", url, None, webhook.timeout_seconds)
+        _request(msg("The heartbeat's receiver"), "GET", url, None, webhook.timeout_seconds)
 
 
 def _secret(variable: str, in_file: SecretStr | None) -> str:
@@ -65,7 +66,9 @@ def _secret(variable: str, in_file: SecretStr | None) -> str:
 
 def _post(url: str, webhook: Webhook, body: dict[str, Any]) -> None:
     if not re.fullmatch(WEB_ADDRESS, url):
-        raise InputError(f"{URL_VARIABLE} should start with https:// or http://.")
+        raise InputError(
+            msg("{url_variable} should start with https:// or http://.", url_variable=URL_VARIABLE)
+        )
     form: str = webhook.format
     if form == "auto":
         host = urlsplit(url).hostname or ""
@@ -74,7 +77,7 @@ def _post(url: str, webhook: Webhook, body: dict[str, Any]) -> None:
         body = {"text": body["text"]}
     if form == "teams":  # Beside the usual fields, which a flow of the user's own may read.
         body = body | {"type": "message", "attachments": [_adaptive_card(body["text"])]}
-    _request("The webhook's receiver", "POST", url, body, webhook.timeout_seconds)
+    _request(msg("The webhook's receiver"), "POST", url, body, webhook.timeout_seconds)
 
 
 def _adaptive_card(text: str) -> dict[str, Any]:
@@ -106,7 +109,9 @@ def _request(who: str, method: str, url: str, body: object, timeout_s: float) ->
         try:
             answer = within(timeout_s, ask)
         except (httpx.HTTPError, httpx.InvalidURL, TimeoutError) as error:
-            raise NightflowError(f"{who} could not be reached ({type(error).__name__}).") from None
+            raise NightflowError(
+                msg("{who} could not be reached ({name}).", who=who, name=type(error).__name__)
+            ) from None
         if answer.is_success:
             return
         wait_s = _retry_after_s(answer.headers.get("Retry-After", ""))
@@ -114,7 +119,7 @@ def _request(who: str, method: str, url: str, body: object, timeout_s: float) ->
             break
         time.sleep(max(wait_s, 0))
     fault = TooLargeError if answer.status_code == 413 else NightflowError
-    raise fault(f"{who} answered {answer.status_code}.")
+    raise fault(msg("{who} answered {status_code}.", who=who, status_code=answer.status_code))
 
 
 def _retry_after_s(header: str) -> float:
@@ -133,7 +138,9 @@ def _by_apprise(address: str, timeout_s: float, body: dict[str, Any]) -> None:
     service = address.partition(":")[0]
     sender = apprise.Apprise(asset=apprise.AppriseAsset(app_id="nightflow", async_mode=False))
     if not sender.add(address):
-        raise InputError(f"Apprise cannot use the {service}:// address in send_to.")
+        raise InputError(
+            msg("Apprise cannot use the {service}:// address in send_to.", service=service)
+        )
     title, _, text = unescape(body["text"]).partition("\n")
     truststore.inject_into_ssl()
     try:
@@ -144,4 +151,6 @@ def _by_apprise(address: str, timeout_s: float, body: dict[str, Any]) -> None:
     finally:
         truststore.extract_from_ssl()
     if not sent:
-        raise NightflowError(f"The message to the {service}:// address in send_to did not go.")
+        raise NightflowError(
+            msg("The message to the {service}:// address in send_to did not go.", service=service)
+        )

@@ -19,6 +19,7 @@ from flows.night import night
 from flows.timetable import DONE_BY, done_since
 from flows.webhook import report_interruptions, reported
 from pipeline.errors import InputError, NightflowError, printable
+from pipeline.message import msg
 from pipeline.project.settings.operation import Schedule
 from pipeline.report.language import Language
 from pipeline.steps.context import Job
@@ -36,13 +37,13 @@ def log(message: str) -> None:
 
 
 def _on_stop(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    log(f"{flow.name} was stopped before it ended.")
+    log(msg("{name} was stopped before it ended.", name=flow.name))
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
 def _on_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     if state.name == "TimedOut":
-        log(f"{flow.name} reached time_limit_hours under [schedule].")
+        log(msg("{name} reached time_limit_hours under [schedule].", name=flow.name))
         _on_stop(flow, flow_run, state)
 
 
@@ -75,7 +76,13 @@ def backfill(
 ) -> State[Any]:
     """Recomputes a period, with the month-end history of NRR and ELL. No sectors means all."""
     if last_day < first_day:
-        raise InputError(f"last_day ({last_day}) is before first_day ({first_day}).")
+        raise InputError(
+            msg(
+                "last_day ({last_day}) is before first_day ({first_day}).",
+                last_day=last_day,
+                first_day=first_day,
+            )
+        )
     period = {"first_day": first_day, "last_day": last_day}
     return _run(Job(Path(project), "backfill", None, **period, sectors=tuple(sectors or ())))
 
@@ -87,22 +94,29 @@ def _run(job: Job) -> State[Any]:
     if flow_run and flow_run.deployment_id:
         follow_parent()
     if flow_run and _is_overtaken(job, flow_run):
-        log(f"{name} is skipped: a later run has done its work.")
-        return Completed(name="Skipped", message="A later run has done its work.")
-    log(f"{name} started.")
+        log(msg("{name} is skipped: a later run has done its work.", name=name))
+        return Completed(name="Skipped", message=msg("A later run has done its work."))
+    log(msg("{name} started.", name=name))
     try:
         with left_to_owner(job.folder), reported(job, log, served=True) as settings:
             retries = settings.schedule.retries
             outcome = night(Run(job, Hooks(notify=log), settings, in_prefect=True, retries=retries))
     except Exception as error:
         cause = error if isinstance(error, NightflowError) else traceback.format_exc()
-        log(f"{name} failed: {cause}")
+        log(msg("{name} failed: {cause}", name=name, cause=cause))
         raise
     for warning in outcome.warnings:
-        log(f"Warning: {warning}")
-    rejected = f" Rejected files: {len(outcome.rejected)}." if outcome.rejected else ""
-    result = f"Run {outcome.run_id} has results as of {outcome.as_of}.{rejected}"
-    log(f"{name} finished. {result}")
+        log(msg("Warning: {warning}", warning=warning))
+    rejected = (
+        msg(" Rejected files: {count}.", count=len(outcome.rejected)) if outcome.rejected else ""
+    )
+    result = msg(
+        "Run {run_id} has results as of {as_of}.{rejected}",
+        run_id=outcome.run_id,
+        as_of=outcome.as_of,
+        rejected=rejected,
+    )
+    log(msg("{name} finished. {result}", name=name, result=result))
     return Completed(name=STATE_NAMES[outcome.status], message=result)
 
 

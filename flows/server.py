@@ -21,6 +21,7 @@ import httpx
 from flows.environment import LOOPBACK
 from flows.server_guard import CLIENT_VARIABLE, local_only, note_port, own_secret
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.store.lock import private_folder
 
 START_SECONDS = 600
@@ -52,8 +53,12 @@ class Server:
                         return
                 time.sleep(0.2)
         raise NightflowError(
-            f"The Prefect server did not start. Its log is {self.log}. If that blames its "
-            f"database, move prefect.db out of {os.environ['PREFECT_HOME']}: it holds no results."
+            msg(
+                "The Prefect server did not start. Its log is {log}. If that blames its "
+                "database, move prefect.db out of {PREFECT_HOME}: it holds no results.",
+                log=self.log,
+                PREFECT_HOME=os.environ["PREFECT_HOME"],
+            )
         )
 
 
@@ -93,10 +98,18 @@ def _claim(port: int) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
-        trouble = "is in use" if error.errno == errno.EADDRINUSE else "is not open to this user"
+        trouble = (
+            msg("is in use") if error.errno == errno.EADDRINUSE else msg("is not open to this user")
+        )
         raise NightflowError(
-            f"Port {port} {trouble}. Choose another with --port, or port under [schedule]. If a "
-            f"Prefect server is there, set PREFECT_API_URL to http://{LOOPBACK}:{port}/api."
+            msg(
+                "Port {port} {trouble}. Choose another with --port, or port under "
+                "[schedule]. If a Prefect server is there, set PREFECT_API_URL to "
+                "http://{loopback}:{port}/api.",
+                port=port,
+                trouble=trouble,
+                loopback=LOOPBACK,
+            )
         ) from None
 
 

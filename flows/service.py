@@ -12,6 +12,7 @@ from flows.environment import LANGUAGE_VARIABLE, named_server, prepare_for_prefe
 from flows.server import own_server
 from flows.server_guard import secret_file
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.folder import load_project
 from pipeline.project.settings_file import read_settings
 from pipeline.store.lock import Notify, private_folder
@@ -24,7 +25,7 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
     try:
         load_project(folder)
     except InputError as error:  # After a reboot, nobody would hear of a `serve` that refused.
-        notify(f"Runs will fail until this is mended: {error}")
+        notify(msg("Runs will fail until this is mended: {error}", error=error))
     os.environ[LANGUAGE_VARIABLE] = settings.language
     prepare_for_prefect(folder)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -35,12 +36,23 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
             server = stack.enter_context(
                 own_server(folder, port or settings.schedule.port, protect)
             )
-            notify(f"Starting a Prefect server at {server.url}. The first start takes a while.")
             notify(
-                f"Its pages ask for the secret in {secret_file(folder)}."
+                msg(
+                    "Starting a Prefect server at {url}. The first start takes a while.",
+                    url=server.url,
+                )
+            )
+            notify(
+                msg(
+                    "Its pages ask for the secret in {secret_file}.",
+                    secret_file=secret_file(folder),
+                )
                 if protect
-                else "Warning: any user of this machine can run work through that server. To "
-                "prevent it, add under [schedule] in nightflow.toml: protect = true"
+                else msg(
+                    "Warning: any user of this machine can run work through that server. "
+                    "To prevent it, add under [schedule] in nightflow.toml: protect = "
+                    "true"
+                )
             )
             api_url = server.api_url
         from flows.as_flow import connected_to
@@ -59,7 +71,9 @@ def _sole_schedule(folder: Path) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        raise NightflowError(f"`nightflow serve` is running for {folder} already.") from None
+        raise NightflowError(
+            msg("`nightflow serve` is running for {folder} already.", folder=folder)
+        ) from None
     try:
         yield
     finally:

@@ -26,6 +26,7 @@ from flows.receivers import (
     send_heartbeat,
 )
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.settings import Settings
 from pipeline.project.settings_file import FILE_NAME, read_settings
 from pipeline.report.language import language_of
@@ -103,8 +104,10 @@ class Outbox:
         except Exception as error:
             # Only our own messages are sure not to hold the URL.
             ours = isinstance(error, NightflowError)
-            cause = error if ours else f"The webhook failed ({type(error).__name__})."
-            self.notify(f"{cause} The webhook's news will go with the next run.")
+            cause = (
+                error if ours else msg("The webhook failed ({name}).", name=type(error).__name__)
+            )
+            self.notify(msg("{cause} The webhook's news will go with the next run.", cause=cause))
 
 
 def _urgency(event: Event) -> tuple[bool, bool, str]:
@@ -156,7 +159,12 @@ def report_interruptions(folder: Path, notify: Notify) -> None:
 def post_a_test(folder: Path) -> None:
     settings = read_settings(folder)
     if not (everyone := list(receivers(settings.webhook))):
-        raise InputError(f"There is no webhook. Set {URL_VARIABLE}, or url under [webhook].")
+        raise InputError(
+            msg(
+                "There is no webhook. Set {url_variable}, or url under [webhook].",
+                url_variable=URL_VARIABLE,
+            )
+        )
     for receiver in everyone:
         receiver.send(Outbox(folder, settings, silently).body([{"event": "test"}]))
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ValidationError
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.project.sectors import Sector
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -19,7 +20,8 @@ def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
     """Keyword arguments as settings or as a row of a register, within the same limits."""
     for name in values.keys() - model.model_fields.keys():
         raise InputError(
-            f"There is no argument or setting '{name}'." + did_you_mean(name, model.model_fields)
+            msg("There is no argument or setting '{name}'.", name=name)
+            + did_you_mean(name, model.model_fields)
         )
     try:
         return model.model_validate(values)
@@ -35,7 +37,12 @@ def sectors(**cells: Any) -> list[Sector]:
     for name, column in columns.items():
         if len(column) != count or not count:
             raise InputError(
-                f"`{name}` has {len(column):,} values, and should have {count or 1:,}."
+                msg(
+                    "`{name}` has {count:,} values, and should have {count2:,}.",
+                    name=name,
+                    count=len(column),
+                    count2=count or 1,
+                )
             )
     rows = (cells | {name: column[i] for name, column in columns.items()} for i in range(count))
     return [
@@ -55,9 +62,16 @@ def numbers(name: str, values: Any, count: int) -> NDArray[np.float64]:
         column = np.full(count, values, float) if np.ndim(values) == 0 else _series(values)
         found = np.array(pl.Series(column).cast(pl.Float64), float)
     except (TypeError, ValueError, pl.exceptions.PolarsError):
-        raise InputError(f"`{name}` should hold numbers.") from None
+        raise InputError(msg("`{name}` should hold numbers.", name=name)) from None
     if len(found) != count:
-        raise InputError(f"`{name}` has {len(found):,} values, and should have {count:,}.")
+        raise InputError(
+            msg(
+                "`{name}` has {count:,} values, and should have {count2:,}.",
+                name=name,
+                count=len(found),
+                count2=count,
+            )
+        )
     return np.where(np.isinf(found), np.nan, found)
 
 
@@ -81,8 +95,12 @@ def instants_s(name: str, values: Any, timezone: str) -> NDArray[np.int64]:
         if times.has_nulls():
             skipped = walls.filter(times.is_null())[0]
             raise InputError(
-                f"{timezone} skipped {skipped}. If the logger never changes its clock, give the "
-                "times with their offset."
+                msg(
+                    "{timezone} skipped {skipped}. If the logger never changes its "
+                    "clock, give the times with their offset.",
+                    timezone=timezone,
+                    skipped=skipped,
+                )
             )
     _refuse_repeats(name, times)
     return times.dt.epoch("s").to_numpy()
@@ -102,9 +120,10 @@ def _series(values: Any) -> pl.Series:
 
 def _times(name: str, values: Any) -> pl.Series:
     """Text must be ISO: 02/03 could be either of two days."""
-    not_times = (
-        f"`{name}` should hold dates or times, none missing. "
-        "Write text as 2025-03-14 or 2025-03-14 01:30."
+    not_times = msg(
+        "`{name}` should hold dates or times, none missing. Write text as 2025-03-14 "
+        "or 2025-03-14 01:30.",
+        name=name,
     )
     try:
         times = _series(values)
@@ -119,4 +138,10 @@ def _times(name: str, values: Any) -> pl.Series:
 
 def _refuse_repeats(name: str, times: pl.Series) -> None:
     if len(repeated := times.filter(times.is_duplicated())):
-        raise InputError(f"`{name}` has {repeated[0]} more than once. Give one series at a time.")
+        raise InputError(
+            msg(
+                "`{name}` has {repeated} more than once. Give one series at a time.",
+                name=name,
+                repeated=repeated[0],
+            )
+        )

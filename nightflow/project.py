@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     import polars as pl
@@ -55,7 +56,9 @@ class Project:
 
         (first,), (last,) = days("first_day", [first_day]), days("last_day", [last_day])
         if last < first:
-            raise InputError(f"last_day ({last}) is before first_day ({first}).")
+            raise InputError(
+                msg("last_day ({last}) is before first_day ({first}).", last=last, first=first)
+            )
         names = (sectors,) if isinstance(sectors, str) else tuple(sectors)
         return _run(Job(self.folder, "backfill", None, first, last, names), parallel)
 
@@ -68,7 +71,9 @@ class Project:
         from pipeline.store.connection import identifier
 
         if name not in (names := self.tables()):
-            raise InputError(f"The store has no view '{name}'." + did_you_mean(name, names))
+            raise InputError(
+                msg("The store has no view '{name}'.", name=name) + did_you_mean(name, names)
+            )
         return self.query(f"FROM {identifier(name)}")
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pl.DataFrame:

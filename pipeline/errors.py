@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from pipeline.message import joined, msg
+
 
 class NightflowError(Exception):
     """The work failed and nothing was changed."""
@@ -44,12 +46,12 @@ def printable(text: str) -> str:
 
 def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:
     """Some names for a message, and how many more there are."""
-    shown, more = between.join(names[:most]), len(names) - most
-    return f"{shown} and {more:,} more" if more > 0 else shown
+    shown, more = joined(names[:most], between), len(names) - most
+    return msg("{names} and {count:,} more", names=shown, count=more) if more > 0 else shown
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:
     """A sentence with the valid name nearest to `name`, led by a space; empty if none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in valid}
     nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
-    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+    return " " + msg("Did you mean '{name}'?", name=by_folded[nearest[0]]) if nearest else ""

@@ -3,6 +3,8 @@
 from functools import cache
 from pathlib import Path
 
+LOCALES = Path(__file__).parent / "report" / "locales"
+
 
 def resource(relative: str) -> Path:
     """The path of a bundled file or folder, such as `sql/migrations` or `config/starter`."""
@@ -15,3 +17,13 @@ def resource(relative: str) -> Path:
 def sql(name: str) -> str:
     """The text of `sql/<name>.sql`."""
     return resource(f"sql/{name}.sql").read_text(encoding="utf-8")
+
+
+def catalogue_path(language: str) -> Path:
+    return LOCALES / language / "LC_MESSAGES" / "nightflow.po"
+
+
+def languages() -> list[str]:
+    """English, and each that has a catalogue."""
+    found = (folder.name for folder in sorted(LOCALES.iterdir()))
+    return ["en", *(code for code in found if catalogue_path(code).exists())]

@@ -2,8 +2,9 @@
 
 import re
 
-from pipeline.errors import did_you_mean, first_few
 from pipeline.report.messages import SLOT, translated, wordings
+
+from pipeline.errors import did_you_mean, first_few
 from tests.wordings import lines_in_source, untranslated
 
 

@@ -9,6 +9,7 @@ import typer
 from flows.cli.console import INTERRUPTED, ProjectOption, counted, out
 from flows.cli.run import NoHtmlOption, PrefectOption
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 DAY = ["%Y-%m-%d"]
 
@@ -36,14 +37,27 @@ def backfill(
     from pipeline.steps.context import Job
 
     if last < first:
-        raise InputError(f"--to {last:%Y-%m-%d} is before --from {first:%Y-%m-%d}.")
+        raise InputError(
+            msg("--to {last:%Y-%m-%d} is before --from {first:%Y-%m-%d}.", last=last, first=first)
+        )
     html = False if no_html else None
     job = Job(project, "backfill", html, first.date(), last.date(), tuple(sectors or ()))
     outcome = run_in_terminal(job, prefect=prefect)
     days, months = outcome.counts["days_computed"], outcome.counts["months_rebuilt"]
-    out.print(f"Recomputed {counted(days, 'sector-day')} and {counted(months, 'month end')}.")
+    out.print(
+        msg(
+            "Recomputed {counted} and {counted2}.",
+            counted=counted(days, "sector-day"),
+            counted2=counted(months, "month end"),
+        )
+    )
     if not days:
-        out.print(f"No readings lie in that period. The results are as of {outcome.as_of}.")
-    out.print("The history is in the views nrr_history and ell_history.")
+        out.print(
+            msg(
+                "No readings lie in that period. The results are as of {as_of}.",
+                as_of=outcome.as_of,
+            )
+        )
+    out.print(msg("The history is in the views nrr_history and ell_history."))
     status = report_rejections(outcome)
     raise typer.Exit(INTERRUPTED if outcome.counts["months_left"] else status)

@@ -19,6 +19,7 @@ from flows.cli.hydraulics import (
     writing,
 )
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.hydraulics.calibrate import Calibration
@@ -103,7 +104,7 @@ def calibrate(
     elif model and leak_m3h:
         target = _Target(model, leak_m3h, at)
     else:
-        raise InputError("Give either a model and --leak-m3h, or --sector.")
+        raise InputError(msg("Give either a model and --leak-m3h, or --sector."))
     output = output or target.model.with_name(f"{target.model.stem}-calibrated.inp")
     refuse_to_overwrite(output, [target.model, zones, gauges])
     readings, warnings = read_pressures(gauges) if gauges else (target.readings, [])
@@ -126,8 +127,10 @@ def calibrate(
         fit = fit_to_gauges([reading.pressure_m for reading in readings], modelled_m, limit_m)
         if result.after.is_mean and not all(r.at for r in readings):
             warnings.append(
-                "Readings with no time are set against the model's mean pressure. If they were "
-                "taken at one time of day, give it in a column time."
+                msg(
+                    "Readings with no time are set against the model's mean pressure. If "
+                    "they were taken at one time of day, give it in a column time."
+                )
             )
     with writing(output):
         output.parent.mkdir(parents=True, exist_ok=True)
@@ -144,8 +147,12 @@ def calibrate(
             err.print(sentence)
     if target.mains_km and abs(result.network.mains_km / target.mains_km - 1) > LENGTH_MISMATCH:
         warnings.append(
-            f"The model has {result.network.mains_km:.1f} km of mains, and the sector "
-            f"{target.mains_km:g}. Give pipes outside the sector a weight of 0 with --zones."
+            msg(
+                "The model has {mains_km:.1f} km of mains, and the sector {mains_km2:g}. "
+                "Give pipes outside the sector a weight of 0 with --zones.",
+                mains_km=result.network.mains_km,
+                mains_km2=target.mains_km,
+            )
         )
     for warning in [*warnings, *result.warnings]:
         warn(warning)
@@ -176,22 +183,34 @@ def _from_sector(
             at = at or project.settings.night.fixed_hour
             readings = model_inputs.night_pressures(project, store, sector, measured.days, at)
             target = replace(target, leak_m3h=measured.night_m3h, at=at, readings=readings)
-    when = "median night" if is_night else "median daily"
-    note = (
-        f"The target is the {when} leakage of sector '{sector}' on its latest usable days"
-        f"{' (simulated data)' * project.settings.simulated}: {model_inputs.span(measured.days)}."
+    when = msg("median night") if is_night else msg("median daily")
+    note = msg(
+        "The target is the {when} leakage of sector '{sector}' on its latest usable "
+        "days{simulated}: {span}.",
+        when=when,
+        sector=sector,
+        simulated=" (simulated data)" * project.settings.simulated,
+        span=model_inputs.span(measured.days),
     )
     return replace(target, notes=[note])
 
 
 def _print_outcome(target: _Target, result: "Calibration", output: Path) -> None:
-    when = f"at {target.at:%H:%M}" if target.at else "on average"
+    when = f"at {target.at:%H:%M}" if target.at else msg("on average")
     error_percent = 100 * (result.after.leak_m3h / target.leak_m3h - 1)
-    out.print(f"Wrote {output}")
+    out.print(msg("Wrote {output}", output=output))
     out.print(
-        f"It loses {result.after.leak_m3h:.2f} m3/h {when}, for a target of {target.leak_m3h:.2f} "
-        f"({error_percent:+.2f} %), through {result.emitters} emitters of exponent "
-        f"{result.exponent:g}."
+        msg(
+            "It loses {leak_m3h:.2f} m³/h {when}, for a target of {leak_m3h2:.2f} "
+            "({error_percent:+.2f} %), through {emitters} emitters of exponent "
+            "{exponent:g}.",
+            leak_m3h=result.after.leak_m3h,
+            when=when,
+            leak_m3h2=target.leak_m3h,
+            error_percent=error_percent,
+            emitters=result.emitters,
+            exponent=result.exponent,
+        )
     )
     for note in [*target.notes, *result.notes]:
         out.print(note)
@@ -211,9 +230,14 @@ def _print_fit(readings: Sequence["Reading"], modelled_m: Sequence[float], fit: 
     print_rows(["node", "gauge_m", "model_m", "error_m"], rows, Output.table)
     relative = fit.mean_relative_percent
     out.print(
-        f"\nErrors: mean absolute {fit.mean_absolute_m:.3f} m, root mean square "
-        f"{fit.root_mean_square_m:.3f} m, mean relative "
-        f"{'unknown' if relative is None else f'{relative:.3f} %'}, bias {fit.bias_m:+.3f} m."
+        msg(
+            "\nErrors: mean absolute {mean_absolute_m:.3f} m, root mean square "
+            "{root_mean_square_m:.3f} m, mean relative {value}, bias {bias_m:+.3f} m.",
+            mean_absolute_m=fit.mean_absolute_m,
+            root_mean_square_m=fit.root_mean_square_m,
+            value="unknown" if relative is None else f"{relative:.3f} %",
+            bias_m=fit.bias_m,
+        )
     )
     out.print(fit.sentence)
 

@@ -8,6 +8,7 @@ import typer
 from flows.cli.console import err, out
 from flows.cli.run import NoHtmlOption
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 # Marks a folder as ours to fill again. `simulated = true` would not do: a user's study may say so.
 MARK = Path(".nightflow", "demo")
@@ -27,7 +28,7 @@ def demo(
     _make(folder)
     outcome = run_in_terminal(Job(folder, html=not no_html))
     print_results(folder, outcome)
-    out.print(f"\nAll of this is simulated. In {folder}, try:")
+    out.print(msg("\nAll of this is simulated. In {folder}, try:", folder=folder))
     for command in ("status", "ell --show plan", *FIELD_COMMANDS):
         out.print(f"  nightflow {command}")
     raise typer.Exit(report_rejections(outcome))
@@ -39,11 +40,13 @@ def _make(folder: Path) -> None:
 
     mark = folder / MARK
     if mark.exists() and (folder / "nightflow.toml").exists():
-        err.print(f"Running the simulated utility that is in {folder} already.")
+        err.print(msg("Running the simulated utility that is in {folder} already.", folder=folder))
         return
     if not mark.exists() and folder.exists() and (folder.is_file() or any(folder.iterdir())):
-        raise InputError(f"{folder} is in use. Give the demo a new or empty folder.")
-    err.print(f"Writing a simulated utility into {folder}.")
+        raise InputError(
+            msg("{folder} is in use. Give the demo a new or empty folder.", folder=folder)
+        )
+    err.print(msg("Writing a simulated utility into {folder}.", folder=folder))
     mark.parent.mkdir(parents=True, exist_ok=True)
     mark.touch()
     write_demo(folder)

@@ -8,6 +8,7 @@ import typer
 from flows.cli.console import ProjectOption, out
 from flows.cli.hydraulics import writing
 from pipeline.errors import first_few
+from pipeline.message import msg
 
 
 def dismiss(
@@ -47,7 +48,15 @@ def dismiss(
     names, readings = covered(loaded, changed)
     listed = first_few(names, 5)
     out.print(
-        f"No longer dismissed: {listed}. Readings brought back: {readings:,}."
+        msg(
+            "No longer dismissed: {listed}. Readings brought back: {readings:,}.",
+            listed=listed,
+            readings=readings,
+        )
         if undo
-        else f"Dismissed: {listed}. Readings hidden: {readings:,}. --undo brings them back."
+        else msg(
+            "Dismissed: {listed}. Readings hidden: {readings:,}. --undo brings them back.",
+            listed=listed,
+            readings=readings,
+        )
     )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flows.cli.console import Output, out, print_listing, print_rows, say, words
 from pipeline.errors import first_few
+from pipeline.message import msg
 from pipeline.resources import sql
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ def _derived(row: Row, settings: "Settings", ell_before_m3: float | None = None)
 
 
 def _print_table(name: str, rows: Sequence[Row], settings: "Settings") -> None:
-    title = words().say(f"tables.{name}") + " (simulated data)" * settings.simulated
+    title = words().say(f"tables.{name}") + msg(" (simulated data)") * settings.simulated
     print_listing(title, rows, f"sector {TABLES[name]}")
 
 

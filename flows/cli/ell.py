@@ -7,6 +7,7 @@ import typer
 
 from flows.cli.console import FormatOption, Output, ProjectOption, err, warn
 from flows.cli.economic_tables import View, print_view
+from pipeline.message import msg
 
 SetOption = Annotated[
     list[str] | None,
@@ -41,7 +42,7 @@ def ell(
         with trial.store as store:
             for warning in trial.warnings:
                 warn(warning)
-            err.print(f"What if {', '.join(overrides)}? Nothing is saved.")
+            err.print(msg("What if {names}? Nothing is saved.", names=", ".join(overrides)))
             settings = trial.project.settings
             print_view(store, settings, show, form, sectors, show_all, trial.ell_before_m3)
         return

@@ -12,6 +12,7 @@ import typer
 from flows.cli.console import Output, err, print_rows, words
 from flows.cli.hydraulics import writing
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
@@ -27,13 +28,15 @@ def iso_day(text: str) -> date:
     except ValueError:
         day = date.min
     if not 1971 <= day.year <= 2999:
-        raise typer.BadParameter(f"'{text}' is not a date. Write it as in 2025-03-31.")
+        raise typer.BadParameter(
+            msg("'{text}' is not a date. Write it as in 2025-03-31.", text=text)
+        )
     return day
 
 
 def not_negative(value: float | None) -> float | None:
     if value is not None and not 0 <= value < math.inf:
-        raise typer.BadParameter("It must be a number, zero or more.")
+        raise typer.BadParameter(msg("It must be a number, zero or more."))
     return value
 
 
@@ -60,7 +63,7 @@ def print_records(columns: Sequence[str], rows: Iterable[Row], form: Output) -> 
 
 
 def heading(project: "Project", text: str) -> str:
-    return f"{text} (simulated data)" if project.settings.simulated else text
+    return msg("{text} (simulated data)", text=text) if project.settings.simulated else text
 
 
 def write_charts(
@@ -85,7 +88,7 @@ def write_charts(
 
 
 def tell_chart(path: Path) -> None:
-    err.print(f"Chart: {path}")
+    err.print(msg("Chart: {path}", path=path))
 
 
 def keep(
@@ -106,9 +109,15 @@ def forget(project: "Project", kind: "Kind", sector: str, day: date | None, save
     from pipeline.store.access import read_store
 
     if not save:
-        raise InputError("--forget changes the store, and does not go with --no-save.")
+        raise InputError(msg("--forget changes the store, and does not go with --no-save."))
     with read_store(project) as store:
         day = check_kept(store, kind, sector, day)
     remove = partial(forget_test, kind=kind, sector=sector, day=day)
     run_in_terminal(Job(project.folder, kind.replace("_", "-")), first=remove)
-    err.print(f"The test of {sector} on {day} is removed, and results are up to date.")
+    err.print(
+        msg(
+            "The test of {sector} on {day} is removed, and results are up to date.",
+            sector=sector,
+            day=day,
+        )
+    )

@@ -12,18 +12,21 @@ from typing import Annotated
 import typer
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 
 
 def above_zero(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
-        raise typer.BadParameter("It must be a number above zero.")
+        raise typer.BadParameter(msg("It must be a number above zero."))
     return value
 
 
 def time_of_day(text: str) -> time:
     found = re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d)(?::00)?)?", text.strip())
     if not found:
-        raise typer.BadParameter(f"'{text}' is not a time of day. Write it as in 03:00.")
+        raise typer.BadParameter(
+            msg("'{text}' is not a time of day. Write it as in 03:00.", text=text)
+        )
     return time(int(found[1]), int(found[2] or 0))
 
 
@@ -48,7 +51,9 @@ def refuse_to_overwrite(target: Path | None, inputs: Iterable[Path | None]) -> N
     if target is None or not target.exists():
         return
     if any(path and path.exists() and target.samefile(path) for path in inputs):
-        raise InputError(f"{target} is an input, and is never changed. Choose another name.")
+        raise InputError(
+            msg("{target} is an input, and is never changed. Choose another name.", target=target)
+        )
 
 
 @contextmanager
@@ -57,5 +62,9 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise NightflowError(
-            f"{path} cannot be written: {error.strerror}. Choose another name or folder."
+            msg(
+                "{path} cannot be written: {cause}. Choose another name or folder.",
+                path=path,
+                cause=error.strerror,
+            )
         ) from None

@@ -10,6 +10,7 @@ import typer
 from flows.cli.console import Output, counted, out, print_rows, progress_bar, speak_as, warn
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
@@ -32,21 +33,34 @@ def init(
     from pipeline.steps.new_project import copy_starter
 
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the project.")
+        raise InputError(msg("{folder} is a file. Name a folder for the project.", folder=folder))
     speak_as(folder)
     zone = chosen_zone(timezone)
     written = copy_starter(folder, zone)
-    out.print(f"Wrote {', '.join(written)} in {folder}." if written else f"{folder} is a project.")
+    out.print(
+        msg("Wrote {names} in {folder}.", names=", ".join(written), folder=folder)
+        if written
+        else msg("{folder} is a project.", folder=folder)
+    )
     steps = []
     if FILE_NAME in written:
-        steps.append(f"In {FILE_NAME}, check the time zone ({zone}) and set the costs.")
+        steps.append(
+            msg(
+                "In {file}, check the time zone ({zone}) and set the costs.",
+                file=FILE_NAME,
+                zone=zone,
+            )
+        )
     elif timezone:
-        warn(f"--timezone is not used: the zone is the one in {FILE_NAME}.")
+        warn(msg("--timezone is not used: the zone is the one in {file}.", file=FILE_NAME))
     try:
         project = load_project(folder)
     except InputError as error:
         raise InputError(
-            f"{error}\nMend that, and init will propose any channels that are missing."
+            msg(
+                "{error}\nMend that, and init will propose any channels that are missing.",
+                error=error,
+            )
         ) from None
     steps += _propose(project)
     out.print("\nNext:")
@@ -66,21 +80,25 @@ def _propose(project: "Project") -> list[str]:
     if project.sectors:
         proposals = [in_known_sector(each, project.sectors) for each in proposals]
     if not new_project.is_untouched(project.folder, "channels.csv"):
-        out.print("Your channels are left as they are. These rows would add the other series:\n")
+        out.print(
+            msg("Your channels are left as they are. These rows would add the other series:\n")
+        )
         print_rows(new_project.CHANNEL_COLUMNS, list(map(astuple, proposals)), Output.csv)
-        return ["Copy the rows that you need into channels.csv."]
+        return [msg("Copy the rows that you need into channels.csv.")]
     if new_project.is_untouched(project.folder, "sectors.csv"):
         sectors = dict.fromkeys(each.sector for each in proposals if each.sector)
         new_project.write_sectors(project.folder, sectors)
-        last = ["In sectors.csv, give each sector's connections and mains_km."]
+        last = [msg("In sectors.csv, give each sector's connections and mains_km.")]
     else:
-        last = [] if project.sectors else ["List those sectors in sectors.csv."]
+        last = [] if project.sectors else [msg("List those sectors in sectors.csv.")]
     new_project.write_channels(project.folder, proposals)
-    out.print(f"\nProposed {counted(len(proposals), 'channel')} in channels.csv:")
+    out.print(
+        msg("\nProposed {counted} in channels.csv:", counted=counted(len(proposals), "channel"))
+    )
     rows = [astuple(each) for each in proposals[:MOST_ROWS_SHOWN]]
     print_rows(new_project.CHANNEL_COLUMNS, rows, Output.table)
     if len(proposals) > len(rows):
-        out.print(f"and {len(proposals) - len(rows):,} more.")
+        out.print(msg("and {count:,} more.", count=len(proposals) - len(rows)))
     return [*_checks(proposals), *last]
 
 
@@ -92,13 +110,13 @@ def _unmapped_series(project: "Project") -> list["Seen"]:
 
     files, match = list_exports(project.inbox, warn), matcher(project.channels)
     seen = []
-    with progress_bar("Reading exports", len(files)) as advance:
+    with progress_bar(msg("Reading exports"), len(files)) as advance:
         for name, file in files.items():
             advance(1)
             try:
                 export = read_file(Path(file.path), name, project.settings, project.channels)
             except UnreadableFileError as error:
-                warn(f"{name} cannot be read. {error}")
+                warn(msg("{name} cannot be read. {error}", name=name, error=error))
                 continue
             if export:
                 matches = match(name, {series.name: series.aliases for series in export.series})
@@ -109,15 +127,21 @@ def _unmapped_series(project: "Project") -> list["Seen"]:
 
 def _checks(proposals: Sequence["Proposal"]) -> list[str]:
     used = [each for each in proposals if each.role != "monitor"]
-    steps = ["In channels.csv, check each sector and role: they are guesses from the names."]
+    steps = [msg("In channels.csv, check each sector and role: they are guesses from the names.")]
     if len(used) < len(proposals):
-        steps[0] += " A monitor is stored but not used."
+        steps[0] += msg(" A monitor is stored but not used.")
     for column, count in (
         ("unit", sum(not each.unit for each in used)),
         ("sector", sum(not each.sector for each in used)),
     ):
         if count:
-            steps.append(f"Fill in the {column} of {counted(count, 'channel')}: no file gives it.")
+            steps.append(
+                msg(
+                    "Fill in the {column} of {counted}: no file gives it.",
+                    column=column,
+                    counted=counted(count, "channel"),
+                )
+            )
     return steps
 
 
@@ -127,5 +151,7 @@ def _where_exports_go(folder: Path) -> str:
         for path in folder.iterdir()
         if path.suffix.lower() in EXPORT_SUFFIXES and path.stem.lower() not in REGISTERS
     )
-    such = f", such as {loose[0]}," if loose else ""
-    return f"Put your exports{such} in inbox/ and run init again: it proposes channels.csv."
+    such = msg(", such as {loose},", loose=loose[0]) if loose else ""
+    return msg(
+        "Put your exports{such} in inbox/ and run init again: it proposes channels.csv.", such=such
+    )

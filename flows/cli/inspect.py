@@ -13,13 +13,14 @@ from rich.text import Text
 from flows.cli.console import FormatOption, Output, counted, out, print_rows, speak_as, warn, words
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.project.channels import Channel
     from pipeline.project.settings import Settings
     from pipeline.readers.export import Export, Series
 
-TOPICS = ("format", "encoding", "layout", "times", "clock", "stamps", "decimal mark")
+TOPICS = ("format", "encoding", "layout", "times", "clock", "stamps", msg("decimal mark"))
 LENGTHS_S = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
@@ -40,7 +41,11 @@ def inspect(
     from pipeline.steps.inspect_export import read_file
 
     if not file.is_file():
-        raise InputError(f"{file} is a folder." if file.is_dir() else f"There is no file {file}.")
+        raise InputError(
+            msg("{file} is a folder.", file=file)
+            if file.is_dir()
+            else msg("There is no file {file}.", file=file)
+        )
     folder = project or _project_of(file)
     speak_as(folder or Path())
     settings, channels = _settings_and_channels(folder, timezone)
@@ -48,10 +53,12 @@ def inspect(
     try:
         export = read_file(file, name, settings, channels)
     except UnreadableFileError as error:
-        raise UnreadableFileError(f"{name} would be rejected. {error}") from None
+        raise UnreadableFileError(
+            msg("{name} would be rejected. {error}", name=name, error=error)
+        ) from None
     if export is None:
         raise UnreadableFileError(
-            f"{name} is not read: a rule in nightflow.toml says to ignore it."
+            msg("{name} is not read: a rule in nightflow.toml says to ignore it.", name=name)
         )
     takers, doubts = _mapping(name, export, channels)
     zone = ZoneInfo(settings.timezone)
@@ -87,7 +94,7 @@ def _settings_and_channels(
     try:
         return settings, load_project(folder).channels
     except InputError as error:
-        warn(f"Channels are not shown. {str(error).splitlines()[0]}")
+        warn(msg("Channels are not shown. {splitlines}", splitlines=str(error).splitlines()[0]))
         return settings, ()
 
 
@@ -149,8 +156,15 @@ def _print(
         _print_for_the_eye(name, export, rows)
     if export.unreadable_rows:
         lines = ", ".join(map(str, export.unreadable_lines))
-        more = " and more" * (export.unreadable_rows > len(export.unreadable_lines))
-        warn(f"{counted(export.unreadable_rows, 'row')} cannot be read: line {lines}{more}.")
+        more = msg(" and more") * (export.unreadable_rows > len(export.unreadable_lines))
+        warn(
+            msg(
+                "{counted} cannot be read: line {lines}{more}.",
+                counted=counted(export.unreadable_rows, "row"),
+                lines=lines,
+                more=more,
+            )
+        )
     for doubt in doubts:
         warn(doubt)
 

@@ -30,6 +30,7 @@ from flows.cli.hydraulics import (
     writing,
 )
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.hydraulics.inp import ModelFile
@@ -37,15 +38,17 @@ if TYPE_CHECKING:
 
 TABLE_ROWS = 10
 CONFIDENCE = {
-    "low": "Confidence: low.",
-    "moderate": "Confidence: moderate.",
-    "high": "Confidence: high.",
+    "low": msg("Confidence: low."),
+    "moderate": msg("Confidence: moderate."),
+    "high": msg("Confidence: high."),
 }
 
 
 def _epsg_code(text: str) -> int:
     if not (found := re.fullmatch(r"(?:EPSG:)?(\d+)", text.strip().upper())):
-        raise typer.BadParameter(f"'{text}' is not an EPSG code. Write it as in EPSG:25830.")
+        raise typer.BadParameter(
+            msg("'{text}' is not an EPSG code. Write it as in EPSG:25830.", text=text)
+        )
     return int(found[1])
 
 
@@ -106,7 +109,7 @@ def locate(
     elif sector is None and model and pressures:
         source = _from_files(model, pressures, at)
     else:
-        raise InputError("Give either a model and a table of pressures, or --sector.")
+        raise InputError(msg("Give either a model and a table of pressures, or --sector."))
     for target in (map_file, geojson):
         refuse_to_overwrite(target, [source.path, pressures])
 
@@ -123,7 +126,7 @@ def locate(
     warnings = [*observed.warnings, *location.warnings]
     sentences = [*_findings(location), *observed.notes, *location.notes]
     if source.simulated:
-        sentences.append("The readings are simulated.")
+        sentences.append(msg("The readings are simulated."))
 
     _print_ranking(location, form, top)
     console = out if form is Output.table else err
@@ -132,7 +135,7 @@ def locate(
         warn(warning)
     if map_file:
         _write_map(map_file, file, location, [*sentences, *warnings], source.simulated)
-        console.print(f"Map: {map_file}")
+        console.print(msg("Map: {map_file}", map_file=map_file))
     if geojson:
         _write_geojson(geojson, file, location, crs)
         console.print(f"GeoJSON: {geojson}")
@@ -187,29 +190,52 @@ def _findings(location: "Location") -> Iterator[str]:
     for number, leak in enumerate(location.leaks, start=1):
         first = leak.ranked[0]
         start, end = (network.nodes[node] for node in network.ends[first])
-        label = f"Leak {number}. " if len(location.leaks) > 1 else ""
+        label = msg("Leak {number}. ", number=number) if len(location.leaks) > 1 else ""
         yield (
-            f"{label}Start at pipe {network.links[first]}, between nodes {start} and {end}. "
-            f"The leak is about {leak.likely_m3h:.1f} m3/h."
+            msg(
+                "{label}Start at pipe {links}, between nodes {start} and {end}. The leak "
+                "is about {likely_m3h:.1f} m³/h.",
+                label=label,
+                links=network.links[first],
+                start=start,
+                end=end,
+                likely_m3h=leak.likely_m3h,
+            )
         )
         yield (
-            f"Search area: {leak.area_km:.2f} km of the {network.mains_km:.1f} km of mains "
-            f"({counted(int(leak.in_area.sum()), 'pipe')}), for a 90 % chance of the leak."
+            msg(
+                "Search area: {area_km:.2f} km of the {mains_km:.1f} km of mains "
+                "({counted}), for a 90 % chance of the leak.",
+                area_km=leak.area_km,
+                mains_km=network.mains_km,
+                counted=counted(int(leak.in_area.sum()), "pipe"),
+            )
         )
         if leak.confidence == "none":
             yield (
-                "Confidence: none. The gauges show no leak above their own errors and changes "
-                "in demand. It is too small, or where they feel little of it, or not there."
+                msg(
+                    "Confidence: none. The gauges show no leak above their own errors "
+                    "and changes in demand. It is too small, or where they feel little "
+                    "of it, or not there."
+                )
             )
         else:
             yield (
-                f"{CONFIDENCE[leak.confidence]} If the model is sound, the chance that the leak "
-                f"is within {location.near_m:g} m of that pipe is "
-                f"{min(leak.near_first, 0.99) * 100:.0f} %."
+                msg(
+                    "{confidence} If the model is sound, the chance that the leak is "
+                    "within {near_m:g} m of that pipe is {near_first:.0f} %.",
+                    confidence=CONFIDENCE[leak.confidence],
+                    near_m=location.near_m,
+                    near_first=min(leak.near_first, 0.99) * 100,
+                )
             )
     yield (
-        f"The model is within {location.fit.root_mean_square_m:.2f} m of the "
-        f"{location.fit.readings} gauges (root mean square)."
+        msg(
+            "The model is within {root_mean_square_m:.2f} m of the {readings} gauges "
+            "(root mean square).",
+            root_mean_square_m=location.fit.root_mean_square_m,
+            readings=location.fit.readings,
+        )
     )
 
 
@@ -218,7 +244,7 @@ def _write_map(
 ) -> None:
     from pipeline.report.leak_map import write_map
 
-    title = f"Leak search in {model.name}"
+    title = msg("Leak search in {file}", file=model.name)
     with writing(path):
         drawing = model.drawing(location.network)
         write_map(path, location, drawing, title, sentences, simulated=simulated, words=words())
@@ -232,7 +258,10 @@ def _write_geojson(path: Path, model: "ModelFile", location: "Location", epsg: i
         write_geojson(path, location, drawing, epsg)
     if drawing.is_schematic or not all(drawing.links):
         warn(
-            "Pipes with no coordinates in the model have no geometry. Join them by the field pipe."
+            msg(
+                "Pipes with no coordinates in the model have no geometry. Join them by "
+                "the field pipe."
+            )
         )
     if epsg is None and not drawing.is_schematic:
-        warn("The GeoJSON is in the model's own coordinates. Name their system with --crs.")
+        warn(msg("The GeoJSON is in the model's own coordinates. Name their system with --crs."))

@@ -12,6 +12,7 @@ from flows.cli.console import ProjectOption, say, warn, words
 from flows.cli.field import iso_day, not_negative
 from flows.cli.hydraulics import above_zero
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.project.events import VERDICTS
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def log(
     today = datetime.now(ZoneInfo(loaded.settings.timezone)).date()
     day = on or today
     if day > today:
-        raise InputError(f"{day} is yet to come. Log the work once it is done.")
+        raise InputError(msg("{day} is yet to come. Log the work once it is done.", day=day))
     check_not_far_ahead(until or day, "--until")
     _check_km(km or 0, loaded.sector(sector))
     said = _alarm_answered(loaded, sector, day) if kind in VERDICTS else None
@@ -90,7 +91,7 @@ def log(
             [
                 f"{sector}, {day}: {what}.",
                 said,
-                "It is in logbook.csv, and counts from the next run.",
+                msg("It is in logbook.csv, and counts from the next run."),
             ],
         )
     )
@@ -99,8 +100,13 @@ def log(
 def _check_km(km: float, sector: "Sector") -> None:
     if km > (most_km := MOST_PASSES * sector.mains_km if sector.mains_km else MOST_KM):
         raise InputError(
-            f"--km is {km:,g}, and a survey of '{sector.sector}' can hardly be over {most_km:,g}. "
-            "Give it in km, not in metres."
+            msg(
+                "--km is {km:,g}, and a survey of '{sector}' can hardly be over "
+                "{most_km:,g}. Give it in km, not in metres.",
+                km=km,
+                sector=sector.sector,
+                most_km=most_km,
+            )
         )
 
 
@@ -115,6 +121,10 @@ def _alarm_answered(project: "Project", sector: str, day: date) -> str | None:
         alarms = fetch_rows(store, "FROM alarms WHERE sector = ?", [sector])
     if not (alarm := answered_alarm(alarms, day)):
         raise InputError(
-            f"Sector '{sector}' had no open alarm on {day}. Give a day of the alarm with --on."
+            msg(
+                "Sector '{sector}' had no open alarm on {day}. Give a day of the alarm with --on.",
+                sector=sector,
+                day=day,
+            )
         )
-    return f"It answers the alarm that started on {alarm['started_on']}."
+    return msg("It answers the alarm that started on {started_on}.", started_on=alarm["started_on"])

@@ -19,6 +19,7 @@ from flows.cli.console import (
 )
 from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption, not_negative
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.methods.field.n1_test import N1Fit
@@ -69,27 +70,27 @@ def n1_test(
         field.forget(loaded, "n1_test", sector, night, save)
         return
     if steps and lasting:
-        raise InputError("--step-at is for a night's steps, and does not go with --lasting.")
+        raise InputError(msg("--step-at is for a night's steps, and does not go with --lasting."))
     if night is None and not lasting:
-        raise InputError("Give --night, the day on which the night of the test ended.")
+        raise InputError(msg("Give --night, the day on which the night of the test ended."))
     day = night or last_pressure_change(loaded, sector)
     times = [text.strip() for listed in steps or () for text in listed.split(",")]
     with read_store(loaded) as store:
         result = compute_n1_test(loaded, store, Request(sector, day, times, lasting, night_use_m3h))
-    title = f"N1 test of {sector}, night of {day}"
+    title = msg("N1 test of {sector}, night of {day}", sector=sector, day=day)
     if result.method == "lasting_change":
-        title = f"N1 test of {sector}, change of {day}"
+        title = msg("N1 test of {sector}, change of {day}", sector=sector, day=day)
     for warning in result.warnings:
         warn(warning)
     if result.refusal or not result.fit:
-        refusal = f"{result.refusal} The test is not kept."
+        refusal = msg("{refusal} The test is not kept.", refusal=result.refusal)
         field.tell_chart(_write_charts(loaded, result, title, [refusal]))
         raise NightflowError(refusal)
 
     findings = list(_findings(result.fit, loaded.settings.n1_test.night_use_error))
     chart = _write_charts(loaded, result, title, findings)
     row = result.row(result.fit)
-    findings += _keep(loaded, result, row) if save else ["Nothing is saved."]
+    findings += _keep(loaded, result, row) if save else [msg("Nothing is saved.")]
     if form is Output.table:
         _print(result, field.heading(loaded, title))
     else:
@@ -126,7 +127,10 @@ def _print(result: "N1TestResult", title: str) -> None:
         names = [f"{clock.hhmm(start_s)}-{clock.hhmm(end_s)}" for start_s, end_s in spans]
     else:
         after = np.array([day > clock.day for day in result.days])
-        sides = {f"{sum(~after)} nights before": ~after, f"{sum(after)} nights after": after}
+        sides = {
+            msg("{sum} nights before", sum=sum(~after)): ~after,
+            msg("{sum} nights after", sum=sum(after)): after,
+        }
         names = [words().translate(name) for name, side in sides.items() if side.any()]
         values = np.array([values[side].mean(axis=0) for side in sides.values() if side.any()])
     columns = ["steady", "pressure_m", "flow_m3h", "night_use_m3h", "leak_m3h"]
@@ -140,12 +144,23 @@ def _print(result: "N1TestResult", title: str) -> None:
 
 def _findings(fit: "N1Fit", use_error: float) -> Iterator[str]:
     yield (
-        f"N1 is {fit.n1:.2f} (90 % interval {fit.low:.2f} to {fit.high:.2f}): with 10 % less "
-        f"pressure, leakage falls by {100 * (1 - 0.9**fit.n1):.0f} %."
+        msg(
+            "N1 is {n1:.2f} (90 % interval {low:.2f} to {high:.2f}): with 10 % less "
+            "pressure, leakage falls by {n12:.0f} %.",
+            n1=fit.n1,
+            low=fit.low,
+            high=fit.high,
+            n12=100 * (1 - 0.9**fit.n1),
+        )
     )
     yield (
-        f"Noise accounts for ±{fit.noise_reach:.2f}, and an error of {100 * use_error:g} % in "
-        f"night use for ±{fit.use_reach:.2f}."
+        msg(
+            "Noise accounts for ±{noise_reach:.2f}, and an error of {use_error:g} % in "
+            "night use for ±{use_reach:.2f}.",
+            noise_reach=fit.noise_reach,
+            use_error=100 * use_error,
+            use_reach=fit.use_reach,
+        )
     )
 
 
@@ -160,18 +175,37 @@ def _keep(project: "Project", result: "N1TestResult", row: Row) -> list[str]:
     field.keep(project, "n1_test", sector, day, [row], spoils)
     with read_store(project) as store:
         after = n1_in_use(store, sector)
-    kept = f"The test is kept{f', and {day} is left out of the daily results' * spoils}."
+    kept = msg(
+        "The test is kept{value}.", value=f", and {day} is left out of the daily results" * spoils
+    )
     if not before or not after:
         return [kept]
     if after["source"] != "measured":
         return [
             kept,
-            f"{sector} still uses {after['n1']:.2f} ({after['source']}). To use the test, set its "
-            "n1_method to measured in sectors.csv.",
+            msg(
+                "{sector} still uses {n1:.2f} ({source}). To use the test, set its "
+                "n1_method to measured in sectors.csv.",
+                sector=sector,
+                n1=after["n1"],
+                source=after["source"],
+            ),
         ]
     if after["n1"] != row["n1"]:
-        return [kept, f"{sector} uses {after['n1']:.2f}, from a later test."]
-    change = f"{sector} now uses it, in place of {before['n1']:.2f} ({before['source']})."
+        return [
+            kept,
+            msg("{sector} uses {n1:.2f}, from a later test.", sector=sector, n1=after["n1"]),
+        ]
+    change = msg(
+        "{sector} now uses it, in place of {n1:.2f} ({source}).",
+        sector=sector,
+        n1=before["n1"],
+        source=before["source"],
+    )
     if before["ell_m3"] and after["ell_m3"]:
-        change += f" Its ELL goes from {before['ell_m3']:,.0f} to {after['ell_m3']:,.0f} m3 a year."
+        change += msg(
+            " Its ELL goes from {ell_m3:,.0f} to {ell_m32:,.0f} m³ a year.",
+            ell_m3=before["ell_m3"],
+            ell_m32=after["ell_m3"],
+        )
     return [kept, change] if before != after else [kept]

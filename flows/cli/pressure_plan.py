@@ -22,6 +22,7 @@ from flows.cli.console import (
 from flows.cli.field import Row, fixed, not_negative
 from flows.cli.hydraulics import above_zero
 from pipeline.errors import NightflowError, first_few
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -44,30 +45,30 @@ COLUMNS = (
 # fmt: on
 # A line of one sector's table: its label, the column of today, that of a control, and decimals.
 LINES = (
-    ("Outlet, highest, m", None, "outlet_high_m", 1),
-    ("Outlet, lowest, m", None, "outlet_low_m", 1),
-    ("Low setting", None, "low_hours", 0),
-    ("Taken off, least, m", None, "least_cut_m", 1),
-    ("Taken off, most, m", None, "most_cut_m", 1),
-    ("Mean pressure, m", "pressure_now_m", "pressure_m", 1),
-    ("Highest pressure, m", "max_pressure_now_m", "max_pressure_m", 1),
-    ("Critical point, lowest, m", "critical_now_m", "critical_m", 1),
-    ("Leakage, m3/year", "leak_now_m3", "leak_m3", 0),
-    ("Water saved, m3/year", None, "saved_m3", 0),
-    ("Bursts saved a year", None, "bursts_saved", 1),
-    ("Years between surveys", "survey_interval_now_years", "survey_interval_years", 2),
-    ("ELL, m3/year", "ell_now_m3", "ell_m3", 0),
+    (msg("Outlet, highest, m"), None, "outlet_high_m", 1),
+    (msg("Outlet, lowest, m"), None, "outlet_low_m", 1),
+    (msg("Low setting"), None, "low_hours", 0),
+    (msg("Taken off, least, m"), None, "least_cut_m", 1),
+    (msg("Taken off, most, m"), None, "most_cut_m", 1),
+    (msg("Mean pressure, m"), "pressure_now_m", "pressure_m", 1),
+    (msg("Highest pressure, m"), "max_pressure_now_m", "max_pressure_m", 1),
+    (msg("Critical point, lowest, m"), "critical_now_m", "critical_m", 1),
+    (msg("Leakage, m3/year"), "leak_now_m3", "leak_m3", 0),
+    (msg("Water saved, m3/year"), None, "saved_m3", 0),
+    (msg("Bursts saved a year"), None, "bursts_saved", 1),
+    (msg("Years between surveys"), "survey_interval_now_years", "survey_interval_years", 2),
+    (msg("ELL, m3/year"), "ell_now_m3", "ell_m3", 0),
     ("Water saved, {}/year", None, "water_money", 0),
     ("Repairs saved, {}/year", None, "repair_money", 0),
     ("Surveys saved, {}/year", None, "survey_money", 0),
     ("All saved, {}/year", None, "saved_money", 0),
     ("Investment, {}", None, "investment", 0),
-    ("Payback, years", None, "payback_years", 1),
+    (msg("Payback, years"), None, "payback_years", 1),
 )
 OUTLETS = {
-    "fixed": "fixed outlet",
-    "timed": "timed outlet",
-    "flow_modulated": "flow-modulated outlet",
+    "fixed": msg("fixed outlet"),
+    "timed": msg("timed outlet"),
+    "flow_modulated": msg("flow-modulated outlet"),
 }
 MOST_NAMES = 8
 SEASONS_DAYS = 300
@@ -118,8 +119,14 @@ def _plan_one(
     (plan,) = plan_sectors(project, store, [sector], terms)
     rows, basis, settings = plan.rows, plan.basis, project.settings
     if basis is None:
-        raise NightflowError(f"No plan can be made for sector '{sector}'. {rows[0]['reason']}")
-    title = f"Pressure plan for {sector}"
+        raise NightflowError(
+            msg(
+                "No plan can be made for sector '{sector}'. {reason}",
+                sector=sector,
+                reason=rows[0]["reason"],
+            )
+        )
+    title = msg("Pressure plan for {sector}", sector=sector)
     findings = [*_savings(rows, settings.currency), *_grounds(rows[0], basis)]
     held_share = settings.pressure_plan.held_share
     figures = plan_figures(basis.today, plan.managed, rows[0]["min_pressure_m"], held_share)
@@ -152,50 +159,77 @@ def _plan_one(
 def _savings(rows: Sequence[Row], currency: str) -> Iterator[str]:
     best = max(rows, key=lambda row: row["saved_m3"])
     if best["status"] != "ok":
-        yield f"There is no pressure to spare. {best['reason']}"
+        yield msg("There is no pressure to spare. {reason}", reason=best["reason"])
         return
     yield (
-        f"A {_name(best)} saves most: {best['saved_m3']:,.0f} m3 a year, or "
-        f"{100 * best['saved_share']:.0f} % of the leakage ({best['saved_low_m3']:,.0f} to "
-        f"{best['saved_high_m3']:,.0f} over the range of N1)."
+        msg(
+            "A {name} saves most: {saved_m3:,.0f} m³ a year, or {saved_share:.0f} % of "
+            "the leakage ({saved_low_m3:,.0f} to {saved_high_m3:,.0f} over the range of "
+            "N1).",
+            name=_name(best),
+            saved_m3=best["saved_m3"],
+            saved_share=100 * best["saved_share"],
+            saved_low_m3=best["saved_low_m3"],
+            saved_high_m3=best["saved_high_m3"],
+        )
     )
     if quickest := _quickest(rows):
         yield (
-            f"A {_name(quickest)} pays back soonest: {quickest['investment']:,.0f} "
-            f"{currency} in {quickest['payback_years']:.1f} years."
+            msg(
+                "A {name} pays back soonest: {investment:,.0f} {currency} in "
+                "{payback_years:.1f} years.",
+                name=_name(quickest),
+                investment=quickest["investment"],
+                currency=currency,
+                payback_years=quickest["payback_years"],
+            )
         )
 
 
 def _grounds(row: Row, basis: "Basis") -> Iterator[str]:
     source = words().show("source", row["n1_source"])
-    since = ", since the pressure last changed" if basis.after_change else ""
+    since = msg(", since the pressure last changed") if basis.after_change else ""
     yield (
-        f"This rests on {row['days']} days from {basis.days[0]} to {basis.days[-1]}{since}, an N1 "
-        f"of {row['n1']:.2f} ({source}), and {row['min_pressure_m']:g} m kept at the "
-        "critical point."
+        msg(
+            "This rests on {days} days from {days2} to {days3}{since}, an N1 of {n1:.2f} "
+            "({source}), and {min_pressure_m:g} m kept at the critical point.",
+            days=row["days"],
+            days2=basis.days[0],
+            days3=basis.days[-1],
+            since=since,
+            n1=row["n1"],
+            source=source,
+            min_pressure_m=row["min_pressure_m"],
+        )
     )
     if (basis.days[-1] - basis.days[0]).days < SEASONS_DAYS:
-        yield "That is not a whole year: the peak of another season may need a higher outlet."
+        yield msg("That is not a whole year: the peak of another season may need a higher outlet.")
     if basis.assumed_below_m is not None:
         critical = words().show("critical_source", row["critical_source"])
         yield (
-            f"The critical point is not logged: it is taken to have {basis.assumed_below_m:g} m "
-            f"less than the average ({critical}). Log it, as critical_point in "
-            "sectors.csv, before a valve is set."
+            msg(
+                "The critical point is not logged: it is taken to have "
+                "{assumed_below_m:g} m less than the average ({critical}). Log it, as "
+                "critical_point in sectors.csv, before a valve is set.",
+                assumed_below_m=basis.assumed_below_m,
+                critical=critical,
+            )
         )
 
 
 def _lacks(row: Row) -> Iterator[str]:
     if row["water_money"] is None:
-        yield "For money and payback, set water_per_m3 under [costs]."
+        yield msg("For money and payback, set water_per_m3 under [costs].")
         return
     if row["repair_money"] is None:
         yield (
-            "Repairs are not counted. They need burst counts, and mains_repair_cost and "
-            "service_repair_cost under [pressure_plan]."
+            msg(
+                "Repairs are not counted. They need burst counts, and mains_repair_cost "
+                "and service_repair_cost under [pressure_plan]."
+            )
         )
     if row["investment"] is None:
-        yield "For the payback, give --investment."
+        yield msg("For the payback, give --investment.")
 
 
 def _rank_all(
@@ -213,7 +247,7 @@ def _rank_all(
             advance(1)
     rows = ranked(list(plans.values()))
     ranks = {row["sector"]: row["rank"] for row in rows if row["rank"]}
-    title, findings = "Sectors by what less pressure would save", list(_overview(plans, ranks))
+    title, findings = msg("Sectors by what less pressure would save"), list(_overview(plans, ranks))
     if form is not Output.table:
         field.print_records(("rank", *COLUMNS), rows, form)
     elif ranks:
@@ -239,24 +273,28 @@ def _cells(rows: Sequence[Row]) -> dict[str, Any]:
 
 def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> Iterator[str]:
     if any(_quickest(rows) for rows in plans.values()):
-        yield "The payback is that of the control that pays back soonest."
+        yield msg("The payback is that of the control that pays back soonest.")
     elif ranks:
-        yield "For paybacks, give --investment and the cost of water."
+        yield msg("For paybacks, give --investment and the cost of water.")
     if least_m := {plans[name][0]["min_pressure_m"] for name in ranks}:
         kept = " or ".join(f"{each:g}" for each in sorted(least_m))
-        yield f"Each critical point keeps {kept} m."
+        yield msg("Each critical point keeps {kept} m.", kept=kept)
     if any(plans[name][0]["critical_source"] == "assumed" for name in ranks):
         yield (
-            "An assumed critical point gives only a first guess. Give critical_below_m or a "
-            "logged critical_point in sectors.csv."
+            msg(
+                "An assumed critical point gives only a first guess. Give "
+                "critical_below_m or a logged critical_point in sectors.csv."
+            )
         )
     left_out: dict[str, list[str]] = {}
     for name in (name for name in plans if name not in ranks):
         row = plans[name][0]
-        reason = "It has no pressure to spare." if "control" in row else row["reason"]
+        reason = msg("It has no pressure to spare.") if "control" in row else row["reason"]
         left_out.setdefault(reason, []).append(name)
     for reason, names in left_out.items():
-        yield f"Not ranked: {first_few(names, MOST_NAMES)}. {reason}"
+        yield msg(
+            "Not ranked: {names}. {reason}", names=first_few(names, MOST_NAMES), reason=reason
+        )
 
 
 def _quickest(rows: Sequence[Row]) -> Row | None:

@@ -7,6 +7,7 @@ import typer
 
 from flows.cli.console import ProjectOption, err, out, progress_bar
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 
 SOURCE_FAILED = 3
 
@@ -30,15 +31,23 @@ def pull(
     settings = read_settings(folder)
     known = {source.name: source for source in settings.sources}
     if not known:
-        raise InputError("There are no sources. Add a [[sources]] table to nightflow.toml.")
+        raise InputError(msg("There are no sources. Add a [[sources]] table to nightflow.toml."))
     for name in names or ():
         if name not in known:
-            raise InputError(f"There is no source '{name}'.{did_you_mean(name, known)}")
+            raise InputError(
+                msg("There is no source '{name}'.{hint}", name=name, hint=did_you_mean(name, known))
+            )
     sources, status = [known[name] for name in names or known], 0
     with run_lock(folder, "pull", settings.store.wait_seconds, err.print):
         for pulled in pull_each(folder, sources, settings.timezone, progress_bar, everything):
             if pulled.files or not pulled.fault:
-                out.print(f"New or changed files in inbox/{pulled.source}: {len(pulled.files):,}.")
+                out.print(
+                    msg(
+                        "New or changed files in inbox/{source}: {count:,}.",
+                        source=pulled.source,
+                        count=len(pulled.files),
+                    )
+                )
             if pulled.fault:
                 err.print(pulled.fault)
                 status = SOURCE_FAILED

@@ -8,6 +8,7 @@ import typer
 
 from flows.cli.console import FormatOption, Output, ProjectOption, err, print_rows
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 MOST_TABLE_ROWS = 2_000
 
@@ -26,9 +27,15 @@ def query(
     folder = project.resolve()
     settings = read_settings(folder)
     if holder := run_in_progress(folder):
-        err.print(f"Waiting up to {settings.store.wait_seconds:g} s for {holder}.")
+        err.print(
+            msg(
+                "Waiting up to {wait_seconds:g} s for {holder}.",
+                wait_seconds=settings.store.wait_seconds,
+                holder=holder,
+            )
+        )
         if run_in_progress(folder, settings.store.wait_seconds):
-            err.print("It is still running. This answer is from before it started.")
+            err.print(msg("It is still running. This answer is from before it started."))
     with closing(open_to_read(folder, settings, err.print)) as store:
         columns, rows = ask(store, _statement(sql))
         if form is not Output.table:
@@ -37,7 +44,12 @@ def query(
         shown = [row for _, row in zip(range(MOST_TABLE_ROWS), rows, strict=False)]
         print_rows(columns, shown, form)
         if next(rows, None) is not None:
-            err.print(f"These are the first {MOST_TABLE_ROWS:,} rows. --format csv gives all.")
+            err.print(
+                msg(
+                    "These are the first {most_table_rows:,} rows. --format csv gives all.",
+                    most_table_rows=MOST_TABLE_ROWS,
+                )
+            )
 
 
 def _statement(sql: str) -> str:
@@ -46,4 +58,4 @@ def _statement(sql: str) -> str:
     try:
         return Path(sql).read_text(encoding="utf-8-sig")
     except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"{sql} cannot be read: {error}") from None
+        raise InputError(msg("{sql} cannot be read: {error}", sql=sql, error=error)) from None

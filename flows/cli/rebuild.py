@@ -6,6 +6,7 @@ import typer
 
 from flows.cli.console import ProjectOption, out
 from flows.cli.run import NoHtmlOption
+from pipeline.message import msg
 
 
 def rebuild(project: ProjectOption = Path(), no_html: NoHtmlOption = False) -> None:
@@ -15,5 +16,5 @@ def rebuild(project: ProjectOption = Path(), no_html: NoHtmlOption = False) -> N
 
     outcome = run_in_terminal(Job(project, "rebuild", html=not no_html))
     print_results(project, outcome)
-    out.print("The store was rebuilt. The old one is kept in the folder .nightflow.")
+    out.print(msg("The store was rebuilt. The old one is kept in the folder .nightflow."))
     raise typer.Exit(report_rejections(outcome))

@@ -8,6 +8,7 @@ import typer
 
 from flows.cli.console import ProjectOption, out
 from flows.cli.hydraulics import writing
+from pipeline.message import msg
 
 
 def report(
@@ -41,4 +42,4 @@ def report(
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(page, encoding="utf-8")
-    out.print(f"Report: {path}")
+    out.print(msg("Report: {path}", path=path))

@@ -8,6 +8,7 @@ from flows.cli.console import counted, err, out, progress_bar, warn, words
 from flows.cli.economic_tables import print_summary
 from flows.cli.status import print_section
 from flows.launch import launch
+from pipeline.message import msg
 from pipeline.project.settings_file import read_settings
 from pipeline.steps.context import Context, Job
 from pipeline.steps.ingest.advice import for_families
@@ -18,7 +19,13 @@ from pipeline.store.access import open_to_read
 
 def print_results(folder: Path, outcome: Outcome) -> None:
     settings = read_settings(folder.resolve())
-    out.print(f"{_intake(outcome)} The results are as of {outcome.as_of}.\n")
+    out.print(
+        msg(
+            "{intake} The results are as of {as_of}.\n",
+            intake=_intake(outcome),
+            as_of=outcome.as_of,
+        )
+    )
     with closing(open_to_read(folder.resolve(), settings)) as store:
         if not outcome.counts["sectors"]:
             out.print(words().say("terminal.no_sectors"))
@@ -29,15 +36,27 @@ def print_results(folder: Path, outcome: Outcome) -> None:
     with suppress(ValueError):
         reports = reports.relative_to(Path.cwd())
     page = reports / "index.html"
-    out.print(f"\nReport: {page}" if page.exists() else f"\nParquet reports: {reports}")
+    out.print(
+        msg("\nReport: {page}", page=page)
+        if page.exists()
+        else msg("\nParquet reports: {reports}", reports=reports)
+    )
 
 
 def _intake(outcome: Outcome) -> str:
     counts = outcome.counts
     if counts["files_read"]:
         files, readings = counts["files_read"], counts["readings_added"]
-        return f"Read {counted(files, 'file')}, with {counted(readings, 'new reading')}."
-    return "No new file was read." if counts["files_found"] else "There are no exports in inbox/."
+        return msg(
+            "Read {counted}, with {counted2}.",
+            counted=counted(files, "file"),
+            counted2=counted(readings, "new reading"),
+        )
+    return (
+        msg("No new file was read.")
+        if counts["files_found"]
+        else msg("There are no exports in inbox/.")
+    )
 
 
 MOST_WARNINGS = 25
@@ -52,7 +71,9 @@ def run_in_terminal(
         warn(warning)
     if (more := len(outcome.warnings) - MOST_WARNINGS) > 0:
         query = f"SELECT unnest(warnings) FROM runs WHERE run_id = {outcome.run_id}"
-        warn(f'{more:,} more. To see them all: nightflow query "{query}"')
+        warn(
+            msg('{more:,} more. To see them all: nightflow query "{query}"', more=more, query=query)
+        )
     return outcome
 
 
@@ -60,14 +81,18 @@ def report_rejections(outcome: Outcome) -> int:
     """Say why each file is rejected, and give the command's exit status."""
     families = list(for_families(outcome.rejected.items()))
     for name, reason in families[:MOST_WARNINGS]:
-        err.print(f"Rejected {name}: {reason}")
+        err.print(msg("Rejected {name}: {reason}", name=name, reason=reason))
     if (more := len(families) - MOST_WARNINGS) > 0:
-        err.print(f"Rejected {more:,} more. The view `files` has the reason for each.")
+        err.print(
+            msg("Rejected {more:,} more. The view `files` has the reason for each.", more=more)
+        )
     if families:
-        err.print("To hear no more of a file: nightflow dismiss FILE")
+        err.print(msg("To hear no more of a file: nightflow dismiss FILE"))
     if outcome.own_errors:
         err.print(
-            "The results are incomplete, by a fault of nightflow's own and not of your data. "
-            "Please report the first warning. The next run tries again."
+            msg(
+                "The results are incomplete, by a fault of nightflow's own and not of "
+                "your data. Please report the first warning. The next run tries again."
+            )
         )
     return 0 if outcome.status == "ok" else DONE_IN_PART

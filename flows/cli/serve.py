@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from flows.cli.console import ProjectOption, err
+from pipeline.message import msg
 
 PortOption = Annotated[
     int | None,
@@ -24,7 +25,7 @@ def serve(
         from flows.webhook import post_a_test
 
         post_a_test(project)
-        err.print("The webhook's receiver took the test message.")
+        err.print(msg("The webhook's receiver took the test message."))
         return
 
     from flows.service import serve_project

@@ -19,25 +19,26 @@ from flows.cli.console import (
 )
 from flows.cli.field import Row, not_negative
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 # A line of the table: its label, its column, and decimals.
 LINES = (
-    ("Peak flow, l/s", "flow_ls", 1),
-    ("Lowest flow, l/s", "lowest_flow_ls", 1),
-    ("Least diameter, mm", "min_diameter_mm", 0),
-    ("Least diameter, in", "min_diameter_in", 1),
-    ("Next usual size, mm", "nominal_mm", 0),
-    ("Cv needed", "cv", 1),
-    ("Kv needed", "kv", 1),
-    ("Cavitation index", "cavitation_index", 2),
-    ("Velocity in the valve, m/s", "velocity_ms", 1),
-    ("Loss wide open, m", "open_loss_m", 1),
+    (msg("Peak flow, l/s"), "flow_ls", 1),
+    (msg("Lowest flow, l/s"), "lowest_flow_ls", 1),
+    (msg("Least diameter, mm"), "min_diameter_mm", 0),
+    (msg("Least diameter, in"), "min_diameter_in", 1),
+    (msg("Next usual size, mm"), "nominal_mm", 0),
+    (msg("Cv needed"), "cv", 1),
+    (msg("Kv needed"), "kv", 1),
+    (msg("Cavitation index"), "cavitation_index", 2),
+    (msg("Velocity in the valve, m/s"), "velocity_ms", 1),
+    (msg("Loss wide open, m"), "open_loss_m", 1),
 )
 
 
 def _plausible(value: float | None) -> float | None:
     if value is not None and not 0.001 <= value <= 1_000_000:
-        raise typer.BadParameter("It must be a number from 0.001 to 1,000,000.")
+        raise typer.BadParameter(msg("It must be a number from 0.001 to 1,000,000."))
     return value
 
 
@@ -69,10 +70,10 @@ def size_prv(
     from pipeline.steps.field.valve import Duty, given_valve, size_valve
 
     valve = given_valve(valve_mm, valve_in, valve_cv, valve_kv)
-    title = f"Valve for {inlet_m:g} to {outlet_m:g} m"
+    title = msg("Valve for {inlet_m:g} to {outlet_m:g} m", inlet_m=inlet_m, outlet_m=outlet_m)
     if sector is None:
         if flow_ls is None:
-            raise InputError("Give the peak flow with --flow-ls, or a --sector that logs it.")
+            raise InputError(msg("Give the peak flow with --flow-ls, or a --sector that logs it."))
         has_settings = project != Path() or Path("nightflow.toml").exists()
         rules = read_settings(project.resolve()).valves if has_settings else Valves()
         duty = Duty(flow_ls + (fire_flow_ls or 0), inlet_m, outlet_m, lowest_flow_ls)
@@ -90,7 +91,7 @@ def size_prv(
     peak_ls = (flow_ls or flows.peak_ls) + (fire_flow_ls or 0)
     lowest_ls = flows.lowest_ls if lowest_flow_ls is None else lowest_flow_ls
     row = size_valve(Duty(peak_ls, inlet_m, outlet_m, lowest_ls), valve, loaded.settings.valves)
-    title = f"{title} at the inlet of {sector}"
+    title = msg("{title} at the inlet of {sector}", title=title, sector=sector)
     figure = duration_figure(flows.share, flows.flow_ls, {"Peak": peak_ls, "Lowest": lowest_ls})
     sentences = [*_findings(row), flows.grounds, *flows.warnings]
     chart = field.write_charts(loaded, ("size-prv", sector, None), title, sentences, [figure])
@@ -115,5 +116,9 @@ def _print(row: Row, title: str, grounds: list[str], form: Output) -> None:
 
 
 def _findings(row: Row) -> Iterator[str]:
-    yield f"It takes at least {row['min_diameter_mm']:.0f} mm, and a Cv over {row['cv']:.0f}."
+    yield msg(
+        "It takes at least {min_diameter_mm:.0f} mm, and a Cv over {cv:.0f}.",
+        min_diameter_mm=row["min_diameter_mm"],
+        cv=row["cv"],
+    )
     yield f"Verdict: {words().show('valve_verdict', row['verdict'])}. {row['reason'] or ''}".strip()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from flows.cli.console import ProjectOption, err, out, print_listing, words
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -49,7 +50,9 @@ def print_section(store: "DuckDBPyConnection", name: str) -> bool:
         out.print()
         print_listing(words().say(f"tables.{name}"), rows[:MOST_ROWS], " ".join(rows[0]))
     if len(rows) > MOST_ROWS:
-        out.print(f"And {len(rows) - MOST_ROWS:,} more, in the view `{view}`.")
+        out.print(
+            msg("And {count:,} more, in the view `{view}`.", count=len(rows) - MOST_ROWS, view=view)
+        )
     return bool(rows)
 
 
@@ -64,18 +67,22 @@ def status(project: ProjectOption = Path()) -> None:
     out.print(f"{settings.name or folder.name}{' (simulated data)' if settings.simulated else ''}")
     _print_unfinished(folder, zone)
     if not store_path(folder).exists():
-        out.print("No run has finished yet. `nightflow run` makes the store and the reports.")
+        out.print(msg("No run has finished yet. `nightflow run` makes the store and the reports."))
         return
     with closing(open_to_read(folder, settings, err.print)) as store:
         last_day = store.execute("SELECT max(last_day) FROM channels").fetchall()[0][0]
         if last_day is None:
-            out.print("There are no readings yet.")
+            out.print(msg("There are no readings yet."))
         else:
             age = (datetime.now(zone).date() - last_day).days
             out.print(
-                f"The last readings are of {last_day}, {age:,} days ago."
+                msg(
+                    "The last readings are of {last_day}, {age:,} days ago.",
+                    last_day=last_day,
+                    age=age,
+                )
                 if age > 1
-                else f"The last readings are of {last_day}."
+                else msg("The last readings are of {last_day}.", last_day=last_day)
             )
         clear = [name for name in SECTIONS if not print_section(store, name) and name != "unmapped"]
     if clear:
@@ -91,9 +98,18 @@ def _print_unfinished(folder: Path, zone: ZoneInfo) -> None:
     for run in (runs[:-1] if holder else runs)[-5:]:
         when = f"{run.started_at.astimezone(zone):%Y-%m-%d %H:%M}"
         out.print(
-            f"The {run.command} of {when} failed: {run.error}"
+            msg(
+                "The {command} of {when} failed: {error}",
+                command=run.command,
+                when=when,
+                error=run.error,
+            )
             if run.error
-            else f"The {run.command} of {when} was interrupted, and changed nothing."
+            else msg(
+                "The {command} of {when} was interrupted, and changed nothing.",
+                command=run.command,
+                when=when,
+            )
         )
     if holder:
-        out.print(f"Running now: {holder}.")
+        out.print(msg("Running now: {holder}.", holder=holder))

@@ -18,6 +18,7 @@ from flows.cli.console import (
 )
 from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     from pipeline.steps.field.step_test import StepTestResult
@@ -31,8 +32,8 @@ COLUMNS = (
 )
 # fmt: on
 NOT_TIGHT = {
-    "passing_valve": "a boundary valve is probably passing",
-    "unrecorded_feed": "it probably has a feed that is not on the map",
+    "passing_valve": msg("a boundary valve is probably passing"),
+    "unrecorded_feed": msg("it probably has a feed that is not on the map"),
 }
 SheetArgument = Annotated[
     Path | None,
@@ -65,12 +66,12 @@ def step_test(
         field.forget(loaded, "step_test", sector, night, save)
         return
     if file is None:
-        raise InputError("Give the crew's sheet: nightflow step-test FILE --sector ID.")
+        raise InputError(msg("Give the crew's sheet: nightflow step-test FILE --sector ID."))
     sheet = file if file.exists() or not (project / file).exists() else project / file
     with read_store(loaded) as store:
         result = compute_step_test(loaded, store, sector, sheet, night)
     day, findings = result.clock.day, list(_findings(result))
-    title = f"Step test of {sector}, night of {day}"
+    title = msg("Step test of {sector}, night of {day}", sector=sector, day=day)
     figures = step_test_figures(result.flow, result.drops, result.rows)
     sentences = [*findings, *result.warnings]
     chart = field.write_charts(loaded, ("step-test", sector, day), title, sentences, figures)
@@ -87,8 +88,8 @@ def step_test(
         _print(rows, field.heading(loaded, title))
     else:
         field.print_records(COLUMNS, rows, form)
-    kept = f"The test is kept, and {day} is left out of the daily results."
-    say([*findings, *_changes(rows), kept if save else "Nothing is saved."], form)
+    kept = msg("The test is kept, and {day} is left out of the daily results.", day=day)
+    say([*findings, *_changes(rows), kept if save else msg("Nothing is saved.")], form)
     field.tell_chart(chart)
 
 
@@ -105,26 +106,48 @@ def _print(rows: Sequence[Row], title: str) -> None:
 
 def _findings(result: "StepTestResult") -> Iterator[str]:
     rows, whole = result.rows, result.whole
-    limit = f"the limit of {rows[0]['limit_ls_km']:.2f} l/s/km"
+    limit = msg("the limit of {limit_ls_km:.2f} l/s/km", limit_ls_km=rows[0]["limit_ls_km"])
     worst = sorted((row for row in rows if row["merits_search"]), key=lambda row: row["rank"])
     if worst:
         names = ", ".join(row["section"] for row in worst)
-        yield f"Search {names}, in that order: above {limit}. The whole takes {whole.ls_km:.2f}."
+        yield msg(
+            "Search {names}, in that order: above {limit}. The whole takes {ls_km:.2f}.",
+            names=names,
+            limit=limit,
+            ls_km=whole.ls_km,
+        )
     else:
-        yield f"No section is clearly above {limit}. The whole takes {whole.ls_km:.2f}."
+        yield msg(
+            "No section is clearly above {limit}. The whole takes {ls_km:.2f}.",
+            limit=limit,
+            ls_km=whole.ls_km,
+        )
     for row in rows:
         if row["reason"]:
             yield f"{row['section']}: {row['reason']}"
         if row["zero_pressure"] in NOT_TIGHT:
             yield (
-                f"{row['section']} kept {row['pressure_after_m']:g} of {row['pressure_m']:.3g} m "
-                f"when shut: {NOT_TIGHT[row['zero_pressure']]}, and its flow may be higher."
+                msg(
+                    "{section} kept {pressure_after_m:g} of {pressure_m:.3g} m when "
+                    "shut: {not_tight}, and its flow may be higher.",
+                    section=row["section"],
+                    pressure_after_m=row["pressure_after_m"],
+                    pressure_m=row["pressure_m"],
+                    not_tight=NOT_TIGHT[row["zero_pressure"]],
+                )
             )
     if rest := result.rest:
-        above = ", above the limit too" if rest.ls_km > rows[0]["limit_ls_km"] else ""
+        above = msg(", above the limit too") if rest.ls_km > rows[0]["limit_ls_km"] else ""
         yield (
-            f"The {rest.mains_km:.1f} km that were not shut take {rest.flow_m3h:z.1f} of "
-            f"{whole.flow_m3h:.1f} m3/h: {rest.ls_km:z.2f} l/s/km{above}."
+            msg(
+                "The {mains_km:.1f} km that were not shut take {flow_m3h:z.1f} of "
+                "{flow_m3h2:.1f} m³/h: {ls_km:z.2f} l/s/km{above}.",
+                mains_km=rest.mains_km,
+                flow_m3h=rest.flow_m3h,
+                flow_m3h2=whole.flow_m3h,
+                ls_km=rest.ls_km,
+                above=above,
+            )
         )
 
 
@@ -133,8 +156,17 @@ def _changes(rows: Sequence[Row]) -> Iterator[str]:
     for row in compared:
         if row["change_is_clear"]:
             yield (
-                f"{row['section']} went from {row['earlier_flow_m3h']:z.1f} to "
-                f"{row['flow_m3h']:z.1f} m3/h since the test of {row['earlier_day']}."
+                msg(
+                    "{section} went from {earlier_flow_m3h:z.1f} to {flow_m3h:z.1f} m³/h "
+                    "since the test of {earlier_day}.",
+                    section=row["section"],
+                    earlier_flow_m3h=row["earlier_flow_m3h"],
+                    flow_m3h=row["flow_m3h"],
+                    earlier_day=row["earlier_day"],
+                )
             )
     if compared and not any(row["change_is_clear"] for row in compared):
-        yield f"No section has clearly changed since the test of {compared[0]['earlier_day']}."
+        yield msg(
+            "No section has clearly changed since the test of {earlier_day}.",
+            earlier_day=compared[0]["earlier_day"],
+        )

@@ -12,6 +12,7 @@ from pipeline.hydraulics.engine import Engine, UnsolvableError, open_engine
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.zones import Zones, end_weights
+from pipeline.message import msg
 from pipeline.methods.leak_search.emitters import (
     at_exponent,
     first_coefficients,
@@ -26,10 +27,10 @@ MOST_ITERATIONS = 25
 NO_ZONES = Zones()
 ACCURACIES = (1e-3, 1e-4, 1e-5)
 STEEPEST = 1.8
-TOO_STEEP = "EPANET seldom balances emitters of an exponent near 2. Choose a lower --exponent."
-TOO_MUCH = (
-    "Check that the flow is in m3/h, that the model's sources and mains can supply it, and that "
-    "its demands do not hold the losses already."
+TOO_STEEP = msg("EPANET seldom balances emitters of an exponent near 2. Choose a lower --exponent.")
+TOO_MUCH = msg(
+    "Check that the flow is in m3/h, that the model's sources and mains can supply "
+    "it, and that its demands do not hold the losses already."
 )
 
 
@@ -88,23 +89,42 @@ def calibrate_emitters(
                 return copy, _outcome(engine, at)
             except UnsolvableError as error:
                 advice = TOO_STEEP if exponent > STEEPEST else TOO_MUCH
-                raise UnsolvableError(f"With the leakage added, {error} {advice}") from None
+                raise UnsolvableError(
+                    msg("With the leakage added, {error} {advice}", error=error, advice=advice)
+                ) from None
 
     calibrated, base = trial(kept) if own.any() else (model, before)
     if own.any():
-        fate = "replaced" if replace_emitters else f"kept, and lose {base.leak_m3h:.2f} m3/h of it"
-        notes.append(f"The model's own {np.count_nonzero(own)} emitters are {fate}.")
+        fate = (
+            "replaced"
+            if replace_emitters
+            else msg("kept, and lose {leak_m3h:.2f} m³/h of it", leak_m3h=base.leak_m3h)
+        )
+        notes.append(
+            msg(
+                "The model's own {count_nonzero} emitters are {fate}.",
+                count_nonzero=np.count_nonzero(own),
+                fate=fate,
+            )
+        )
     if base.leak_m3h > leak_m3h * (1 + tolerance):
         raise InputError(
-            f"{model.name} loses {base.leak_m3h:.2f} m3/h already, more than the {leak_m3h:g} "
-            "asked for. To spread the leakage afresh, add --replace-emitters, and clear any "
-            "[LEAKAGE] section."
+            msg(
+                "{file} loses {leak_m3h:.2f} m³/h already, more than the {leak_m3h2:g} "
+                "asked for. To spread the leakage afresh, add --replace-emitters, and "
+                "clear any [LEAKAGE] section.",
+                file=model.name,
+                leak_m3h=base.leak_m3h,
+                leak_m3h2=leak_m3h,
+            )
         )
 
     # An emitter at a pressure below zero would let water in.
     lengths_m = weighted_lengths_m(network, weights, network.is_junction & (base.lowest_m > 0))
     if not lengths_m.any():
-        raise InputError(f"No junction of {model.name} has both pressure and a weight above zero.")
+        raise InputError(
+            msg("No junction of {file} has both pressure and a weight above zero.", file=model.name)
+        )
     missing_m3h = max(leak_m3h - base.leak_m3h, leak_m3h * tolerance / 100)
     added = first_coefficients(missing_m3h, lengths_m, base.pressures_m, exponent)
 
@@ -121,8 +141,14 @@ def calibrate_emitters(
             break
     if abs(after.leak_m3h / leak_m3h - 1) > tolerance:
         raise UnsolvableError(
-            f"{model.name} cannot be made to lose {leak_m3h:g} m3/h: the last try gave "
-            f"{after.leak_m3h:.2f}. {TOO_MUCH}"
+            msg(
+                "{file} cannot be made to lose {leak_m3h:g} m³/h: the last try gave "
+                "{leak_m3h2:.2f}. {too_much}",
+                file=model.name,
+                leak_m3h=leak_m3h,
+                leak_m3h2=after.leak_m3h,
+                too_much=TOO_MUCH,
+            )
         )
     calibrated, remarks = _accurate_enough(calibrated, at, leak_m3h, tolerance)
     return Calibration(
@@ -167,9 +193,16 @@ def _accurate_enough(
                 return copy, notes
         tighter = [accuracy for accuracy in ACCURACIES if accuracy < engine.own_accuracy]
         if not tighter:
-            return model, ["At the model's own Accuracy and Trials, EPANET may show other leakage."]
+            return model, [
+                msg("At the model's own Accuracy and Trials, EPANET may show other leakage.")
+            ]
         copy = model.with_option("Accuracy", tighter[0]).with_option("Trials", engine.trials)
-        notes = [f"Its Accuracy is tightened to {tighter[0]:g}, for EPANET to find that leakage."]
+        notes = [
+            msg(
+                "Its Accuracy is tightened to {tighter:g}, for EPANET to find that leakage.",
+                tighter=tighter[0],
+            )
+        ]
 
 
 def _outcome(engine: Engine, at: time | None) -> ModelLeakage:
@@ -206,13 +239,20 @@ def _warnings(
     drained = np.flatnonzero(network.is_junction & (after.lowest_m < 0) & (before.lowest_m >= 0))
     if drained.size:
         warnings.append(
-            f"With this leakage the pressure falls below zero at {drained.size} of the junctions, "
-            f"such as '{network.nodes[drained[0]]}'. If the model's demands hold the losses "
-            "already, take them out."
+            msg(
+                "With this leakage the pressure falls below zero at {size} of the "
+                "junctions, such as '{nodes}'. If the model's demands hold the losses "
+                "already, take them out.",
+                size=drained.size,
+                nodes=network.nodes[drained[0]],
+            )
         )
     if any([word.upper() for word in row] == ["PRESSURE", "KPA"] for row in model.rows("OPTIONS")):
         warnings.append(
-            "The model reports pressures in kPa. Its emitters are per metre, as EPANET 2.3 reads "
-            "them; versions 2.0 and 2.2 read them per kPa, and will show far more leakage."
+            msg(
+                "The model reports pressures in kPa. Its emitters are per metre, as "
+                "EPANET 2.3 reads them; versions 2.0 and 2.2 read them per kPa, and will "
+                "show far more leakage."
+            )
         )
     return warnings

@@ -16,6 +16,7 @@ from epanet_plus import EpanetConstants as En
 
 from pipeline.errors import InputError, NightflowError
 from pipeline.hydraulics.inp import ModelFile
+from pipeline.message import msg
 from pipeline.methods.leak_search.network import Network
 from pipeline.methods.units import DAY_S, Floats
 
@@ -115,7 +116,17 @@ class Engine:
         """Of the simulations so far. A few stray nodes with no supply do not spoil the rest."""
         nodes = ", ".join(f"'{node}'" for node in sorted(self._cut_off)[:FAULTS_SHOWN])
         count = len(self._cut_off)
-        return [f"The model cannot supply {count} of its nodes: {nodes}."] if count else []
+        return (
+            [
+                msg(
+                    "The model cannot supply {count} of its nodes: {nodes}.",
+                    count=count,
+                    nodes=nodes,
+                )
+            ]
+            if count
+            else []
+        )
 
     def seconds_to(self, clock: time) -> int:
         """From the model's start until its clock first shows this time."""
@@ -160,18 +171,31 @@ class Engine:
         return True
 
     def _solve_or_raise(self, now_s: int) -> None:
-        when = f"{now_s // 3600}:{now_s // 60 % 60:02} h into its simulation"
-        start = f"{self.model.name} does not solve {when}"
+        when = msg(
+            "{now_s}:{now_s2:02} h into its simulation",
+            now_s=now_s // 3600,
+            now_s2=now_s // 60 % 60,
+        )
+        start = msg("{name} does not solve {when}", name=self.model.name, when=when)
         if not self.solve():
             raise UnsolvableError(
-                f"{start}: EPANET says '{self.api.get_last_error_desc()}'. Run it in EPANET with "
-                "a full status report to find the valve, pump or isolated node at fault."
+                msg(
+                    "{start}: EPANET says '{get_last_error_desc}'. Run it in EPANET with "
+                    "a full status report to find the valve, pump or isolated node at "
+                    "fault.",
+                    start=start,
+                    get_last_error_desc=self.api.get_last_error_desc(),
+                )
             )
         cut_off = [self.network.nodes[node] for node in cut_off_nodes(self.pressures_m())]
         if len(cut_off) > MOST_CUT_OFF * len(self.network.nodes):
             raise UnsolvableError(
-                f"{start}: the demand at node '{cut_off[0]}' cannot be supplied. Look for closed "
-                "pipes, an empty tank, or diameters in the wrong unit."
+                msg(
+                    "{start}: the demand at node '{cut_off}' cannot be supplied. Look "
+                    "for closed pipes, an empty tank, or diameters in the wrong unit.",
+                    start=start,
+                    cut_off=cut_off[0],
+                )
             )
         self._cut_off.update(cut_off)
 
@@ -209,7 +233,7 @@ def open_engine(model: ModelFile, *, as_written: bool = False) -> Iterator[Engin
         try:
             engine = Engine(model, api, as_written)
             if not engine.network.pipes.size:
-                raise InputError(f"{model.name} has no pipes.")
+                raise InputError(msg("{file} has no pipes.", file=model.name))
             yield engine
         finally:
             api.closeH()
@@ -244,4 +268,4 @@ def _reported_faults(model: ModelFile) -> list[str]:
     faults = [" ".join(fault.split()) for fault in re.split(r"\n\s*(?=Error \d+)", text)[1:]]
     faults = [fault for fault in faults if not fault.startswith("Error 200")]
     hidden = len(faults) - FAULTS_SHOWN
-    return faults[:FAULTS_SHOWN] + ([f"and {hidden} more"] if hidden > 0 else [])
+    return faults[:FAULTS_SHOWN] + ([msg("and {hidden} more", hidden=hidden)] if hidden > 0 else [])

@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.methods.leak_search.drawing import Drawing, Point, draw
 from pipeline.methods.leak_search.network import Network
 from pipeline.tabular.encoding import page_with_names
@@ -134,12 +135,18 @@ def read_model(path: Path, names: Iterable[str] = ()) -> ModelFile:
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"The model {path} cannot be read: {error.strerror}.") from None
+        raise InputError(
+            msg("The model {path} cannot be read: {cause}.", path=path, cause=error.strerror)
+        ) from None
     model = ModelFile(path.name, *_decode(content, names))
     if "\0" in model.text or not any(model.rows("JUNCTIONS")):
         raise InputError(
-            f"{path.name} is not an EPANET input file: it has no junctions under [JUNCTIONS]. "
-            "In EPANET, File > Export > Network writes one from a .net project."
+            msg(
+                "{file} is not an EPANET input file: it has no junctions under "
+                "[JUNCTIONS]. In EPANET, File > Export > Network writes one from a .net "
+                "project.",
+                file=path.name,
+            )
         )
     return model
 

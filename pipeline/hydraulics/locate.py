@@ -14,6 +14,7 @@ from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.search import Search
 from pipeline.hydraulics.snapshot import Snapshot
+from pipeline.message import msg
 from pipeline.methods.leak_search.gauge_fit import USUAL_LIMIT_M, GaugeFit, fit_to_gauges
 from pipeline.methods.leak_search.location import NIGHT, Location, Reading
 from pipeline.methods.leak_search.network import Indices, Network
@@ -48,14 +49,21 @@ def locate_leaks(
         warnings += engine.warnings
         if dry := cut_off_nodes(snapshot.pressures_m[gauges]):
             raise InputError(
-                f"{model.name} has no supply at the gauge on node '{readings[dry[0]].node}'. "
-                "Open the pipes that lead to it, or leave the gauge out."
+                msg(
+                    "{file} has no supply at the gauge on node '{node}'. Open the pipes "
+                    "that lead to it, or leave the gauge out.",
+                    file=model.name,
+                    node=readings[dry[0]].node,
+                )
             )
         switched = match_switches(snapshot, gauges, before_m)
         notes = [_switch_note(snapshot, link, at) for link in switched]
         if not engine.varies_with_time:
             notes.append(
-                f"The model is steady-state: its demands stand for {at:%H:%M} as they are."
+                msg(
+                    "The model is steady-state: its demands stand for {at:%H:%M} as they are.",
+                    at=at,
+                )
             )
         modelled_m = snapshot.pressures_m[gauges]
         change_m = pressures_m - (before_m if has_baseline else modelled_m)
@@ -69,8 +77,12 @@ def locate_leaks(
     expected_m = modelled_m if has_baseline else modelled_m + explained_m
     fit = fit_to_gauges(before_m[sound], expected_m[sound], limit_m)
     warnings += [
-        f"The gauge at node '{network.nodes[gauges[gauge]]}' was set aside: no leak explains its "
-        f"{change_m[gauge]:+.2f} m along with the others. Check it, and the valves near it."
+        msg(
+            "The gauge at node '{nodes}' was set aside: no leak explains its "
+            "{change_m:+.2f} m along with the others. Check it, and the valves near it.",
+            nodes=network.nodes[gauges[gauge]],
+            change_m=change_m[gauge],
+        )
         for gauge in search.faulty
     ]
     doubts = list(_doubts(search, fit, leak_m3h, has_baseline))
@@ -93,18 +105,27 @@ def _with_or_without_baseline(
 ) -> tuple[Sequence[Reading], list[str]]:
     """A gauge with no baseline adds next to nothing to gauges that have one, if enough do."""
     if not readings:
-        raise InputError("There are no pressures to work from.")
+        raise InputError(msg("There are no pressures to work from."))
     lacking = ", ".join(f"'{r.node}'" for r in readings if r.baseline_m is None)
     complete = [reading for reading in readings if reading.baseline_m is not None]
     if len(complete) < max(GAUGES_PER_LEAK * leaks, len(readings) * LEAST_WITH_BASELINE):
-        cause = "Too few gauges have a baseline to use it" if complete else "There is no baseline"
+        cause = (
+            msg("Too few gauges have a baseline to use it")
+            if complete
+            else msg("There is no baseline")
+        )
         return [replace(reading, baseline_m=None) for reading in readings], [
-            f"{cause}, so the answer rests on the model's and the gauges' errors, "
-            "which are usually larger than a leak's effect. On simulated leaks the first pipe is "
-            "then near the leak one time in five, against nine in ten. Add baseline_m: "
-            "the same hour before the leak."
+            msg(
+                "{cause}, so the answer rests on the model's and the gauges' errors, "
+                "which are usually larger than a leak's effect. On simulated leaks the "
+                "first pipe is then near the leak one time in five, against nine in ten. "
+                "Add baseline_m: the same hour before the leak.",
+                cause=cause,
+            )
         ]
-    return complete, [f"Left out for want of a baseline: {lacking}."] if lacking else []
+    return complete, [
+        msg("Left out for want of a baseline: {lacking}.", lacking=lacking)
+    ] if lacking else []
 
 
 def _gauge_nodes(network: Network, model: str, readings: Sequence[Reading], leaks: int) -> Indices:
@@ -114,17 +135,32 @@ def _gauge_nodes(network: Network, model: str, readings: Sequence[Reading], leak
         node = names.place_of(reading.node, reading.where)
         if node in nodes:
             raise InputError(
-                f"{reading.where}: node '{reading.node}' has a pressure already. Give each gauge "
-                "once, for one time of day."
+                msg(
+                    "{where}: node '{node}' has a pressure already. Give each gauge "
+                    "once, for one time of day.",
+                    where=reading.where,
+                    node=reading.node,
+                )
             )
         nodes.append(node)
     if len(nodes) < GAUGES_PER_LEAK * leaks:
         raise InputError(
-            f"Each leak has a place and a size, so {leaks} of them cannot be found with fewer "
-            f"than {GAUGES_PER_LEAK * leaks} gauges. Usable gauges: {len(nodes)}."
+            msg(
+                "Each leak has a place and a size, so {leaks} of them cannot be found "
+                "with fewer than {gauges_per_leak} gauges. Usable gauges: {count}.",
+                leaks=leaks,
+                gauges_per_leak=GAUGES_PER_LEAK * leaks,
+                count=len(nodes),
+            )
         )
     if len(network.pipes) < leaks:
-        raise InputError(f"{model} has fewer pipes than the {leaks} leaks to be found.")
+        raise InputError(
+            msg(
+                "{model} has fewer pipes than the {leaks} leaks to be found.",
+                model=model,
+                leaks=leaks,
+            )
+        )
     return np.array(nodes)
 
 
@@ -132,9 +168,13 @@ def _switch_note(snapshot: Snapshot, link: int, at: time) -> str:
     network = snapshot.network
     kind, states = ("Pipe", "closed open") if network.length_m[link] else ("Pump", "off on")
     state = states.split()[int(snapshot.is_open[link])]
-    return (
-        f"{kind} '{network.links[link]}' is taken as {state}, which fits the gauges better than "
-        f"the model's own state at {at:%H:%M}."
+    return msg(
+        "{kind} '{links}' is taken as {state}, which fits the gauges better than the "
+        "model's own state at {at:%H:%M}.",
+        kind=kind,
+        links=network.links[link],
+        state=state,
+        at=at,
     )
 
 
@@ -143,13 +183,18 @@ def _doubts(
 ) -> Iterator[str]:
     """Signs that the model or the question is wrong in a way that the probabilities miss."""
     if fit.verdict == "poor":
-        excuse = " With a baseline the ranking may still hold, if only elevations are wrong."
+        excuse = msg(" With a baseline the ranking may still hold, if only elevations are wrong.")
         yield fit.sentence + (excuse if has_baseline else "")
     fitted_m3h = max(float(search.weighing.flows_m3h[0].sum()), 0)
     if leak_m3h and not 1 / FLOW_MISMATCH < fitted_m3h / leak_m3h < FLOW_MISMATCH:
         yield (
-            f"The gauges point to {fitted_m3h:.1f} m3/h, not {leak_m3h:.1f}. Check that flow and "
-            "its unit, and that the model has the night's demand and open valves."
+            msg(
+                "The gauges point to {fitted_m3h:.1f} m³/h, not {leak_m3h:.1f}. Check "
+                "that flow and its unit, and that the model has the night's demand and "
+                "open valves.",
+                fitted_m3h=fitted_m3h,
+                leak_m3h=leak_m3h,
+            )
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.tabular.names import fold
 
 
@@ -22,5 +23,7 @@ class Names:
         alike = self._folded.get(fold(name), [])
         if len(alike) == 1:
             return alike[0]
-        fault = f"there is no {self._kind} '{name}' in {self._model}."
+        fault = msg(
+            "there is no {kind} '{name}' in {model}.", kind=self._kind, name=name, model=self._model
+        )
         raise InputError(f"{where or 'Input'}: {fault}{did_you_mean(name, self._exact)}")

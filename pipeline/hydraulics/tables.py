@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import AliasChoices, Field, NonNegativeFloat
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.methods.leak_search.location import NIGHT, Observations, Reading
 from pipeline.tabular.records import Record, read_records
 
@@ -44,10 +45,11 @@ def read_pressures(path: Path) -> tuple[list[Reading], list[str]]:
         if row.pressure_m is not None
     ]
     if not readings:
-        raise InputError(f"{path.name} has no values under pressure_m.")
+        raise InputError(msg("{file} has no values under pressure_m.", file=path.name))
     empty = [row for row in rows if row.pressure_m is None]
     return readings, [
-        f"{row.where}: '{row.node}' has no pressure and is left out." for row in empty
+        msg("{where}: '{node}' has no pressure and is left out.", where=row.where, node=row.node)
+        for row in empty
     ]
 
 
@@ -56,11 +58,17 @@ def read_observations(path: Path, at: time | None) -> Observations:
     readings, warnings = read_pressures(path)
     times = sorted({reading.at for reading in readings if reading.at})
     if at is None and len(times) > 1:
-        raise InputError(f"{path.name} has readings at {len(times)} times. Choose one with --at.")
+        raise InputError(
+            msg(
+                "{file} has readings at {count} times. Choose one with --at.",
+                file=path.name,
+                count=len(times),
+            )
+        )
     at = at or (times[0] if times else NIGHT)
     chosen = [reading for reading in readings if reading.at in (at, None)]
     if not chosen:
-        raise InputError(f"{path.name} has no readings at {at:%H:%M}.")
+        raise InputError(msg("{file} has no readings at {at:%H:%M}.", file=path.name, at=at))
     return Observations(chosen, at, warnings=warnings)
 
 
@@ -69,16 +77,19 @@ def read_zones(path: Path) -> list[ZoneRow]:
     for row in rows:
         if sum(cell is not None for cell in (row.pipe or row.node, row.zone, row.weight)) < 2:
             raise InputError(
-                f"{row.where}: a row needs a pipe or node with its zone or weight, or a zone with "
-                "its weight. The columns are pipe, node, zone and weight."
+                msg(
+                    "{where}: a row needs a pipe or node with its zone or weight, or a "
+                    "zone with its weight. The columns are pipe, node, zone and weight.",
+                    where=row.where,
+                )
             )
     return rows
 
 
 def _read(path: Path, model: type[R]) -> list[R]:
     if not path.is_file():
-        raise InputError(f"There is no file {path}.")
+        raise InputError(msg("There is no file {path}.", path=path))
     rows = read_records(path, model)
     if not rows:
-        raise InputError(f"{path.name} has no rows.")
+        raise InputError(msg("{file} has no rows.", file=path.name))
     return rows

@@ -9,6 +9,7 @@ from pipeline.errors import InputError, did_you_mean
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.tables import ZoneRow
+from pipeline.message import msg
 from pipeline.methods.leak_search.network import Network
 from pipeline.methods.units import Floats
 from pipeline.tabular.names import fold
@@ -30,7 +31,7 @@ def end_weights(model: ModelFile, network: Network, zones: Zones) -> tuple[Float
     given = any(row.weight is not None for row in zones.rows)
     by_zone = _zone_weights(zones.rows) if given else zones.measured
     if zones.rows and not (given or by_zone):
-        raise InputError("The zones have no weights. Add a column weight, or run a step test.")
+        raise InputError(msg("The zones have no weights. Add a column weight, or run a step test."))
     folded = {fold(zone): weight for zone, weight in by_zone.items()}
     of_links, link_zones = _weights(model, "LINK", network.links, zones.rows, folded)
     of_nodes, node_zones = _weights(model, "NODE", network.nodes, zones.rows, folded)
@@ -38,8 +39,13 @@ def end_weights(model: ModelFile, network: Network, zones: Zones) -> tuple[Float
     unplaced = [zone for zone in by_zone if fold(zone) not in {fold(name) for name in known}]
     if given and unplaced:
         raise InputError(
-            f"Zone '{unplaced[0]}' has a weight, but no row and no tag in {model.name} puts a "
-            f"pipe or node in it.{did_you_mean(unplaced[0], known)}"
+            msg(
+                "Zone '{unplaced}' has a weight, but no row and no tag in {file} puts a "
+                "pipe or node in it.{hint}",
+                unplaced=unplaced[0],
+                file=model.name,
+                hint=did_you_mean(unplaced[0], known),
+            )
         )
 
     notes = [] if given or not by_zone else [_step_test_note(unplaced, len(by_zone))]
@@ -50,7 +56,13 @@ def end_weights(model: ModelFile, network: Network, zones: Zones) -> tuple[Float
         return np.ones_like(weights), notes
     mean = float(np.average(np.nan_to_num(weights), weights=halves_m))
     if (rest_km := network.mains_km - halves_m.sum() / 1000) > 0.005:
-        notes.append(f"{rest_km:.2f} km of mains have no weight, and take the mean, {mean:.3g}.")
+        notes.append(
+            msg(
+                "{rest_km:.2f} km of mains have no weight, and take the mean, {mean:.3g}.",
+                rest_km=rest_km,
+                mean=mean,
+            )
+        )
     return np.where(has_weight, weights, mean), notes
 
 
@@ -61,7 +73,11 @@ def _zone_weights(rows: Sequence[ZoneRow]) -> dict[str, float]:
             continue
         if weights.setdefault(row.zone, row.weight) != row.weight:
             raise InputError(
-                f"{row.where}: zone '{row.zone}' has another weight in an earlier row."
+                msg(
+                    "{where}: zone '{zone}' has another weight in an earlier row.",
+                    where=row.where,
+                    zone=row.zone,
+                )
             )
     return weights
 
@@ -88,10 +104,11 @@ def _weights(
 
 
 def _step_test_note(unplaced: Sequence[str], sections: int) -> str:
-    note = "The latest step test gives the zones' weights." if len(unplaced) < sections else ""
+    note = msg("The latest step test gives the zones' weights.") if len(unplaced) < sections else ""
     if unplaced:
-        note += (
-            f" No pipe is known to be in the step test's section {', '.join(unplaced)}. Tag the "
-            "model's pipes with their sections, or list them with --zones."
+        note += msg(
+            " No pipe is known to be in the step test's section {names}. Tag the "
+            "model's pipes with their sections, or list them with --zones.",
+            names=", ".join(unplaced),
         )
     return note.strip()

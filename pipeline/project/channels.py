@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from pipeline.message import msg
 from pipeline.project.dated import Dated
 from pipeline.project.units import EXAMPLES, StoredUnit, Unit, parse_unit
 
@@ -70,16 +71,21 @@ class Channel(Dated):
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
         if self.scale == 0:
-            raise ValueError("a scale of 0 would wipe out every reading; leave it empty for none")
+            raise ValueError(
+                msg("a scale of 0 would wipe out every reading; leave it empty for none")
+            )
         if self.min is not None and self.max is not None and self.min >= self.max:
-            raise ValueError("min must be below max")
+            raise ValueError(msg("min must be below max"))
         if self.role == "monitor":
             return self
         if self.sector is None and self.role != "customers":
-            raise ValueError(f"a channel with the role {self.role} needs a sector")
+            raise ValueError(msg("a channel with the role {role} needs a sector", role=self.role))
         if self.role in IN_METRES and self.kind != "rate":
             raise ValueError(
-                f"a pressure or level cannot be of the kind {self.kind}; leave kind empty"
+                msg(
+                    "a pressure or level cannot be of the kind {kind}; leave kind empty",
+                    kind=self.kind,
+                )
             )
         if not self.known_unit or self.known_unit.stored != self._needed_unit():
             raise ValueError(self._unit_fault())
@@ -91,8 +97,12 @@ class Channel(Dated):
     def _unit_fault(self) -> str:
         needed = self._needed_unit()
         what = {"m": "pressure", "m3/h": "flow", "m3": "volume"}[needed]
-        fault = f"the unit '{self.unit}' is not one of {what}" if self.unit else "unit is empty"
-        remedy = f"Write {EXAMPLES[needed]}."
+        fault = (
+            msg("the unit '{unit}' is not one of {what}", unit=self.unit, what=what)
+            if self.unit
+            else msg("unit is empty")
+        )
+        remedy = msg("Write {examples}.", examples=EXAMPLES[needed])
         if (self.stored_unit, needed) == ("m3", "m3/h"):
-            remedy += " Or set kind to counter (a totaliser) or volume (per interval)."
+            remedy += msg(" Or set kind to counter (a totaliser) or volume (per interval).")
         return f"{fault}. {remedy}"

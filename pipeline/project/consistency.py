@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
 from pipeline.project.costs import water_costs
@@ -29,15 +30,22 @@ def check_economics(
 def _check_costs(costs: Costs, sector: Sector) -> None:
     if sector.crew is not None and sector.crew not in costs.crews:
         raise InputError(
-            f"{sector.where}, crew: '{sector.crew}' is not in [costs.crews] of nightflow.toml."
+            msg(
+                "{where}, crew: '{crew}' is not in [costs.crews] of nightflow.toml.",
+                where=sector.where,
+                crew=sector.crew,
+            )
             + did_you_mean(sector.crew, costs.crews)
         )
     if next(iter(water_costs(costs, sector).values()), None) == 0:
         own = (sector.production_per_m3, sector.distribution_per_m3, sector.capital_per_m3)
         place = sector.where if 0 in own else "nightflow.toml, [costs]"
         raise InputError(
-            f"{place}: the parts of the water cost add up to zero. With free water no survey "
-            "ever pays: give at least the cost of treating and pumping it."
+            msg(
+                "{place}: the parts of the water cost add up to zero. With free water no "
+                "survey ever pays: give at least the cost of treating and pumping it.",
+                place=place,
+            )
         )
 
 
@@ -50,13 +58,22 @@ def _check_groups(sectors: Sequence[Sector]) -> None:
         first = givers.setdefault(sector.nrr_group, sector)
         if first.group_nrr_m3_day2 != sector.group_nrr_m3_day2:
             raise InputError(
-                f"{sector.where}, group_nrr_m3_day2: differs from that of '{sector.nrr_group}' in "
-                f"{first.where}. It is the rise of the whole group: write it once."
+                msg(
+                    "{where}, group_nrr_m3_day2: differs from that of '{nrr_group}' in "
+                    "{where2}. It is the rise of the whole group: write it once.",
+                    where=sector.where,
+                    nrr_group=sector.nrr_group,
+                    where2=first.where,
+                )
             )
     for sector in sectors:
         if sector.nrr_group in givers and sector.connections is None:
             raise InputError(
-                f"{sector.where}, connections: needed to split the rise of '{sector.nrr_group}'."
+                msg(
+                    "{where}, connections: needed to split the rise of '{nrr_group}'.",
+                    where=sector.where,
+                    nrr_group=sector.nrr_group,
+                )
             )
 
 
@@ -66,8 +83,14 @@ def _check_months(billing: Iterable[BilledMonth]) -> None:
         earlier = first.setdefault((row.sector, row.month), row)
         if earlier is not row:
             raise InputError(
-                f"{row.where}, month: {row.month:%Y-%m} is listed for '{row.sector}' already "
-                f"({earlier.where}). Give each sector one row a month, with its total."
+                msg(
+                    "{where}, month: {month:%Y-%m} is listed for '{sector}' already "
+                    "({where2}). Give each sector one row a month, with its total.",
+                    where=row.where,
+                    month=row.month,
+                    sector=row.sector,
+                    where2=earlier.where,
+                )
             )
 
 
@@ -79,8 +102,13 @@ def check_sectors(sectors: Sequence[Sector]) -> None:
     for row in sectors:
         for other in filter(row.overlaps, earlier[row.sector]):
             raise InputError(
-                f"{row.where}, sector: '{row.sector}' is listed already ({other.where}). Give each "
-                "sector one row, or rows whose `from` and `to` do not overlap."
+                msg(
+                    "{where}, sector: '{sector}' is listed already ({where2}). Give each "
+                    "sector one row, or rows whose `from` and `to` do not overlap.",
+                    where=row.where,
+                    sector=row.sector,
+                    where2=other.where,
+                )
             )
         earlier[row.sector].append(row)
     _check_spellings("sector", ((id_key(row.sector), row.sector, row) for row in sectors))
@@ -96,9 +124,17 @@ def _check_spellings(column: str, rows: Iterable[tuple[object, str, Dated]]) -> 
         for other_name, other in earlier[key]:
             if other_name != name and not row.overlaps(other):
                 raise InputError(
-                    f"{row.where}, {column}: '{name}' takes turns with '{other_name}' "
-                    f"({other.where}). If they are one, spell them alike. If not, give them "
-                    "names that differ in more than case, accents, spaces or leading zeros."
+                    msg(
+                        "{where}, {column}: '{name}' takes turns with '{other_name}' "
+                        "({where2}). If they are one, spell them alike. If not, give "
+                        "them names that differ in more than case, accents, spaces or "
+                        "leading zeros.",
+                        where=row.where,
+                        column=column,
+                        name=name,
+                        other_name=other_name,
+                        where2=other.where,
+                    )
                 )
         earlier[key].append((name, row))
 
@@ -111,8 +147,15 @@ def check_sectors_exist(
             continue
         hint = did_you_mean(row.sector, sectors)
         if any(name.lstrip("0") == row.sector.lstrip("0") for name in sectors):
-            hint += " Excel drops leading zeros unless the column is formatted as text."
-        raise InputError(f"{row.where}, sector: '{row.sector}' is not in sectors.csv.{hint}")
+            hint += msg(" Excel drops leading zeros unless the column is formatted as text.")
+        raise InputError(
+            msg(
+                "{where}, sector: '{sector}' is not in sectors.csv.{hint}",
+                where=row.where,
+                sector=row.sector,
+                hint=hint,
+            )
+        )
 
 
 def check_channels(channels: Sequence[Channel]) -> None:
@@ -134,14 +177,25 @@ def check_channels(channels: Sequence[Channel]) -> None:
 def _check_pair(row: Channel, earlier: Channel) -> None:
     if row.overlaps(earlier) and row.sector == earlier.sector:
         raise InputError(
-            f"{row.where}, channel: '{row.channel}' is listed for this sector already "
-            f"({earlier.where}). Rows that follow each other need `from` and `to` that do "
-            f"not overlap."
+            msg(
+                "{where}, channel: '{channel}' is listed for this sector already "
+                "({where2}). Rows that follow each other need `from` and `to` that do "
+                "not overlap.",
+                where=row.where,
+                channel=row.channel,
+                where2=earlier.where,
+            )
         )
     for key in SAME_IN_EVERY_ROW if row.overlaps(earlier) else ("kind",):
         if getattr(row, key) != getattr(earlier, key):
             raise InputError(
-                f"{row.where}, {key}: differs from that of '{row.channel}' in {earlier.where}. "
-                "The rows of a channel describe one series: make them agree, or give "
-                "another series its own name and name its header under `column`."
+                msg(
+                    "{where}, {key}: differs from that of '{channel}' in {where2}. The "
+                    "rows of a channel describe one series: make them agree, or give "
+                    "another series its own name and name its header under `column`.",
+                    where=row.where,
+                    key=key,
+                    channel=row.channel,
+                    where2=earlier.where,
+                )
             )

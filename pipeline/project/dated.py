@@ -6,6 +6,7 @@ from typing import Self, TypeVar
 
 from pydantic import AliasChoices, Field, model_validator
 
+from pipeline.message import msg
 from pipeline.tabular.records import Record
 
 Span = tuple[date, date]
@@ -36,7 +37,7 @@ class Dated(Record):
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
         if self.span[1] < self.span[0]:
-            raise ValueError("`to` is before `from`")
+            raise ValueError(msg("`to` is before `from`"))
         return self
 
 

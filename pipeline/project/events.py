@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from pipeline.message import msg
 from pipeline.tabular.names import words
 from pipeline.tabular.records import Record
 
@@ -110,7 +111,7 @@ class Event(Record):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if self.last_day < self.first_day:
-            raise ValueError("end is before start")
+            raise ValueError(msg("end is before start"))
         if self.kind == "override" and self.leak_m3 is None:
-            raise ValueError("an override needs leak_m3, the day's leak volume")
+            raise ValueError(msg("an override needs leak_m3, the day's leak volume"))
         return self

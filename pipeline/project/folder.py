@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.methods.units import VolumeTable
 from pipeline.project.billing import BilledMonth
 from pipeline.project.channels import Channel
@@ -86,7 +87,9 @@ class Project:
         """The sector that a user named, or an error with the nearest id."""
         if name not in self.sectors:
             hint = did_you_mean(name, self.sectors)
-            raise InputError(f"There is no sector '{name}' in sectors.csv.{hint}")
+            raise InputError(
+                msg("There is no sector '{name}' in sectors.csv.{hint}", name=name, hint=hint)
+            )
         return self.sectors[name]
 
 
@@ -148,14 +151,22 @@ def _logbook(folder: Path, sectors: Collection[str]) -> tuple[list[Event], list[
         path = _find_register(folder, "logbook")
         events, faults = read_logbook(path, sectors) if path else ([], [])
     except InputError as fault:
-        return [], [f"{fault} The whole logbook is left out until then."]
-    return events, [f"{fault} The row is left out until it is mended." for fault in faults]
+        return [], [msg("{fault} The whole logbook is left out until then.", fault=fault)]
+    return events, [
+        msg("{fault} The row is left out until it is mended.", fault=fault) for fault in faults
+    ]
 
 
 def _read_register(folder: Path, name: str, model: type[R], required: bool = False) -> list[R]:
     path = _find_register(folder, name)
     if required and not path:
-        raise InputError(f"There is no {name}.csv in {folder}. `nightflow init` writes one.")
+        raise InputError(
+            msg(
+                "There is no {name}.csv in {folder}. `nightflow init` writes one.",
+                name=name,
+                folder=folder,
+            )
+        )
     return read_records(path, model) if path else []
 
 
@@ -167,8 +178,13 @@ def _find_register(folder: Path, name: str) -> Path | None:
     )
     if len(found) > 1:
         raise InputError(
-            f"Both {found[0].name} and {found[1].name} are in {folder}. "
-            "Keep the one that is up to date, and move or rename the other."
+            msg(
+                "Both {name} and {name2} are in {folder}. Keep the one that is up to "
+                "date, and move or rename the other.",
+                name=found[0].name,
+                name2=found[1].name,
+                folder=folder,
+            )
         )
     return found[0] if found else None
 

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.project.consistency import check_sectors_exist
 from pipeline.project.events import Event
 from pipeline.tabular.names import id_key
@@ -33,7 +34,9 @@ def read_logbook(path: Path, sectors: Collection[str]) -> tuple[list[Event], lis
 
 def check_not_far_ahead(day: date, where: str) -> None:
     if day > date.today() + FURTHEST_AHEAD:
-        raise InputError(f"{where}: {day} is over a year ahead. Check the year.")
+        raise InputError(
+            msg("{where}: {day} is over a year ahead. Check the year.", where=where, day=day)
+        )
 
 
 def _with_its_id(row: Event, sectors: Collection[str]) -> Event:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pydantic import ValidationError
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.project.consistency import check_economics
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
@@ -29,8 +30,12 @@ def with_sector_cell(project: Project, override: str, only: Collection[str] = ()
     if not equals or column not in columns:
         hint = did_you_mean(column, columns) if equals else ""
         raise InputError(
-            f"--set {override}: name a column of sectors.csv, as in --set sectors.pressure_m=35, "
-            f"and choose sectors with --sector.{hint}"
+            msg(
+                "--set {override}: name a column of sectors.csv, as in --set "
+                "sectors.pressure_m=35, and choose sectors with --sector.{hint}",
+                override=override,
+                hint=hint,
+            )
         )
     cells = {column: written or None} | (ALSO_SET.get(column, {}) if written else {})
     sectors = dict(project.sectors)

@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from pipeline.message import msg
 from pipeline.project.dated import Dated
 from pipeline.project.settings.economics import CarlMethod, N1Method, PressureMethod
 from pipeline.project.settings.night import MnfMethod, NdfMethod, NightUseMethod
@@ -154,5 +155,5 @@ class Sector(Dated):
                 "earlier_real_losses_m3 needs real_losses_m3 and years_between_balances"
             )
         if self.group_nrr_m3_day2 is not None and self.nrr_group is None:
-            raise ValueError("group_nrr_m3_day2 needs nrr_group, a name for the shared meter")
+            raise ValueError(msg("group_nrr_m3_day2 needs nrr_group, a name for the shared meter"))
         return self

@@ -11,7 +11,9 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.project.settings import Settings
+from pipeline.resources import languages
 
 FILE_NAME = "nightflow.toml"
 Location = tuple[int | str, ...]
@@ -21,16 +23,24 @@ def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
     path = folder / FILE_NAME
     if not path.is_file():
         raise InputError(
-            f"{folder} is not a project: it has no {FILE_NAME}. "
-            "Start one with `nightflow init`, or name one with --project."
+            msg(
+                "{folder} is not a project: it has no {file}. Start one with `nightflow "
+                "init`, or name one with --project.",
+                folder=folder,
+                file=FILE_NAME,
+            )
         )
     text = _decode(path.read_bytes())
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{FILE_NAME}: {error}. Text goes in quotes, decimals take a point (0.30), "
-            "and paths a forward slash."
+            msg(
+                "{file}: {error}. Text goes in quotes, decimals take a point (0.30), and "
+                "paths a forward slash.",
+                file=FILE_NAME,
+                error=error,
+            )
         ) from None
     overridden = [_override(values, override) for override in overrides]
     try:
@@ -55,7 +65,9 @@ def _override(values: dict[str, Any], override: str) -> Location:
     for table in tables:
         values = values.setdefault(table, {}) if isinstance(values, dict) else values
     if not equals or not isinstance(values, dict):
-        raise InputError(f"--set {override}: write it as in --set costs.water_per_m3=0.5")
+        raise InputError(
+            msg("--set {override}: write it as in --set costs.water_per_m3=0.5", override=override)
+        )
     try:
         values[key] = tomllib.loads(f"value = {written}")["value"]
     except tomllib.TOMLDecodeError:
@@ -67,13 +79,15 @@ def _describe(fault: ErrorDetails, text: str, overridden: Sequence[Location]) ->
     location = fault["loc"]
     key = ".".join(part for part in location if isinstance(part, str))
     line = _line_of(location, text)
-    place = f"{FILE_NAME}, line {line}" if line else FILE_NAME
+    place = msg("{file}, line {line}", file=FILE_NAME, line=line) if line else FILE_NAME
     if any(location == name[: len(location)] for name in overridden):
         place = "--set"
     if fault["type"] == "extra_forbidden":
-        problem = f"there is no such setting.{_nearest_setting(location)}"
+        problem = msg(
+            "there is no such setting.{nearest_setting}", nearest_setting=_nearest_setting(location)
+        )
     elif fault["type"] == "missing":
-        problem = "this setting is required."
+        problem = msg("this setting is required.")
     elif fault["type"] == "value_error":
         problem = fault["msg"].removeprefix("Value error, ")
     else:
@@ -115,16 +129,21 @@ def _nearest_setting(location: Location) -> str:
     names = [name.rpartition(".") for name in setting_names()]
     for table, _, name in names:
         if name == key:
-            return f" It belongs under [{table}]." if table else " It belongs above all tables."
+            return (
+                msg(" It belongs under [{table}].", table=table)
+                if table
+                else msg(" It belongs above all tables.")
+            )
     siblings = [name for table, _, name in names if table == ".".join(tables)]
-    return did_you_mean(key, siblings) or f" Valid here: {', '.join(siblings)}."
+    return did_you_mean(key, siblings) or msg(" Valid here: {names}.", names=", ".join(siblings))
 
 
 def stated_language(folder: Path) -> str:
     """The language of a file that may have faults, so that they are told in it."""
     with suppress(OSError):
-        if re.search(
-            r"""(?m)^\s*language\s*=\s*["']es\b""", _decode((folder / FILE_NAME).read_bytes())
-        ):
-            return "es"
+        text = _decode((folder / FILE_NAME).read_bytes())
+        if (found := re.search(r"""(?m)^\s*language\s*=\s*["'](\w+)""", text)) and found[
+            1
+        ] in languages():
+            return found[1]
     return "en"

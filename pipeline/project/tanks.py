@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pydantic import Field, NonNegativeFloat
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.methods.units import VolumeTable
 from pipeline.project.channels import Channel
 from pipeline.tabular.records import Record
@@ -25,18 +26,30 @@ def volume_tables(channels: Sequence[Channel], rows: Sequence[TankLevel]) -> dic
         if row.channel not in tanks:
             hint = did_you_mean(row.channel, tanks)
             raise InputError(
-                f"{row.where}, channel: '{row.channel}' is no tank_level of channels.csv.{hint}"
+                msg(
+                    "{where}, channel: '{channel}' is no tank_level of channels.csv.{hint}",
+                    where=row.where,
+                    channel=row.channel,
+                    hint=hint,
+                )
             )
         for below in tables[row.channel][-1:]:
             if row.level_m == below.level_m or row.volume_m3 <= below.volume_m3:
                 raise InputError(
-                    f"{row.where}: level and volume must both be above those of {below.where}."
+                    msg(
+                        "{where}: level and volume must both be above those of {where2}.",
+                        where=row.where,
+                        where2=below.where,
+                    )
                 )
         tables[row.channel].append(row)
     for tank in channels:
         if tank.role == "tank_level" and not tank.area_m2 and len(tables.get(tank.channel, ())) < 2:
             raise InputError(
-                f"{tank.where}: a tank needs area_m2, or two or more rows in tanks.csv."
+                msg(
+                    "{where}: a tank needs area_m2, or two or more rows in tanks.csv.",
+                    where=tank.where,
+                )
             )
     return {
         name: tuple((row.level_m, row.volume_m3) for row in own) for name, own in tables.items()

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
+from pipeline.message import msg
+
 StoredUnit = Literal["m3/h", "m3", "m"]
 
 US_GALLON_M3 = 0.003785411784
@@ -63,7 +65,7 @@ FLOW_ABBREVIATIONS = {
     "cfm": "ft3/min",
 }
 EXAMPLES: dict[StoredUnit, str] = {
-    "m3/h": "l/s, m3/h, l/min, m3/d, Ml/d or gpm",
+    "m3/h": msg("l/s, m3/h, l/min, m3/d, Ml/d or gpm"),
     "m3": "m3, l, Ml, gal or ft3",
     "m": "m, mca, mWS, bar, kPa, kg/cm2 or psi",
 }

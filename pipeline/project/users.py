@@ -3,6 +3,7 @@
 from pydantic import Field, NonNegativeFloat
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.methods.units import HOURS_PER_YEAR
 from pipeline.project.settings.night import USER_TYPES_LH, NightSettings
 from pipeline.tabular.records import Record
@@ -23,7 +24,11 @@ def night_allowance_m3h(user: User, night: NightSettings) -> float:
     types = {name.casefold(): lh for name, lh in (USER_TYPES_LH | night.user_types_lh).items()}
     if (name := (user.type or "").casefold()) not in types:
         raise InputError(
-            f"{user.where}: give billed_m3, or a type among {', '.join(types)}. Your own "
-            f"types go in user_types_lh under [night]."
+            msg(
+                "{where}: give billed_m3, or a type among {names}. Your own types go in "
+                "user_types_lh under [night].",
+                where=user.where,
+                names=", ".join(types),
+            )
         )
     return user.count * types[name] / 1000

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from pipeline.errors import UnreadableFileError, first_few
+from pipeline.message import msg
 from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import tracks_of
@@ -33,7 +34,7 @@ def assemble(content: bytes, job: ReadRequest) -> Export:
     plain = plain_track(content, job)
     tracks = [plain] if plain else _tracks(_grids(content, job), job)
     if not tracks:
-        return Export((), False, {}, 0, (), ("The database gave no values for this day.",))
+        return Export((), False, {}, 0, (), (msg("The database gave no values for this day."),))
     check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
     closes = all(track.closes for track in tracks)
     parts = []
@@ -44,10 +45,12 @@ def assemble(content: bytes, job: ReadRequest) -> Export:
             parts.append(SeriesPart(label, series))
     found = merged(parts, job)
     _check_span(found, job)
-    job.found("stamps", "close their interval" if closes else "open their interval")
+    job.found("stamps", msg("close their interval") if closes else msg("open their interval"))
     doubts = list(job.doubts)[:_MOST_LISTED]
     if len(job.doubts) > len(doubts):
-        doubts.append(f"There are {len(job.doubts) - len(doubts):,} more such doubts.")
+        doubts.append(
+            msg("There are {count:,} more such doubts.", count=len(job.doubts) - len(doubts))
+        )
     return Export(
         series=tuple(found),
         stamps_close_interval=closes,
@@ -82,9 +85,14 @@ def _grids(content: bytes, job: ReadRequest) -> list[Timed]:
         except NoTableError as fault:
             faults.append((member, fault))
     if not found:
-        raise faults[0][1] if faults else NoTableError("The archive is empty.")
+        raise faults[0][1] if faults else NoTableError(msg("The archive is empty."))
     for member, _ in faults:
-        job.doubt(f"{shown(member)} in the archive has no readings with dates, and is left out.")
+        job.doubt(
+            msg(
+                "{member} in the archive has no readings with dates, and is left out.",
+                member=shown(member),
+            )
+        )
     return found
 
 
@@ -92,7 +100,7 @@ def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
     stamps = [read_stamps(timed, job.rule.date_format) for timed in grids]
     dates = list({written for each in stamps for written in each.dates})
     tracks: list[Track] = []
-    fault = NoTableError("It has dates, but no values beside them.")
+    fault = NoTableError(msg("It has dates, but no values beside them."))
     for timed, own in zip(grids, stamps, strict=True):
         try:
             with _inside(timed.grid.label):
@@ -101,7 +109,7 @@ def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
                     tracks += tracks_of(table, job)
         except NoTableError as error:
             fault = error
-            job.found("no readings in", shown(timed.grid.label))
+            job.found(msg("no readings in"), shown(timed.grid.label))
     if not tracks and not job.rule.is_typed:
         raise fault
     return tracks
@@ -109,15 +117,23 @@ def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
 
 def _check_span(series: list[Series], job: ReadRequest) -> None:
     if not series:
-        raise NoTableError("It has no value at a time that exists on its clock.")
+        raise NoTableError(msg("It has no value at a time that exists on its clock."))
     first, last = (
         np.datetime64(int(instant_s), "s").item().date()
         for instant_s in (min(s.ts_s[0] for s in series), max(s.ts_s[-1] for s in series))
     )
     if (last - first).days > MAX_SPAN_YEARS * 366:
         raise UnreadableFileError(
-            f"Its readings run from {first} to {last}, beyond the limit of {MAX_SPAN_YEARS} "
-            "years. Mend the dates that are wrong, or export it as several files."
+            msg(
+                "Its readings run from {first} to {last}, beyond the limit of "
+                "{max_span_years} years. Mend the dates that are wrong, or export it as "
+                "several files.",
+                first=first,
+                last=last,
+                max_span_years=MAX_SPAN_YEARS,
+            )
         )
     if (last - date.today()).days > 1:
-        job.doubt(f"Its readings run into the future, to {last}. Check the logger's clock.")
+        job.doubt(
+            msg("Its readings run into the future, to {last}. Check the logger's clock.", last=last)
+        )

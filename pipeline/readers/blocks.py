@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.methods.units import HOUR_S
 from pipeline.readers.grid import Grid, Indices
 from pipeline.readers.header_words import names_summary, names_tag, names_time
@@ -115,8 +116,14 @@ def report_skipped(block: Block, timed: Timed, job: ReadRequest) -> None:
     if len(timeless) > max(FEW_ROWS, MOST_UNREADABLE_SHARE * rows):
         line, row = timeless[0]
         raise UnreadableFileError(
-            f"{len(timeless):,} of its {rows:,} rows have no date and time that can be read. "
-            f"The first is line {line}: {shown(' | '.join(filter(None, row)))}."
+            msg(
+                "{count:,} of its {rows:,} rows have no date and time that can be read. "
+                "The first is line {line}: {names}.",
+                count=len(timeless),
+                rows=rows,
+                line=line,
+                names=shown(" | ".join(filter(None, row))),
+            )
         )
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from pipeline.message import msg
 from pipeline.readers.job import ReadRequest
 from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.delimited import Row, split_rows
@@ -28,8 +29,11 @@ def without_cut_ending(text: str, separator: str, job: ReadRequest) -> str:
     if has_all_cells and is_closed and (line.endswith('"') or _is_whole(last, earlier)):
         return text
     job.doubt(
-        f"The last line ({text.count(chr(10)) + 1}) has no line end and may be cut short, so its "
-        "last value is left out."
+        msg(
+            "The last line ({count}) has no line end and may be cut short, so its last "
+            "value is left out.",
+            count=text.count(chr(10)) + 1,
+        )
     )
     has_others = sum(map(is_number, last)) > 1 and len(last) == len(earlier[-1])
     if has_others and is_number(last[-1]) and '"' not in line:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers.grid import Indices
 from pipeline.readers.header_words import names_summary
@@ -29,7 +30,7 @@ def as_row_a_reading(table: Table, job: ReadRequest) -> Table:
         clocks, is_numbered = _numbered_headers(table.headers), True
     if not clocks:
         return table
-    job.found("layout", "a row a day")
+    job.found("layout", msg("a row a day"))
     if np.sign(np.diff(list(clocks.values()))).sum() < 0:
         clocks = dict(reversed(clocks.items()))
     clock_s = np.array(list(clocks.values()))

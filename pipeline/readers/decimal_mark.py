@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.project.units import parse_unit
 from pipeline.readers.header_words import is_continental
 from pipeline.readers.headings import Header
@@ -106,15 +107,30 @@ def _by_circumstance(
     elif len(marked) >= _ENOUGH_VALUES and is_foreign == (mark == ",") and not marked.is_sorted():
         return _assumed(mark, example, job)
     raise UnsettledError(
-        f"The value {example} under {shown(column.header.name)} may have decimals, or may be "
-        f"{re.sub('[.,]', '', example)}, and no other number in the file tells which.",
-        f'decimal = "{mark}"  # or "{OTHER_MARK[mark]}" if it is {re.sub("[.,]", "", example)}',
+        msg(
+            "The value {example} under {name} may have decimals, or may be {sub}, and no "
+            "other number in the file tells which.",
+            example=example,
+            name=shown(column.header.name),
+            sub=re.sub("[.,]", "", example),
+        ),
+        msg(
+            'decimal = "{mark}"  # or "{other_mark}" if it is {sub}',
+            mark=mark,
+            other_mark=OTHER_MARK[mark],
+            sub=re.sub("[.,]", "", example),
+        ),
     )
 
 
 def _assumed(mark: Mark, example: str, job: ReadRequest) -> Mark:
-    meaning = "to have decimals" if mark in example else f"for {re.sub('[.,]', '', example)}"
+    meaning = msg("to have decimals") if mark in example else f"for {re.sub('[.,]', '', example)}"
     job.doubt(
-        f"No number proves the decimal mark: {example} is taken {meaning}.", f'decimal = "{mark}"'
+        msg(
+            "No number proves the decimal mark: {example} is taken {meaning}.",
+            example=example,
+            meaning=meaning,
+        ),
+        f'decimal = "{mark}"',
     )
     return mark

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
+from pipeline.message import msg
 from pipeline.project.settings.exports import COPY_MARK, ExportRule
 from pipeline.tabular.dates import MONTHS
 
@@ -43,7 +44,10 @@ class ReadRequest:
     def doubt(self, sentence: str, setting: str | None = None) -> None:
         """`setting` is the line of [[exports]] that ends the doubt."""
         if setting:
-            sentence += f" To settle it, add to nightflow.toml:\n{self.rule_text([setting])}"
+            sentence += msg(
+                " To settle it, add to nightflow.toml:\n{rule_text}",
+                rule_text=self.rule_text([setting]),
+            )
         self.doubts[sentence] = None
 
     def cannot_read(self, label: str, lines: Iterable[int]) -> None:

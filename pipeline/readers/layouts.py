@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.methods.units import Floats
 from pipeline.readers.day_rows import as_row_a_reading
 from pipeline.readers.decimal_mark import decimal_mark
@@ -56,14 +57,14 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
             if n in roles.units and not roles.tags:
                 raw, header = _in_one_unit(raw, header, table.cells[roles.units[n]][rows], job)
             if np.isnan(raw).all():
-                job.found("no values in", shown(header.name))
+                job.found(msg("no values in"), shown(header.name))
                 continue
             _report_unreadable(table, n, rows, read, job)
             marks = bad[roles.quality[n]][rows] if n in roles.quality else np.zeros(len(raw), bool)
             columns.append(Column(*header, raw, marks | np.isnan(plain)))
         if columns:
             _describe(table, roles, job)
-            job.found("decimal mark", MARK_NAMES[mark])
+            job.found(msg("decimal mark"), MARK_NAMES[mark])
             wall_s = under_their_own_day(table.wall_s[rows], job)
             zone, offset_s = table.zone, table.offset_s[rows]
             if table.zone_cells is not None:
@@ -88,8 +89,12 @@ def _in_one_unit(
     unit, factors = common_unit([text.strip() or None for text in written], job)
     if np.isnan(factors).any():
         raise UnreadableFileError(
-            f"The unit of {shown(header.name)} changes between {shown(written[0])} and "
-            f"others that measure something else. Export each quantity by itself."
+            msg(
+                "The unit of {name} changes between {written} and others that measure "
+                "something else. Export each quantity by itself.",
+                name=shown(header.name),
+                written=shown(written[0]),
+            )
         )
     return (
         (raw, header)
@@ -101,11 +106,11 @@ def _in_one_unit(
 def _describe(table: Table, roles: Roles, job: ReadRequest) -> None:
     if roles.tags:
         tags = " and ".join(shown(table.headers[n].name) for n in roles.tags)
-        job.found("layout", f"long, with the tag in {tags}")
+        job.found("layout", msg("long, with the tag in {tags}", tags=tags))
     elif not table.has_fixed_hours:
-        job.found("layout", "a column a channel")
+        job.found("layout", msg("a column a channel"))
     for n in roles.quality.values():
-        job.found("quality in", shown(table.headers[n].name))
+        job.found(msg("quality in"), shown(table.headers[n].name))
 
 
 def _groups(table: Table, roles: Roles, job: ReadRequest) -> list[_Group]:
@@ -172,7 +177,8 @@ def _report_unreadable(
         text = _cell(table, n, first)
         if not any(map(str.isdigit, text)):
             job.doubt(
-                f"{shown(text)} is not a number, and is left out.", f"missing = {toml([text[:60]])}"
+                msg("{text} is not a number, and is left out.", text=shown(text)),
+                f"missing = {toml([text[:60]])}",
             )
 
 
@@ -185,8 +191,13 @@ def _numbered_twins(columns: list[Column], job: ReadRequest) -> list[Column]:
         seen[key] += 1
         if counts[key] > 1:
             job.doubt(
-                f"{counts[key]} columns are headed {shown(column.name)}. They are named "
-                f"{shown(f'{column.name} #1')} and so on, from the left."
+                msg(
+                    "{counts} columns are headed {name}. They are named {value} and so "
+                    "on, from the left.",
+                    counts=counts[key],
+                    name=shown(column.name),
+                    value=shown(f"{column.name} #1"),
+                )
             )
             column = column._replace(name=f"{column.name} #{seen[key]}")
         numbered.append(column)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S
 from pipeline.project.units import parse_unit
 from pipeline.readers.export import Series
@@ -58,10 +59,13 @@ def _check_one_logger(track: Track, ts_s: Indices, lines: Indices) -> None:
     _, firsts = np.unique(ts_s, return_index=True)
     if np.count_nonzero(np.diff(run[firsts])) > len(ts_s) / 4:
         raise UnsettledError(
-            f"Its times start again at line {lines[restarts[0] + 1]}, and fall between the earlier "
-            "ones, as those of another meter would. If a column tells the meters apart, name it; "
-            "if none does, export each meter by itself.",
-            'tag_columns = ["its header"]',
+            msg(
+                "Its times start again at line {lines}, and fall between the earlier "
+                "ones, as those of another meter would. If a column tells the meters "
+                "apart, name it; if none does, export each meter by itself.",
+                lines=lines[restarts[0] + 1],
+            ),
+            msg('tag_columns = ["its header"]'),
         )
 
 
@@ -74,10 +78,20 @@ def _last_of_each_instant(
     kept = rows[np.r_[~repeats, True]] if len(rows) else rows
     if len(clashes):
         line = track.lines[clashes].min()
-        where = f"{shown(column.name)} has different values for one time, first on line {line}"
+        where = msg(
+            "{name} has different values for one time, first on line {line}",
+            name=shown(column.name),
+            line=line,
+        )
         if len(clashes) > max(2, _MOST_CLASHES * len(kept)) and track.step_s > 60:
             raise _clashing(where, track)
-        job.doubt(f"{where} ({len(clashes):,} in all). The later line is kept.")
+        job.doubt(
+            msg(
+                "{where} ({count:,} in all). The later line is kept.",
+                where=where,
+                count=len(clashes),
+            )
+        )
     return kept
 
 
@@ -85,14 +99,22 @@ def _clashing(where: str, track: Track) -> UnsettledError:
     clock_s = track.wall_s % DAY_S
     if not clock_s.any():
         return UnsettledError(
-            f"{where}: its dates have no time of day. If a column has it, name both.",
-            'time_columns = ["the date\'s header", "the time\'s header"]',
+            msg(
+                "{where}: its dates have no time of day. If a column has it, name both.",
+                where=where,
+            ),
+            msg('time_columns = ["the date\'s header", "the time\'s header"]'),
         )
     if clock_s.min() >= 3600 and clock_s.max() < 13 * 3600:
-        return UnsettledError(f"{where}: its 12-hour clock has no AM or PM. Export it again.")
+        return UnsettledError(
+            msg("{where}: its 12-hour clock has no AM or PM. Export it again.", where=where)
+        )
     return UnsettledError(
-        f"{where}, and so on throughout. If a column tells several series apart, name it.",
-        'tag_columns = ["its header"]',
+        msg(
+            "{where}, and so on throughout. If a column tells several series apart, name it.",
+            where=where,
+        ),
+        msg('tag_columns = ["its header"]'),
     )
 
 
@@ -142,7 +164,11 @@ def _joined_or_apart(parts: list[SeriesPart], job: ReadRequest) -> list[Series]:
         if len(by_stem) > 1:
             labels = " and ".join(shown(group[0].label) for group in by_stem[:2])
             job.doubt(
-                f"{shown(name)} in {labels} is taken for one series, since they do not clash."
+                msg(
+                    "{name} in {labels} is taken for one series, since they do not clash.",
+                    name=shown(name),
+                    labels=labels,
+                )
             )
         return [_joined(parts, job)]
     if any(map(_disagree, by_stem)):
@@ -156,7 +182,7 @@ def _joined_or_apart(parts: list[SeriesPart], job: ReadRequest) -> list[Series]:
             replace(_joined(group, job), name=f"{_stem(group[0].label)} {name}".strip())
             for group in by_stem
         ]
-    job.found("named by their place", shown(name))
+    job.found(msg("named by their place"), shown(name))
     return apart
 
 
@@ -185,8 +211,12 @@ def _joined(parts: list[SeriesPart], job: ReadRequest) -> Series:
     series = [part.series for part in parts]
     if differs.any():
         job.doubt(
-            f"{shown(series[0].name)} has different values for one time in different parts of the "
-            f"file ({differs.sum():,} in all). The later part is kept."
+            msg(
+                "{name} has different values for one time in different parts of the file "
+                "({sum:,} in all). The later part is kept.",
+                name=shown(series[0].name),
+                sum=differs.sum(),
+            )
         )
     keep = order[np.r_[~repeated, True]]
     return Series(

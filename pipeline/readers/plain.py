@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers import header_words
 from pipeline.readers.formats import format_of
@@ -59,11 +60,11 @@ def plain_track(content: bytes, job: ReadRequest) -> Track | None:
     if cells is None or mark is None:
         return None
     trial = replace(job, findings={}, doubts={}, proven_orders=set())
-    trial.found("format", f"text, separated by {SEPARATORS[separator]}")
+    trial.found("format", msg("text, separated by {separators}", separators=SEPARATORS[separator]))
     trial.found("encoding", encoding)
     if track := _track(cells, names, times, trial):
-        trial.found("layout", "a column a channel")
-        trial.found("decimal mark", MARK_NAMES[mark])
+        trial.found("layout", msg("a column a channel"))
+        trial.found(msg("decimal mark"), MARK_NAMES[mark])
         vars(job).update(vars(trial))
     return track
 

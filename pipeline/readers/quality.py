@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pipeline.message import msg
 from pipeline.readers.grid import coded
 from pipeline.readers.job import ReadRequest, toml
 from pipeline.tabular.names import key_of, shown
@@ -46,16 +47,24 @@ def bad_marks(header: str, cells: pl.Series, job: ReadRequest) -> NDArray[np.boo
         if all(len(code) <= 1 and not code.isdigit() for code in codes) and {"V", "G"} & {*codes}:
             good = [code for code in codes if code in ("V", "G")]
             job.doubt(
-                f"Under {shown(header)}, {good[0]} is taken for valid, and "
-                f"{', '.join(map(shown, unknown[:6]))} for bad.",
+                msg(
+                    "Under {header}, {good} is taken for valid, and {names} for bad.",
+                    header=shown(header),
+                    good=good[0],
+                    names=", ".join(map(shown, unknown[:6])),
+                ),
                 f"good_quality = {toml(good)}",
             )
             verdicts = [verdict is not False for verdict in verdicts]
         else:
             listed = sorted({*unknown, *({"0"} & {*codes})})[:8]
             job.doubt(
-                f"The codes {', '.join(map(shown, listed))} under {shown(header)} are not known, "
-                "and their readings are taken as good.",
+                msg(
+                    "The codes {names} under {header} are not known, and their readings "
+                    "are taken as good.",
+                    names=", ".join(map(shown, listed)),
+                    header=shown(header),
+                ),
                 f"bad_quality = {toml([min(unknown, key=counts.__getitem__)])}",
             )
     return np.array([bool(verdict) for verdict in verdicts])[places]

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import PurePath
 
+from pipeline.message import msg
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.export import Export, interval_starts
 from pipeline.readers.job import ReadRequest
@@ -35,5 +36,11 @@ def read_export(
             return assemble(content, job)
     except UnsettledError as error:
         if error.settings:
-            error.args = (f"{error} Add to nightflow.toml:\n{job.rule_text(error.settings)}",)
+            error.args = (
+                msg(
+                    "{error} Add to nightflow.toml:\n{rule_text}",
+                    error=error,
+                    rule_text=job.rule_text(error.settings),
+                ),
+            )
         raise

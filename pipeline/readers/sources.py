@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.readers.cut_off import without_cut_ending
 from pipeline.readers.formats import format_of
 from pipeline.readers.grid import Grid, cells_of_text
@@ -42,7 +43,10 @@ def timed_grids(member: str, content: bytes, job: ReadRequest) -> list[Timed]:
         found = _in_text(text, job)
         job.found("encoding", encoding)
         if is_guess:
-            job.doubt(f"Its encoding is a guess, {encoding}.", f"encoding = {toml(encoding)}")
+            job.doubt(
+                msg("Its encoding is a guess, {encoding}.", encoding=encoding),
+                f"encoding = {toml(encoding)}",
+            )
     return [timed.labelled(f"{name} {timed.grid.label}".strip()) for timed in found]
 
 
@@ -70,14 +74,16 @@ def _in_any(grids: Iterator[Grid], job: ReadRequest) -> list[Timed]:
                 found += find_times(grid, job)
         except NoTableError as fault:
             faults.append((grid.cells.height, fault))
-            job.found("no readings in", shown(grid.label))
+            job.found(msg("no readings in"), shown(grid.label))
     if not found:
-        raise max(faults, key=lambda f: f[0])[1] if faults else NoTableError("It has no cells.")
+        raise (
+            max(faults, key=lambda f: f[0])[1] if faults else NoTableError(msg("It has no cells."))
+        )
     return found
 
 
 def _parquet(content: bytes) -> Grid:
-    with refusing_damaged("Parquet file"):
+    with refusing_damaged(msg("Parquet file")):
         scan = pl.scan_parquet(io.BytesIO(content))
         schema = scan.collect_schema()
         check_table_size(scan.select(pl.len()).collect().item(), len(schema))
@@ -99,13 +105,16 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 def _in_text(text: str, job: ReadRequest) -> list[Timed]:
     if not text or text.isspace():
-        raise NoTableError("It is empty.")
+        raise NoTableError(msg("It is empty."))
     if special := format_of(text):
         job.found("format", special.NAME)
         return _in_any(special.grids(text, job), job)
     if any(len(line) > _LONGEST_LINE for line in islice(lines_of(text), _TRIAL_LINES)):
         raise NoTableError(
-            f"It has a line of over {_LONGEST_LINE:,} characters, so it is no table."
+            msg(
+                "It has a line of over {longest_line:,} characters, so it is no table.",
+                longest_line=_LONGEST_LINE,
+            )
         )
     if not text.isascii() and _FULL_WIDTH.search(text):
         text = _in_narrow_forms(text)
@@ -133,7 +142,7 @@ def _in_delimited(text: str, job: ReadRequest) -> list[Timed]:
         except NoTableError as fault:
             faults.append(fault)
             continue
-        job.found("format", f"text, separated by {kind}")
+        job.found("format", msg("text, separated by {kind}", kind=kind))
         job.doubts |= trial.doubts
         return found
     raise faults[0]

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S
 from pipeline.readers.blocks import (
     FEW_ROWS,
@@ -57,8 +58,13 @@ def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: ReadRequest) -
     wall_s = days * DAY_S + stamps.clock_s
     if not (days != NONE).any():
         raise NoTableError(
-            f"None of its times, such as {shown(stamps.example)}, is a real one between the years "
-            f"{FIRST_YEAR} and {LAST_YEAR}."
+            msg(
+                "None of its times, such as {example}, is a real one between the years "
+                "{first_year} and {last_year}.",
+                example=shown(stamps.example),
+                first_year=FIRST_YEAR,
+                last_year=LAST_YEAR,
+            )
         )
     blocks = find_blocks(timed, days != NONE, wall_s)
     uses = Counter(title for block in blocks for title in set(block.titles))
@@ -127,8 +133,11 @@ def _without_strays(days: Indices, job: ReadRequest) -> Indices:
     strays = distinct[is_stray[cluster]]
     if len(strays):
         job.doubt(
-            f"Rows dated {np.datetime64(int(strays[0]), 'D')} are more than a year from all the "
-            "others, and are left out."
+            msg(
+                "Rows dated {datetime64} are more than a year from all the others, and "
+                "are left out.",
+                datetime64=np.datetime64(int(strays[0]), "D"),
+            )
         )
     return np.where(np.isin(days, strays), NONE, days)
 
@@ -150,11 +159,16 @@ def _without_overflow(
     has_slipped = frame.select(pl.any_horizontal(beyond).fill_null(False)).to_series()
     slipped = lines[has_slipped.to_numpy()]
     if len(slipped) > max(1, MOST_UNREADABLE_SHARE * len(lines)):
-        cause = " Commas cannot be both the separator and the decimal mark."
+        cause = msg(" Commas cannot be both the separator and the decimal mark.")
         raise UnreadableFileError(
-            f"Line {slipped[0]} and {len(slipped) - 1:,} more have more cells than the header, so "
-            f"values cannot be matched to their columns.{cause if grid.separator == ',' else ''} "
-            "Export it again with a name for each column, and semicolons or tabs between them."
+            msg(
+                "Line {slipped} and {count:,} more have more cells than the header, so "
+                "values cannot be matched to their columns.{value} Export it again with "
+                "a name for each column, and semicolons or tabs between them.",
+                slipped=slipped[0],
+                count=len(slipped) - 1,
+                value=cause if grid.separator == "," else "",
+            )
         )
     job.cannot_read(grid.label, slipped)
     return frame.select(pl.when(~has_slipped).then(pl.all()).name.keep()), range(width)
@@ -171,5 +185,7 @@ def stamps_close(
         return False
     if clock_s[wall_s.argmax()] == DAY_S and clock_s[wall_s.argmin()] == clock_s.min() < DAY_S:
         return True  # whole days, from one step after midnight to 24:00
-    job.doubt("Its days end at 24:00, so its stamps may close their interval.", 'stamp = "end"')
+    job.doubt(
+        msg("Its days end at 24:00, so its stamps may close their interval."), 'stamp = "end"'
+    )
     return False

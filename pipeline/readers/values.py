@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pipeline.message import msg
 from pipeline.methods.units import Floats
 from pipeline.project.units import parse_unit
 from pipeline.readers.decimal_mark import Sampled, cannot_be_thousands, proves
@@ -93,7 +94,7 @@ def _odd_cells(
         if means_no_reading(texts[place]) or fold(texts[place]) in own:
             is_junk[place] = False
             if texts[place]:
-                job.found("no value", shown(texts[place]))
+                job.found(msg("no value"), shown(texts[place]))
     return values[codes], is_junk[codes], unit
 
 
@@ -112,7 +113,7 @@ def common_unit(units: Sequence[str | None], job: ReadRequest) -> tuple[str | No
         }
         usual = min(factors, key=factors.__getitem__)
     if len(set(factors.values())) > 1:
-        job.found("units", f"changing from row to row, and all brought to {usual}")
+        job.found("units", msg("changing from row to row, and all brought to {usual}", usual=usual))
     return usual, np.array(
         [round(factors.get(unit or usual, np.nan) / factors[usual], 12) for unit in units]
     )
@@ -121,9 +122,14 @@ def common_unit(units: Sequence[str | None], job: ReadRequest) -> tuple[str | No
 def _check_one_mark(column: Sampled, texts: tuple[str, ...], mark: Mark) -> None:
     if other := next((text for text in texts if proven_mark(text) == OTHER_MARK[mark]), None):
         raise UnsettledError(
-            f"The column {shown(column.header.name)} has both decimal points and decimal commas, "
-            f"as in {other}, so numbers such as 1{OTHER_MARK[mark]}234 are in doubt. Export it "
-            "again with one form, or say which is the decimal mark.",
+            msg(
+                "The column {name} has both decimal points and decimal commas, as in "
+                "{other}, so numbers such as 1{other_mark}234 are in doubt. Export it "
+                "again with one form, or say which is the decimal mark.",
+                name=shown(column.header.name),
+                other=other,
+                other_mark=OTHER_MARK[mark],
+            ),
             f'decimal = "{mark}"',
         )
 
@@ -138,5 +144,5 @@ def without_sentinels(raw: Floats, job: ReadRequest) -> Floats:
     for sentinel in np.unique(raw[suspects]):
         if not (np.abs(others - sentinel) < 0.2 * abs(sentinel)).any():
             kept[raw == sentinel] = np.nan
-            job.found("no value", f"{sentinel:.12g}")
+            job.found(msg("no value"), f"{sentinel:.12g}")
     return kept

@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from pipeline.message import msg
 from pipeline.report.safe import script_json
 
 HERE = Path(__file__).parent
@@ -16,7 +17,7 @@ def chart_library() -> Path:
     """plotly.js as the plotly package ships it. The package is slow to import, and never is."""
     package = find_spec("plotly")
     if package is None or package.origin is None:
-        raise ModuleNotFoundError("The charts need the package plotly: pip install plotly")
+        raise ModuleNotFoundError(msg("The charts need the package plotly: pip install plotly"))
     return Path(package.origin).parent / "package_data" / "plotly.min.js"
 
 

@@ -11,6 +11,7 @@ from datetime import date
 from pathlib import Path
 
 from pipeline.errors import first_few
+from pipeline.message import msg
 
 DATED = re.compile(r"\d{4}-\d\d-\d\d")
 AT_FDCWD = -100
@@ -55,8 +56,12 @@ def put_in_place(new: Path, reports: Path, warn: Callable[[str], None]) -> Itera
         yield
         if held := list(_replace_files(new, target)):
             warn(
-                f"Not renewed in {target}, being open in another program or closed to this "
-                f"user: {first_few(held, 5)}."
+                msg(
+                    "Not renewed in {target}, being open in another program or closed to "
+                    "this user: {names}.",
+                    target=target,
+                    names=first_few(held, 5),
+                )
             )
         return
     try:

@@ -1,19 +1,19 @@
 """The words, numbers and dates of the pages, the workbook and the terminal, in one language.
 
-The words are in locales/<language>/, a file a subject. Its table `columns` has the label and unit
-of each column, `codes` what each code in a column means, and any other table has sentences.
+Every text is an English template that is looked up in the language's catalogue, and then filled in.
+Messages bring their own. Pages and tables ask by name for those in wording/, where `columns` has the
+label and unit of each column, `codes` what each code means, and any other table has sentences.
 """
 
 import math
 import re
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from functools import cache
-from string import Formatter
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from pipeline.report.messages import LOCALES, translated
+from pipeline.message import Message, pieces
+from pipeline.report.catalogue import english, translations, wording
 
 if TYPE_CHECKING:
     from pipeline.project.settings import Settings
@@ -58,27 +58,10 @@ DECIMALS = {
 }
 
 
-@cache
-def _pieces(sentence: str) -> list[tuple[str, str | None]]:
-    """Each run of text and the column after it. A number stays on one line with its unit."""
-    unbroken = re.sub(r"(?<=\}) (?=\{currency\}|m³|k?m\b)", "\u00a0", sentence)
-    return [(text, column) for text, column, _, _ in Formatter().parse(unbroken)]
-
-
-@cache
-def _words(code: str) -> dict[str, Any]:
-    words: dict[str, Any] = {}
-    for path in sorted((LOCALES / code).glob("*.toml")):
-        _merge(words, tomllib.loads(path.read_text(encoding="utf-8")))
-    return words
-
-
-def _merge(words: dict[str, Any], more: dict[str, Any]) -> None:
-    for key, entry in more.items():
-        if isinstance(entry, dict):
-            _merge(words.setdefault(key, {}), entry)
-        elif words.setdefault(key, entry) is not entry:
-            raise ValueError(f"The locales word '{key}' twice.")
+@lru_cache(maxsize=4096)
+def _pieces(sentence: str) -> list[tuple[str, str | None, str]]:
+    """A number stays on one line with its unit."""
+    return pieces(re.sub(r"(?<=\}) (?=\{currency\}|m³|k?m\b)", "\u00a0", sentence))
 
 
 class Language:
@@ -88,7 +71,8 @@ class Language:
         self.flow_unit, self.flow_factor = FLOW_UNITS[flow_unit]
         self.code = code
         self.currency = currency
-        self.sentences = dict(_words(code))
+        self.sentences = dict(wording(code))
+        self._catalogue = translations(code)
         self.columns, self.codes = self.sentences.pop("columns"), self.sentences.pop("codes")
         self.labels: dict[str, str] = {name: entry[0] for name, entry in self.columns.items()}
         self.units = {
@@ -111,17 +95,67 @@ class Language:
         if isinstance(sentence, str) and "{" not in sentence:
             return sentence
         values = {"currency": self.currency, **(row or {}), **more}
+        original = english()[group][name]
         if isinstance(sentence, dict):
-            sentence = sentence["one" if values["count"] == 1 else "other"]
-        return "".join(
-            text.replace("m³/h", self.flow_unit)
-            + (self.show(column, values[column]) if column else "")
-            for text, column in _pieces(sentence)
-        )
+            forms = original["one"], original["other"]
+            original = forms[values["count"] != 1]
+            sentence = self._catalogue.npgettext(key, *forms, round(values["count"]))
+        return self._filled((sentence, original), values, _pieces, self.show)
 
     def translate(self, text: str) -> str:
-        """A warning, an error or a stored reason, in this language."""
-        return translated(text, self.code, self.decimal_mark)
+        """A message in this language and its units. Any other text stays as it is."""
+        if not isinstance(text, Message):
+            return text
+        if not text.template:
+            return "".join(map(self.translate, text.values.values()))
+        if text.plural:
+            forms, count = (text.template, text.plural), text.values["count"]
+            templates = self._catalogue.ngettext(*forms, count), forms[count != 1]
+        else:
+            templates = self._catalogue.gettext(text.template), text.template
+        return self._filled(templates, text.values, pieces, lambda _, value: str(value))
+
+    def help(self, text: str) -> str:
+        """The help of a command or an option."""
+        return self._catalogue.pgettext("help", text)
+
+    def _filled(
+        self,
+        templates: tuple[str, str],
+        values: Mapping[str, Any],
+        split: Callable[[str], list[tuple[str, str | None, str]]],
+        unformatted: Callable[[str, Any], str],
+    ) -> str:
+        """`templates` are the translation, and the English to show if that has a slip in it."""
+
+        def shown(name: str, spec: str) -> str:
+            if isinstance(value := values[name], Message):
+                return self.translate(value)
+            return self._formatted(name, value, spec) if spec else unformatted(name, value)
+
+        def filled(template: str) -> str:
+            return "".join(
+                text.replace("m³/h", self.flow_unit) + ("" if name is None else shown(name, spec))
+                for text, name, spec in split(template)
+            )
+
+        try:
+            return filled(templates[0])
+        except (KeyError, ValueError):
+            return filled(templates[1])
+
+    def _formatted(self, name: str, value: Any, spec: str) -> str:
+        if spec == "long":
+            return self.date(value, "long_day")
+        if not isinstance(value, int | float):
+            return format(value, spec)
+        if name.endswith("_m3h") and self.flow_factor != 1:
+            more = max(round(-math.log10(self.flow_factor)), 0)  # A larger unit needs decimals.
+            value *= self.flow_factor
+            spec = re.sub(r"\.(\d)f", lambda places: f".{int(places[1]) + more}f", spec)
+            spec = re.sub(r"(?<!\d)g$", ".4g", spec)
+        number = format(value, spec).translate(self._marks).replace("−", "-")
+        return self.say("formats.percent", number=number[:-1]) if spec[-1] == "%" else number
 
     def converted(self, column: str, value: Any) -> Any:
         """With every flow in the unit that is shown, however deep in lists and rows it lies."""
@@ -146,6 +180,8 @@ class Language:
         match value:
             case None:
                 return UNKNOWN
+            case Message():
+                return self.translate(value)
             case str():
                 return self._meaning(column, value)
             case float() if column.endswith("share"):
@@ -195,8 +231,6 @@ class Language:
 
     def _meaning(self, column: str, text: str) -> str:
         """What a code means. A user's own text, and a code with no entry, stay as they are."""
-        if column in ("reason", "error"):
-            return self.translate(text)
         if column in ("input", "missing", "measure_next", "parameter") and text in self.columns:
             return self.labels[text]
         meaning: str = self.codes.get(column, {}).get(text, text)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.leak_search.drawing import Drawing, Point
 from pipeline.methods.leak_search.location import Location
 from pipeline.report.language import Language
@@ -16,11 +17,11 @@ from pipeline.report.standalone import AMBER, BLUE, PALE_BLUE, RED, Figure, writ
 
 # The lowest score of a class, its name, its colour and the width of its lines.
 CLASSES = (
-    (0.0, "Under 0.05", "#c3cbd2", 1.2),
+    (0.0, msg("Under 0.05"), "#c3cbd2", 1.2),
     (0.05, "0.05 to 0.25", "#e6c35c", 2.2),
     (0.25, "0.25 to 0.5", AMBER, 2.8),
     (0.5, "0.5 to 0.75", RED, 3.2),
-    (0.75, "Over 0.75", "#6e1423", 3.6),
+    (0.75, msg("Over 0.75"), "#6e1423", 3.6),
 )
 
 
@@ -76,7 +77,7 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
     scores = np.max([leak.score for leak in location.leaks], axis=0)
     classes = np.digitize(scores, [lowest for lowest, *_ in CLASSES]) - 1
     area = [drawing.links[link] for link, row in rows.items() if row["in_area"]]
-    traces = [_lines("Search area", area, PALE_BLUE, 11)]
+    traces = [_lines(msg("Search area"), area, PALE_BLUE, 11)]
     for number, (_, name, colour, width) in enumerate(CLASSES):
         paths = [drawing.links[link] for link in np.flatnonzero(classes == number).tolist()]
         traces.append(_lines(name, paths, colour, width))
@@ -93,7 +94,7 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
     traces += [
         _markers("Pipes", pipes, {"size": 6, "opacity": 0}) | {"showlegend": False},
         _markers("Gauge", gauges, {"symbol": "triangle-down", "size": 10, "color": BLUE}),
-        _markers("Start here", pipes[: len(location.leaks)], ring),
+        _markers(msg("Start here"), pipes[: len(location.leaks)], ring),
     ]
     layout = {
         "height": 640,
@@ -101,24 +102,31 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
         "xaxis": {"visible": False},
         "yaxis": {"visible": False, "scaleanchor": "x", "scaleratio": _north_per_east(drawing)},
     }
-    caption = (
-        f"A pipe's score is the chance that the leak is within {location.near_m:g} m of it, a "
-        "nearer leak counting for more. Drag to zoom; double-click to zoom out."
+    caption = msg(
+        "A pipe's score is the chance that the leak is within {near_m:g} m of it, a "
+        "nearer leak counting for more. Drag to zoom; double-click to zoom out.",
+        near_m=location.near_m,
     )
     if drawing.is_schematic:
-        caption = f"A sketch, not a map: the model has no coordinates. {caption}"
-    return {"title": "Where to search", "caption": caption, "data": traces, "layout": layout}
+        caption = msg(
+            "A sketch, not a map: the model has no coordinates. {caption}", caption=caption
+        )
+    return {"title": msg("Where to search"), "caption": caption, "data": traces, "layout": layout}
 
 
 def _gauge_figure(location: Location) -> Figure:
     order = np.argsort(location.change_m)
     names = [chart_label(location.network.nodes[node]) for node in location.gauges[order]]
     measured = {"type": "bar", "name": "Measured", "marker": {"color": PALE_BLUE}}
-    explained = {"mode": "markers", "name": "Made by the leak", "marker": {"color": RED, "size": 8}}
-    reference = "the baseline" if location.has_baseline else "the model"
+    explained = {
+        "mode": "markers",
+        "name": msg("Made by the leak"),
+        "marker": {"color": RED, "size": 8},
+    }
+    reference = msg("the baseline") if location.has_baseline else msg("the model")
     return {
-        "title": f"Pressure at the gauges, against {reference}",
-        "caption": "Bars and dots differ by gauge error, and by changes in demand and supply.",
+        "title": msg("Pressure at the gauges, against {reference}", reference=reference),
+        "caption": msg("Bars and dots differ by gauge error, and by changes in demand and supply."),
         "data": [
             measured | {"x": names, "y": location.change_m[order].round(3)},
             explained | {"x": names, "y": location.explained_m[order].round(3)},

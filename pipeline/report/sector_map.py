@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.errors import NightflowError, first_few
+from pipeline.message import msg
 from pipeline.methods.units import Floats
 from pipeline.report.content import Row
 from pipeline.tabular.encoding import decode
@@ -33,15 +34,25 @@ def read_map(folder: Path, sectors: Collection[str], warn: Callable[[str], None]
         outlines = _outlines(json.loads(decode(path.read_bytes())[0]), sectors)
     except (OSError, ValueError, LookupError, TypeError, AttributeError, NightflowError) as error:
         warn(
-            f"{FILE_NAME} cannot be read ({error}). Export the outlines as GeoJSON "
-            f"polygons with the property `sector`."
+            msg(
+                "{file} cannot be read ({error}). Export the outlines as GeoJSON "
+                "polygons with the property `sector`.",
+                file=FILE_NAME,
+                error=error,
+            )
         )
         return None
     if unknown := sorted(outlines.keys() - set(sectors)):
-        warn(f"{FILE_NAME} has outlines that sectors.csv does not list: {first_few(unknown, 5)}.")
+        warn(
+            msg(
+                "{file} has outlines that sectors.csv does not list: {names}.",
+                file=FILE_NAME,
+                names=first_few(unknown, 5),
+            )
+        )
     known = {name: rings for name, rings in outlines.items() if name in sectors}
     if not known:
-        warn(f"{FILE_NAME} has no polygon whose property `sector` names a sector.")
+        warn(msg("{file} has no polygon whose property `sector` names a sector.", file=FILE_NAME))
     return _drawn(known) if known else None
 
 

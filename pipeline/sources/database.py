@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import URL, DateTime, Engine, NullPool, bindparam, create_engine, make_url, text
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.sources.fetch import Fetch, missing_extra
 
 CHUNK_ROWS = 20_000
@@ -40,7 +41,9 @@ def fetch_rows(fetch: Fetch) -> Iterator[Path]:
         fetch.advance(len(rows))
     made = sorted(fetch.scratch.iterdir())
     if not made and first_day == BEGINNING:
-        raise NightflowError("Its query gives no rows. :since is a date and time, not a number.")
+        raise NightflowError(
+            msg("Its query gives no rows. :since is a date and time, not a number.")
+        )
     for path in made:
         target, table = fetch.folder / path.name, _in_order(path, place or 0, zone)
         with suppress(OSError, ValueError, IndexError):  # It is new, or has other columns.
@@ -68,7 +71,7 @@ def _engine(fetch: Fetch) -> Engine:
     if kind == "sqlite":  # Read-only, or a wrong path would make an empty database.
         path = (fetch.project_folder / (url.database or "")).absolute()
         if not path.is_file():
-            raise NightflowError(f"There is no file {path}.")
+            raise NightflowError(msg("There is no file {path}.", path=path))
         import sqlite3
 
         connect = partial(sqlite3.connect, f"{path.as_uri()}?mode=ro", uri=True)
@@ -105,7 +108,11 @@ def _by_day(
             continue
         if (moment := _moment(row[place])) is None:
             raise NightflowError(
-                f"Its column '{columns[place]}' has '{row[place]}', which is not a time."
+                msg(
+                    "Its column '{columns}' has '{row}', which is not a time.",
+                    columns=columns[place],
+                    row=row[place],
+                )
             )
         if moment.tzinfo:
             row[place] = moment = moment.astimezone(zone)
@@ -119,8 +126,11 @@ def _time_column(columns: list[str], rows: Sequence[Sequence[Any]], named: str |
         if column.casefold() == named.casefold() if named else _moment(first):
             return place
     raise NightflowError(
-        f"No column of times was found among {', '.join(columns)}. Have the query give a "
-        "timestamp, and check time_column."
+        msg(
+            "No column of times was found among {names}. Have the query give a "
+            "timestamp, and check time_column.",
+            names=", ".join(columns),
+        )
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.project.settings.sources import Source
 from pipeline.waiting import in_time
 
@@ -65,4 +66,6 @@ def _has_all_rows(new: bytes, old: bytes) -> bool:
 
 
 def missing_extra(extra: str) -> NightflowError:
-    return NightflowError(f'Its driver is missing. Install it: pip install "nightflow[{extra}]"')
+    return NightflowError(
+        msg('Its driver is missing. Install it: pip install "nightflow[{extra}]"', extra=extra)
+    )

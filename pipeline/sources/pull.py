@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.sources.fetch import Fetch
 
 SOURCE_FAULT = re.compile(r"The source '([^']+)' could not be pulled\. (.*)")
@@ -28,8 +29,10 @@ def pull_source(fetch: Fetch) -> Pulled:
         for path in _fetch(fetch):
             pulled.files.append(path)
     except Exception as error:  # Each driver has errors of its own.
-        pulled.fault = (
-            f"The source '{fetch.source.name}' could not be pulled. {_cause(error, fetch)}"
+        pulled.fault = msg(
+            "The source '{name}' could not be pulled. {cause}",
+            name=fetch.source.name,
+            cause=_cause(error, fetch),
         )
     finally:
         shutil.rmtree(fetch.scratch, ignore_errors=True)
@@ -50,13 +53,13 @@ def _cause(error: Exception, fetch: Fetch) -> str:
     if isinstance(error, NightflowError):
         return str(error)
     if isinstance(error, TimeoutError):
-        return "It timed out. If it is only slow, raise timeout_seconds or time_limit_minutes."
+        return msg("It timed out. If it is only slow, raise timeout_seconds or time_limit_minutes.")
     said = str(getattr(error, "orig", error)).strip().partition("\n")[0]
     if password := fetch.password:
         said = said.replace(password, "***").replace(quote(password, safe=""), "***")
     elif "password" in said.lower() or "authentication" in said.lower():
-        return (
-            f"It wants a password. Put it in the environment variable "
-            f"{fetch.source.password_variable}."
+        return msg(
+            "It wants a password. Put it in the environment variable {password_variable}.",
+            password_variable=fetch.source.password_variable,
         )
     return f"{type(error).__name__}: {said}"

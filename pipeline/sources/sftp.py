@@ -9,6 +9,7 @@ import paramiko
 from fsspec.implementations.sftp import SFTPFileSystem
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.sources.fetch import Fetch
 
 
@@ -49,11 +50,17 @@ class CheckedSftp(SFTPFileSystem):  # type: ignore[misc]
         expected = self._fetch.source.host_key
         if not expected:
             raise NightflowError(
-                "Its host key is not known. If the server's owner confirms this fingerprint, add "
-                f'to the source: host_key = "SHA256:{digest}"'
+                msg(
+                    "Its host key is not known. If the server's owner confirms this "
+                    'fingerprint, add to the source: host_key = "SHA256:{digest}"',
+                    digest=digest,
+                )
             )
         if expected.removeprefix("SHA256:").rstrip("=") != digest:
             raise NightflowError(
-                f"Its host key is SHA256:{digest}, which is not the one in host_key. Ask the "
-                "server's owner why, before you change the setting."
+                msg(
+                    "Its host key is SHA256:{digest}, which is not the one in host_key. "
+                    "Ask the server's owner why, before you change the setting.",
+                    digest=digest,
+                )
             )

@@ -15,6 +15,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 from pydantic import TypeAdapter
 
+from pipeline.message import msg
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.methods.nights import Nights
@@ -84,7 +85,7 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
     _forget(store, {name: date.min for name in changed if name not in plans})
     parts = in_parts(due, SECTORS_PER_BATCH)
     batches = (list(_tasks(store, part, save_on, rules, around)) for part in parts)
-    with context.progress("Looking for bursts", len(due)) as advance:
+    with context.progress(msg("Looking for bursts"), len(due)) as advance:
         for part, results in zip(
             parts, context.spread(watch_batch, batches, len(parts)), strict=True
         ):
@@ -92,8 +93,12 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
                 if watched.error:
                     name = plan.period.sector
                     context.broke_down(
-                        f"{name}: its new nights were not checked for bursts, and its alarms "
-                        f"stand as they were ({watched.error})."
+                        msg(
+                            "{name}: its new nights were not checked for bursts, and its "
+                            "alarms stand as they were ({error}).",
+                            name=name,
+                            error=watched.error,
+                        )
                     )
                     marks[name] = "failed"
             _save(store, part, results, save_on)

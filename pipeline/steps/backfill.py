@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 
+from pipeline.message import msg
 from pipeline.methods.night_flow.calendar import month_end
 from pipeline.steps.context import Context, Counts, Job, Scope, no_progress
 from pipeline.steps.economics import compute_economics
@@ -45,14 +46,17 @@ def rebuild_history(job: Job, context: Context, scope: Scope) -> Counts:
     months = [day for day in month_ends(first, last) if day < scope.as_of]
     quiet = replace(context, progress=no_progress, warnings=[])
     done = 0
-    with _stop_on_interrupt() as stop, context.progress("Month ends", len(months)) as advance:
+    with _stop_on_interrupt() as stop, context.progress(msg("Month ends"), len(months)) as advance:
         while done < len(months) and not stop.is_set():
             rebuild_day(quiet, months[done], job.sectors or scope.sectors)
             done += 1
             advance(1)
     if done < len(months):
         context.warnings.append(
-            f"Interrupted. The months done are saved; go on with --from {months[done]:%Y-%m-01}."
+            msg(
+                "Interrupted. The months done are saved; go on with --from {months:%Y-%m-01}.",
+                months=months[done],
+            )
         )
     return {"months_rebuilt": done, "months_left": len(months) - done}
 

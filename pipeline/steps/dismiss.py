@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.project.dismissed import Dismissed
 from pipeline.project.folder import Project
 from pipeline.project.settings.exports import matches_glob
@@ -35,7 +36,9 @@ def rows_to_add(
     if rejected:
         names |= {n for n, c in latest.items() if c["is_current"] and c["status"] == "rejected"}
     if not names:
-        raise InputError("Name a file of the inbox, or give --rejected while there are such files.")
+        raise InputError(
+            msg("Name a file of the inbox, or give --rejected while there are such files.")
+        )
     chosen = [latest[name] for name in sorted(names)]
     if earlier:
         present = {c["sha256"] for c in latest.values() if c["file"] == c["name"]}
@@ -46,9 +49,9 @@ def rows_to_add(
     ]:
         return rows
     raise InputError(
-        f"{min(names)} has had no other content."
+        msg("{names} has had no other content.", names=min(names))
         if earlier
-        else f"{min(names)} has not been read, and cannot be opened now."
+        else msg("{names} has not been read, and cannot be opened now.", names=min(names))
     )
 
 
@@ -62,7 +65,7 @@ def rows_to_remove(project: Project, given: Sequence[str], rejected: bool) -> li
     ]
     found = [row for row in rows if row.file in names or _covered_by([row], wanted, project)]
     if not found:
-        raise InputError("No such file is dismissed. dismissed.csv lists those that are.")
+        raise InputError(msg("No such file is dismissed. dismissed.csv lists those that are."))
     return found
 
 
@@ -100,6 +103,12 @@ def _named(given: Sequence[str], known: Collection[str], inbox: Path) -> set[str
         name = path.relative_to(inbox).as_posix() if path.is_relative_to(inbox) else text
         found = {name} if name in known else {each for each in known if matches_glob(each, name)}
         if not found:
-            raise InputError(f"The store knows no export '{text}'.{did_you_mean(name, known)}")
+            raise InputError(
+                msg(
+                    "The store knows no export '{text}'.{hint}",
+                    text=text,
+                    hint=did_you_mean(name, known),
+                )
+            )
         names |= found
     return names

@@ -6,6 +6,7 @@ from typing import Any
 
 from xlsxwriter.exceptions import XlsxFileError
 
+from pipeline.message import msg
 from pipeline.project.costs import environmental_per_m3
 from pipeline.report.content import Content, Tables, by_sector
 from pipeline.report.language import language_of
@@ -81,7 +82,7 @@ def write_html(context: Context, scope: Scope) -> Counts:
 
     week = Week(scope.as_of, settings.timezone)
     own_tables = by_sector(tables, sectors)
-    with context.progress("Writing the report", len(sectors)) as advance:
+    with context.progress(msg("Writing the report"), len(sectors)) as advance:
         for start in range(0, len(sectors), BATCH_SECTORS):
             batch = sectors[start : start + BATCH_SECTORS]
             charts = _load(context, CHART_QUERIES, {**values, "sectors": batch})
@@ -94,7 +95,7 @@ def write_html(context: Context, scope: Scope) -> Counts:
     try:
         write_workbook(context.report_folder / WORKBOOK, content, words)
     except (OSError, XlsxFileError) as error:
-        context.warnings.append(f"The workbook could not be written: {error}")
+        context.warnings.append(msg("The workbook could not be written: {error}", error=error))
     return {"pages": len(sectors) + 1}
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.project.channels import Channel
 from pipeline.project.settings import Settings
 from pipeline.readers.export import Export
@@ -25,7 +26,9 @@ def read_file(
         check_limit(facts.st_size, MAX_FILE_BYTES, "bytes")
         content = path.read_bytes()
     except OSError as error:
-        raise UnreadableFileError(f"It cannot be opened: {error.strerror}.") from None
+        raise UnreadableFileError(
+            msg("It cannot be opened: {cause}.", cause=error.strerror)
+        ) from None
     return read_export(
         name,
         content,

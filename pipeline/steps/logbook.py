@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.project.events import Event
 from pipeline.project.logbook import FILE_NAME
 from pipeline.store.lock import private_folder
@@ -26,8 +27,11 @@ def append_event(folder: Path, cells: Mapping[str, object]) -> None:
     for other in folder.iterdir():
         if other.stem.lower() == path.stem and other.suffix.lower() in (".xlsx", ".xls"):
             raise InputError(
-                f"Rows cannot be added to {other.name}. Save it as {FILE_NAME}, and "
-                f"remove the workbook."
+                msg(
+                    "Rows cannot be added to {file}. Save it as {file2}, and remove the workbook.",
+                    file=other.name,
+                    file2=FILE_NAME,
+                )
             )
         if other.name.lower() == FILE_NAME:
             path = other
@@ -42,8 +46,11 @@ def append_event(folder: Path, cells: Mapping[str, object]) -> None:
                 file.truncate()
         except PermissionError:
             raise NightflowError(
-                f"{FILE_NAME} is open in another program, or may not be written by this user. "
-                "Close it, and try again."
+                msg(
+                    "{file} is open in another program, or may not be written by this "
+                    "user. Close it, and try again.",
+                    file=FILE_NAME,
+                )
             ) from None
         draft.unlink()
 
@@ -60,10 +67,14 @@ def _checked_draft(draft: Path, old: bytes, cells: Mapping[str, object]) -> byte
     if events_after[:-1] != events or len(events_after) == len(events):
         causes = [fault for fault in faults_after if fault not in faults]
         raise InputError(
-            f"{causes[0]} Nothing was logged."
+            msg("{causes} Nothing was logged.", causes=causes[0])
             if causes
-            else f"The new row would not be read at the end of {FILE_NAME}, or would change how "
-            "the others are. Look for a quote that is not closed, or a total. Nothing was logged."
+            else msg(
+                "The new row would not be read at the end of {file}, or would change how "
+                "the others are. Look for a quote that is not closed, or a total. "
+                "Nothing was logged.",
+                file=FILE_NAME,
+            )
         )
     return new
 

@@ -10,6 +10,7 @@ from statistics import fmean, median
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.methods.leak_search.location import Observations, Reading
 from pipeline.project.channels import Channel
 from pipeline.project.folder import Project
@@ -36,7 +37,10 @@ def model_path(project: Project, sector: str) -> Path:
     name = project.sector(sector).model
     if not name:
         raise InputError(
-            f"Sector '{sector}' has no model. Name its EPANET file in sectors.csv, under model."
+            msg(
+                "Sector '{sector}' has no model. Name its EPANET file in sectors.csv, under model.",
+                sector=sector,
+            )
         )
     return project.folder / name.replace("\\", "/")
 
@@ -48,8 +52,11 @@ def alarm_observations(
     gauges = _gauges(project, sector)
     if not gauges:
         raise InputError(
-            f"No pressure channel of sector '{sector}' has a node. In channels.csv, give each "
-            "gauge's node in the model, under node."
+            msg(
+                "No pressure channel of sector '{sector}' has a node. In channels.csv, "
+                "give each gauge's node in the model, under node.",
+                sector=sector,
+            )
         )
     alarms = fetch_rows(
         store,
@@ -59,8 +66,12 @@ def alarm_observations(
     )
     if not alarms:
         raise NightflowError(
-            f"Sector '{sector}' has no open alarm, so there is no new leak to locate. For nights "
-            "of your own choice, use `nightflow locate MODEL.inp PRESSURES.csv`."
+            msg(
+                "Sector '{sector}' has no open alarm, so there is no new leak to locate. "
+                "For nights of your own choice, use `nightflow locate MODEL.inp "
+                "PRESSURES.csv`.",
+                sector=sector,
+            )
         )
     kind, started_on, leak_m3h = alarms[0].values()
     nights = _nights(store, sector, gauges, at, started_on - LOOK_BACK)
@@ -68,8 +79,14 @@ def alarm_observations(
     after_days, after = _means(nights, later[:NIGHTS] if kind == "burst" else later[-NIGHTS:])
     if not after:
         raise NightflowError(
-            f"No gauge of sector '{sector}' has a good reading near {at:%H:%M} on a usable day "
-            f"since the alarm began, on {started_on}. Add the loggers' exports and run again."
+            msg(
+                "No gauge of sector '{sector}' has a good reading near {at:%H:%M} on a "
+                "usable day since the alarm began, on {started_on}. Add the loggers' "
+                "exports and run again.",
+                sector=sector,
+                at=at,
+                started_on=started_on,
+            )
         )
     earlier = [day for day in nights if day < started_on]
     (step,) = fetch_rows(
@@ -79,15 +96,26 @@ def alarm_observations(
     before_days, before = _means(nights, (steady or earlier)[-NIGHTS:])
 
     notes = [
-        f"Open {kind} alarm of {leak_m3h:.1f} m3/h since {started_on}. "
-        f"Nights before: {span(before_days)}. Nights after: {span(after_days)}."
+        msg(
+            "Open {kind} alarm of {leak_m3h:.1f} m³/h since {started_on}. Nights before: "
+            "{span}. Nights after: {span2}.",
+            kind=kind,
+            leak_m3h=leak_m3h,
+            started_on=started_on,
+            span=span(before_days),
+            span2=span(after_days),
+        )
     ]
     silent = ", ".join(f"'{gauge.channel}'" for gauge in gauges if gauge.channel not in after)
-    warnings = [f"Left out for want of readings since the alarm: {silent}."] if silent else []
+    warnings = (
+        [msg("Left out for want of readings since the alarm: {silent}.", silent=silent)]
+        if silent
+        else []
+    )
     if kind == "creep":
         # Its flow counts from the last repair, which may be long before the baseline.
         leak_m3h = None
-        warnings.append("Creep is often many small leaks, which no single pipe explains.")
+        warnings.append(msg("Creep is often many small leaks, which no single pipe explains."))
     return Observations(_readings(gauges, after, before), at, leak_m3h, notes, warnings)
 
 
@@ -100,13 +128,21 @@ def measured_leakage(store: DuckDBPyConnection, sector: str) -> MeasuredLeakage:
     )
     if not rows:
         raise NightflowError(
-            f"Sector '{sector}' has no usable day, so its leakage is not known. Give --leak-m3h."
+            msg(
+                "Sector '{sector}' has no usable day, so its leakage is not known. Give "
+                "--leak-m3h.",
+                sector=sector,
+            )
         )
     night_m3h, mean_m3h = (median(r[name] for r in rows) for name in ("night_leak_m3h", "mean_m3h"))
     if min(night_m3h, mean_m3h) <= 0:
         raise NightflowError(
-            f"Sector '{sector}' has a night leakage of {night_m3h:.2f} m3/h: there is nothing to "
-            "place. Check its night use, or give --leak-m3h."
+            msg(
+                "Sector '{sector}' has a night leakage of {night_m3h:.2f} m³/h: there is "
+                "nothing to place. Check its night use, or give --leak-m3h.",
+                sector=sector,
+                night_m3h=night_m3h,
+            )
         )
     return MeasuredLeakage(sorted(row["day"] for row in rows), night_m3h, mean_m3h)
 
@@ -138,7 +174,7 @@ def span(days: Sequence[date]) -> str:
     """Such as `7, from 2024-03-01 to 2024-03-08`."""
     if len(days) < 2:
         return str(days[0]) if days else "none"
-    return f"{len(days)}, from {days[0]} to {days[-1]}"
+    return msg("{count}, from {days} to {days2}", count=len(days), days=days[0], days2=days[-1])
 
 
 def _gauges(project: Project, sector: str) -> list[Channel]:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.methods.economics.balance import days_in
 from pipeline.project.folder import Project
 from pipeline.report.month import render_month
@@ -43,7 +44,11 @@ def month_page(project: Project, month: date | None, zone: str | None) -> tuple[
         zones = [name for (name,) in store.execute("SELECT zone FROM zones").fetchall()]
         if zone is not None and zone not in zones:
             raise InputError(
-                f"There is no zone '{zone}' in sectors.csv.{did_you_mean(zone, zones)}"
+                msg(
+                    "There is no zone '{zone}' in sectors.csv.{hint}",
+                    zone=zone,
+                    hint=did_you_mean(zone, zones),
+                )
             )
         months = fetch_rows(
             store,
@@ -52,14 +57,19 @@ def month_page(project: Project, month: date | None, zone: str | None) -> tuple[
             {"zone": zone},
         )
         if not months:
-            raise InputError("There are no night flows yet, so there is no month to report.")
+            raise InputError(msg("There are no night flows yet, so there is no month to report."))
         whole = [row["month"] for row in months if row["days"] == days_in(row["month"])]
         month = month or (whole or [months[-1]["month"]])[-1]
         if all(row["month"] != month for row in months):
             first, last = months[0]["month"], months[-1]["month"]
             raise InputError(
-                f"There are no figures for {month:%Y-%m}. The months run from "
-                f"{first:%Y-%m} to {last:%Y-%m}."
+                msg(
+                    "There are no figures for {month:%Y-%m}. The months run from "
+                    "{first:%Y-%m} to {last:%Y-%m}.",
+                    month=month,
+                    first=first,
+                    last=last,
+                )
             )
         values = {"zone": zone, "month": month}
         tables = {name: fetch_rows(store, query, values) for name, query in QUERIES.items()}

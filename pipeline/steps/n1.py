@@ -6,6 +6,7 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.methods.economics.estimate import Basis, Estimate, choose
 from pipeline.methods.economics.n1 import weighted_n1
 from pipeline.project.folder import Project
@@ -37,7 +38,9 @@ def choose_n1(context: Context, scope: Scope) -> Counts:
 def measured_n1(store: DuckDBPyConnection, as_of: date) -> dict[str, Estimate]:
     """Each sector's latest pressure test."""
     return {
-        sector: Estimate("measured", "measured", n1, low, high, reason=f"The test of {day}.")
+        sector: Estimate(
+            "measured", "measured", n1, low, high, reason=msg("The test of {day}.", day=day)
+        )
         for sector, day, n1, low, high in store.execute(LATEST_TESTS, [as_of]).fetchall()
     }
 

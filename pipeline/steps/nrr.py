@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.methods.nights import Nights
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.project.folder import Project
@@ -64,7 +65,10 @@ def rows_of_fits(
 
 def rows_of_failure(sector: str, error: str) -> FitRows:
     fit = {"sector": sector, "method": "night_flows", "status": "failed", "days_used": 0}
-    return FitRows([fit | {"reason": f"The fit broke down ({error})."}], errors={sector: error})
+    return FitRows(
+        [fit | {"reason": msg("The fit broke down ({error}).", error=error)}],
+        errors={sector: error},
+    )
 
 
 def joined(parts: Sequence[FitRows]) -> FitRows:
@@ -159,10 +163,14 @@ def fit_nrr(context: Context, scope: Scope) -> Counts:
         ]
         for part in parts
     )
-    with context.progress("Fitting the rate of rise", len(due)) as advance:
+    with context.progress(msg("Fitting the rate of rise"), len(due)) as advance:
         for part, rows in zip(parts, context.spread(fit_batch, batches, len(parts)), strict=True):
             for name, error in rows.errors.items():
-                context.broke_down(f"{name}: no rate of rise could be fitted ({error}).")
+                context.broke_down(
+                    msg(
+                        "{name}: no rate of rise could be fitted ({error}).", name=name, error=error
+                    )
+                )
                 marks[name] = "failed"
             fits = [
                 fit | {"as_of": scope.as_of, "fingerprint": marks[fit["sector"]]}

@@ -1,17 +1,19 @@
 """A run's row in `runs`, and the same facts for whoever started it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from pipeline import __version__
+from pipeline.message import joined
 from pipeline.project.folder import Project
+from pipeline.resources import sql
 from pipeline.steps.context import Context, Counts, latest_scope
 from pipeline.store.journal import UnfinishedRun, unfinished_runs
-from pipeline.store.tables import insert
+from pipeline.store.tables import fetch_rows, insert, keep_messages
 
 
 @dataclass(frozen=True)
@@ -52,28 +54,31 @@ def start_record(
         noted = noted[starts.index(last_start) + 1 :]
     runs = [run for run in noted if run.started_at != started_at]
     runs.append(UnfinishedRun(command, started_at, __version__))
-    rows = [asdict(run) | {"run_id": n} for n, run in enumerate(runs, start=last_id + 1)]
+    rows = [vars(run) | {"run_id": n} for n, run in enumerate(runs, start=last_id + 1)]
     rows[-1]["settings"] = project.settings.model_dump_json()
     return int(last_id) + insert(store, "internal.runs", rows)
 
 
 def finish_record(context: Context, counts: Counts, timings_s: dict[str, float]) -> Outcome:
-    rejected = context.store.execute(
+    rejected = fetch_rows(
+        context.store,
         "SELECT file, reason FROM internal.files "
-        "WHERE is_current AND status = 'rejected' ORDER BY file"
-    ).fetchall()
+        "WHERE is_current AND status = 'rejected' ORDER BY file",
+    )
     outcome = Outcome(
         run_id=context.run_id,
         as_of=latest_scope(context).as_of,
         counts=counts,
         timings_s=timings_s,
         warnings=list(dict.fromkeys([*context.own_errors, *context.warnings])),
-        rejected=dict(rejected) if "ingest" in timings_s else {},
+        rejected={row["file"]: row["reason"] for row in rejected} if "ingest" in timings_s else {},
         reports=context.project.folder / "reports" / "latest",
         sources_failed=counts.get("sources_failed", 0),
         unread_logbook=context.project.unread_logbook,
         own_errors=list(dict.fromkeys(context.own_errors)),
     )
+    error = joined(outcome.own_errors, "\n") or None
+    keep_messages(context.store, [*outcome.warnings, error])
     context.store.execute(
         """UPDATE internal.runs
         SET finished_at = ?, status = ?, error = ?, as_of = ?, warnings = ?,
@@ -82,7 +87,7 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         [
             datetime.now(UTC),
             outcome.status,
-            "\n".join(outcome.own_errors) or None,
+            error,
             outcome.as_of,
             outcome.warnings,
             list(counts),
@@ -93,3 +98,10 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         ],
     )
     return outcome
+
+
+def forget_old_messages(store: DuckDBPyConnection, as_of: date) -> None:
+    store.execute(sql("steps/forget_messages"), {"as_of": as_of})
+    store.execute(
+        "DELETE FROM internal.messages; INSERT INTO internal.messages FROM shown; DROP TABLE shown"
+    )

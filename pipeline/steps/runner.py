@@ -13,6 +13,7 @@ import duckdb
 
 from pipeline import __version__
 from pipeline.errors import NightflowError, interruptible
+from pipeline.message import msg
 from pipeline.project.folder import Project, load_project
 from pipeline.project.settings import Settings
 from pipeline.project.settings_file import read_settings
@@ -27,7 +28,7 @@ from pipeline.steps.context import (
     latest_scope,
     no_progress,
 )
-from pipeline.steps.run_log import Outcome, finish_record, start_record
+from pipeline.steps.run_log import Outcome, finish_record, forget_old_messages, start_record
 from pipeline.store.access import damage_named, patiently
 from pipeline.store.journal import UnfinishedRun, clear_journal, note_run
 from pipeline.store.lock import Notify, run_lock, silently
@@ -115,6 +116,7 @@ class Run:
         reports = self.context.project.folder / "reports"
         if self._sealed is None:
             outcome = finish_record(self.context, self._counts, self._timings_s)
+            forget_old_messages(self.context.store, outcome.as_of)
             self._sealed = outcome, make_dated(latest, outcome.as_of)
             self._copy.seal()
         outcome, dated = self._sealed
@@ -163,8 +165,11 @@ def _plain_errors() -> Iterator[None]:
         with damage_named():
             yield
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as e:
-        raise NightflowError(f"The run failed, and nothing was changed: {e}") from e
+        raise NightflowError(msg("The run failed, and nothing was changed: {e}", e=e)) from e
     except (duckdb.OutOfMemoryException, MemoryError) as error:
         raise NightflowError(
-            "The run needed more memory, and nothing was changed. Raise memory_mb under [store]."
+            msg(
+                "The run needed more memory, and nothing was changed. Raise memory_mb "
+                "under [store]."
+            )
         ) from error

@@ -6,6 +6,7 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.methods.night_flow.channel import Checked, check_channel
 from pipeline.methods.night_flow.sector import SectorSeries, Use, combine
 from pipeline.methods.night_flow.stepwise import Stepwise
@@ -65,7 +66,13 @@ def load_channel(
         part.channel: part for own in every.values() for part in own if part.span[0] <= end.date()
     }
     if channel not in parts:
-        raise InputError(f"The store has no channel '{channel}'.{did_you_mean(channel, parts)}")
+        raise InputError(
+            msg(
+                "The store has no channel '{channel}'.{hint}",
+                channel=channel,
+                hint=did_you_mean(channel, parts),
+            )
+        )
     return _checked(store, project, [parts[channel]], start, end)[channel].trusted
 
 

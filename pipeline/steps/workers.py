@@ -10,6 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.steps.context import Item, Result, Spread
 from pipeline.steps.tuning import tune_process
 
@@ -63,8 +64,10 @@ def _in_order(
             yield pending.popleft().result()
     except BrokenExecutor:
         raise NightflowError(
-            "A worker process died, perhaps for lack of memory, and nothing was changed. "
-            "Try again with workers = 1 under [store]."
+            msg(
+                "A worker process died, perhaps for lack of memory, and nothing was "
+                "changed. Try again with workers = 1 under [store]."
+            )
         ) from None
 
 

@@ -13,6 +13,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import NightflowError, StoreBusyError
+from pipeline.message import msg
 from pipeline.project.folder import Project
 from pipeline.project.settings import Settings
 from pipeline.store.connection import FILE_NAME, connect
@@ -41,7 +42,13 @@ def read_store(project: Project) -> "closing[DuckDBPyConnection]":
 def open_to_read(folder: Path, settings: Settings, notify: Notify = silently) -> DuckDBPyConnection:
     path = store_path(folder)
     if not path.exists():
-        raise NightflowError(f"There is no {FILE_NAME} in {folder} yet. `nightflow run` makes it.")
+        raise NightflowError(
+            msg(
+                "There is no {file} in {folder} yet. `nightflow run` makes it.",
+                file=FILE_NAME,
+                folder=folder,
+            )
+        )
     attempt = partial(open_file, path, settings.timezone, read_only=True)
     store = patiently(attempt, settings.store.wait_seconds, notify)
     with _closed_on_error(store):
@@ -51,8 +58,10 @@ def open_to_read(folder: Path, settings: Settings, notify: Notify = silently) ->
     store.close()
     if not version or not os.access(folder, os.W_OK):
         raise NightflowError(
-            "The store is from an earlier nightflow. `nightflow run` backs it up and "
-            "brings it up to date."
+            msg(
+                "The store is from an earlier nightflow. `nightflow run` backs it up and "
+                "brings it up to date."
+            )
         )
     from pipeline.store.working_copy import migrate
 
@@ -69,19 +78,30 @@ def open_file(path: Path, timezone: str, read_only: bool) -> DuckDBPyConnection:
         if DAMAGED.search(cause):
             raise damaged(cause) from None
         if not HELD.search(cause) or not os.access(path, os.R_OK if read_only else os.W_OK):
-            raise NightflowError(f"{path} cannot be opened: {cause}") from None
+            raise NightflowError(
+                msg("{path} cannot be opened: {cause}", path=path, cause=cause)
+            ) from None
         holder = HOLDER.search(cause)
         raise StoreBusyError(
-            f"{path.name} is held by {holder[1] if holder else 'another program'}. Close that "
-            "connection, or open the store read-only there."
+            msg(
+                "{file} is held by {value}. Close that connection, or open the store "
+                "read-only there.",
+                file=path.name,
+                value=holder[1] if holder else "another program",
+            )
         ) from None
 
 
 def damaged(cause: str) -> NightflowError:
     first_line = cause.partition("\n")[0]
     return NightflowError(
-        f"{FILE_NAME} is damaged ({first_line}). It was left as it is. `nightflow rebuild` makes "
-        "a new one from the folder, with all that can still be read of this one and its backup."
+        msg(
+            "{file} is damaged ({first_line}). It was left as it is. `nightflow rebuild` "
+            "makes a new one from the folder, with all that can still be read of this "
+            "one and its backup.",
+            file=FILE_NAME,
+            first_line=first_line,
+        )
     )
 
 
@@ -107,7 +127,13 @@ def patiently(attempt: Callable[[], T], wait_seconds: float, notify: Notify) -> 
             if time.monotonic() >= deadline:
                 raise
             if not told:
-                notify(f"{error} Waiting up to {wait_seconds:g} s.")
+                notify(
+                    msg(
+                        "{error} Waiting up to {wait_seconds:g} s.",
+                        error=error,
+                        wait_seconds=wait_seconds,
+                    )
+                )
                 told = True
             time.sleep(0.25)
 

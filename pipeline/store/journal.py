@@ -2,10 +2,11 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from pipeline.message import Message, from_json, to_json
 from pipeline.store.lock import private_folder
 
 
@@ -22,7 +23,10 @@ class UnfinishedRun:
 def note_run(folder: Path, run: UnfinishedRun) -> None:
     """A later note on a run replaces the earlier. A full disk is left for the run to report."""
     with suppress(OSError), _path(folder).open("a", encoding="utf-8") as journal:
-        journal.write("\n" + json.dumps(asdict(run), default=datetime.isoformat))
+        message = to_json(run.error) if isinstance(run.error, Message) else None
+        journal.write(
+            "\n" + json.dumps(vars(run) | {"message": message}, default=datetime.isoformat)
+        )
 
 
 def unfinished_runs(folder: Path) -> list[UnfinishedRun]:
@@ -33,6 +37,7 @@ def unfinished_runs(folder: Path) -> list[UnfinishedRun]:
                 note = json.loads(line)
                 for key in ("started_at", "finished_at"):
                     note[key] = note[key] and datetime.fromisoformat(note[key])
+                note["error"] = from_json(note.pop("message", None), note["error"])
                 runs[note["started_at"]] = UnfinishedRun(**note)
     return list(runs.values())
 

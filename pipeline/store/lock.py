@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from pipeline.errors import StoreBusyError
+from pipeline.message import msg
 
 Notify = Callable[[str], None]
 
@@ -33,17 +34,32 @@ def run_lock(folder: Path, command: str, wait_seconds: float, notify: Notify) ->
             lock.acquire(timeout=0)
         except Timeout:
             if wait_seconds:
-                notify(f"Waiting up to {wait_seconds:g} s for {_holder(private)}.")
+                notify(
+                    msg(
+                        "Waiting up to {wait_seconds:g} s for {holder}.",
+                        wait_seconds=wait_seconds,
+                        holder=_holder(private),
+                    )
+                )
             lock.acquire(timeout=wait_seconds)
     except Timeout:
         raise StoreBusyError(
-            f"The store is held by {_holder(private)}. Try again when that has ended, "
-            "or raise wait_seconds under [store]."
+            msg(
+                "The store is held by {holder}. Try again when that has ended, or raise "
+                "wait_seconds under [store].",
+                holder=_holder(private),
+            )
         ) from None
     try:
         (private / "holder").write_text(
-            f"`nightflow {command}` (process {os.getpid()} on {socket.gethostname()}, "
-            f"since {datetime.now():%Y-%m-%d %H:%M:%S})",
+            msg(
+                "`nightflow {command}` (process {getpid} on {gethostname}, since "
+                "{now:%Y-%m-%d %H:%M:%S})",
+                command=command,
+                getpid=os.getpid(),
+                gethostname=socket.gethostname(),
+                now=datetime.now(),
+            ),
             encoding="utf-8",
         )
         yield
@@ -71,5 +87,5 @@ def run_in_progress(folder: Path, wait_seconds: float = 0) -> str | None:
 
 def _holder(private: Path) -> str:
     with suppress(OSError):
-        return (private / "holder").read_text(encoding="utf-8") or "another run"
-    return "another run"
+        return (private / "holder").read_text(encoding="utf-8") or msg("another run")
+    return msg("another run")

@@ -8,6 +8,7 @@ import duckdb
 from duckdb import DuckDBPyConnection, StatementType
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 
 if TYPE_CHECKING:
     import polars as pl
@@ -54,6 +55,6 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.PermissionException:
-        raise InputError("`query` reads the store alone, and no other file.") from None
+        raise InputError(msg("`query` reads the store alone, and no other file.")) from None
     except duckdb.Error as error:
         raise InputError(str(error)) from None

@@ -13,6 +13,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import first_few
+from pipeline.message import msg
 from pipeline.resources import sql
 from pipeline.store import backups
 from pipeline.store.old_store import OldStore, open_old_store
@@ -26,6 +27,7 @@ RECORDS = ("channels", "files", "file_columns")
 OF_EXPORTS = ("readings", "superseded", "repeats", "hidden", "customer_hours")
 KEYS = {
     "sectors": "sector",
+    "messages": "text",
     "n1_tests": "sector, day",
     "step_tests": "sector, day",
     "excluded_days": "sector, day, reason",
@@ -192,15 +194,28 @@ def _drop_twins(store: DuckDBPyConnection, sources: Sequence[Source]) -> None:
 def _losses(store: DuckDBPyConnection, olds: Sequence[OldStore], own: list[str]) -> Iterator[str]:
     for old in olds:
         if unread := old.lacks(["runs", *OF_EXPORTS, *KEYS]):
-            yield f"Of {old.original.name}, these could not be read whole: {', '.join(unread)}."
+            yield msg(
+                "Of {name}, these could not be read whole: {names}.",
+                name=old.original.name,
+                names=", ".join(unread),
+            )
         if old.original.name == backups.LAST_GOOD:
-            yield f"{backups.LAST_GOOD}, which is one run older, has filled in what it could."
+            yield msg(
+                "{LAST_GOOD}, which is one run older, has filled in what it could.",
+                LAST_GOOD=backups.LAST_GOOD,
+            )
     if any(old.unread for old in olds) and (
         short := [name for (name,) in store.execute(sql("steps/rebuild/files_short")).fetchall()]
     ):
         yield (
-            f"Some readings are lost of files that are no longer in the inbox: "
-            f"{first_few(short, 5)}. Put them back and run again to have their readings."
+            msg(
+                "Some readings are lost of files that are no longer in the inbox: "
+                "{names}. Put them back and run again to have their readings.",
+                names=first_few(short, 5),
+            )
         )
     if own:
-        yield f"Of your own tables and views, these could not be carried whole: {', '.join(own)}."
+        yield msg(
+            "Of your own tables and views, these could not be carried whole: {names}.",
+            names=", ".join(own),
+        )

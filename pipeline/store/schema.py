@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from pipeline import __version__
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.resources import resource, sql
 from pipeline.store.connection import identifier, literal
 
@@ -34,9 +35,15 @@ def format_version(store: DuckDBPyConnection) -> int:
         return 0
     if version > max(migrations()):
         raise NightflowError(
-            f"The store was written by a newer nightflow ({writer}, format {version}); this one "
-            f"({__version__}) knows formats up to {max(migrations())}. Nothing was changed. "
-            "Upgrade nightflow."
+            msg(
+                "The store was written by a newer nightflow ({writer}, format "
+                "{version}); this one ({version2}) knows formats up to {migrations}. "
+                "Nothing was changed. Upgrade nightflow.",
+                writer=writer,
+                version=version,
+                version2=__version__,
+                migrations=max(migrations()),
+            )
         )
     return int(version)
 
@@ -78,8 +85,13 @@ def _remake_views(store: DuckDBPyConnection) -> None:
     for (name,) in tables.fetchall():
         if name.lower() in definitions:
             raise NightflowError(
-                f"The store has a table of your own named '{name}', which is the name of one of "
-                f"nightflow's views. Rename it: ALTER TABLE {identifier(name)} RENAME TO ..."
+                msg(
+                    "The store has a table of your own named '{name}', which is the name "
+                    "of one of nightflow's views. Rename it: ALTER TABLE {identifier} "
+                    "RENAME TO ...",
+                    name=name,
+                    identifier=identifier(name),
+                )
             )
     for name, definition in definitions.items():
         store.execute(f"DROP VIEW IF EXISTS {identifier(name)}; {definition}")

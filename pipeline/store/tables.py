@@ -3,6 +3,7 @@
 Nothing here imports pandas, as pyarrow would: that takes longer than a small run.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection, TransactionException
 
+from pipeline.message import Message, from_json, to_json
 from pipeline.store.connection import identifier
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 
 # Up to here, binding values one by one is quicker than importing polars.
 MOST_BOUND_CELLS = 10_000
+_WORDED = re.compile(r"(\w+_)?(reason|error|warning)")
+"""Columns of these names hold messages, which `insert` and `fetch_rows` keep whole."""
 
 
 def insert(store: DuckDBPyConnection, table: str, data: Columns | Rows) -> int:
@@ -33,6 +37,8 @@ def insert(store: DuckDBPyConnection, table: str, data: Columns | Rows) -> int:
     count = len(next(iter(columns.values()), ()))
     if count == 0:
         return 0
+    for name in filter(_WORDED.fullmatch, columns):
+        keep_messages(store, columns[name])
     if count * len(columns) > MOST_BOUND_CELLS:
         with registered(store, "new_rows", columns):
             store.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
@@ -104,7 +110,32 @@ def fetch_rows(
 ) -> list[dict[str, Any]]:
     result = store.execute(query, parameters)
     names = [name for name, *_ in result.description]
-    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+    rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+    for name in filter(_WORDED.fullmatch, names):
+        for row, text in zip(rows, as_messages(store, [row[name] for row in rows]), strict=True):
+            row[name] = text
+    return rows
+
+
+def keep_messages(store: DuckDBPyConnection, texts: Iterable[object]) -> None:
+    """Saves the templates of texts that are being stored, for `as_messages`."""
+    kept = {text: text for text in texts if isinstance(text, Message)}
+    insert(
+        store, "internal.messages", {"text": list(kept), "message": [*map(to_json, kept.values())]}
+    )
+
+
+def as_messages(store: DuckDBPyConnection, texts: Sequence[Any]) -> list[Any]:
+    """Stored texts as the messages that they were. Those of an older store stay English."""
+    if not (wanted := {text for text in texts if isinstance(text, str)}):
+        return list(texts)
+    found = store.execute(
+        "SELECT text, arg_max(message, rowid) FROM internal.messages "
+        "WHERE text IN (SELECT unnest(?::VARCHAR[])) GROUP BY text",
+        [list(wanted)],
+    )
+    messages = {text: from_json(message, text) for text, message in found.fetchall()}
+    return [messages.get(text, text) for text in texts]
 
 
 def fetch_arrays(
@@ -151,7 +182,7 @@ def _to_columns(rows: Sequence[Any]) -> dict[str, list[Any]]:
 def _plain_values(column: Any) -> list[Any]:
     """Python's own types, with None for NaN."""
     values = column.tolist() if hasattr(column, "tolist") else column
-    if set(map(type, values)) <= {str, type(None)}:
+    if set(map(type, values)) <= {str, Message, type(None)}:
         return list(values)
     plain = (value.item() if hasattr(value, "item") else value for value in values)
     return [None if value != value else value for value in plain]

@@ -13,6 +13,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError, StoreBusyError
+from pipeline.message import msg
 from pipeline.project.settings import Settings
 from pipeline.store import backups
 from pipeline.store.access import open_file, patiently, store_path
@@ -58,8 +59,11 @@ class WorkingCopy:
             self.path.replace(self.original)
         except PermissionError:
             raise StoreBusyError(
-                f"{FILE_NAME} cannot be replaced while another program has it open. Close it in "
-                "DBeaver, Power BI, Excel, Python or whatever reads it."
+                msg(
+                    "{file} cannot be replaced while another program has it open. Close "
+                    "it in DBeaver, Power BI, Excel, Python or whatever reads it.",
+                    file=FILE_NAME,
+                )
             ) from None
         with suppress(OSError):
             held.replace(self.keep_as)
@@ -78,7 +82,12 @@ def working_copy(
     """An up-to-date copy of the store, or a new one. The caller holds the run lock."""
     original = store_path(folder).resolve()
     if "?" in str(original.parent).removeprefix("\\\\?\\"):
-        raise InputError(f"DuckDB cannot keep a store under a path with a '?'. Rename {folder}.")
+        raise InputError(
+            msg(
+                "DuckDB cannot keep a store under a path with a '?'. Rename {folder}.",
+                folder=folder,
+            )
+        )
     private = private_folder(original.parent)
     scratch = private / "store"
     shutil.rmtree(scratch, ignore_errors=True)
@@ -112,10 +121,12 @@ def working_copy(
 
 
 def _lost(backup: Path) -> str:
-    return (
-        f"The store was missing, and was started anew from the inbox. Its backup is kept as "
-        f"{backup.parent.name}/{backup.name}. `nightflow rebuild` brings back the readings, field "
-        "tests, history and tables in it. If you do not want them, delete that file."
+    return msg(
+        "The store was missing, and was started anew from the inbox. Its backup is "
+        "kept as {name}/{file}. `nightflow rebuild` brings back the readings, field "
+        "tests, history and tables in it. If you do not want them, delete that file.",
+        name=backup.parent.name,
+        file=backup.name,
     )
 
 
@@ -167,4 +178,10 @@ def _copy(original: Path, copy: Path, hold: ExitStack, settings: Settings, notif
         backup = original.with_name(f"{original.stem}-format-{version}-backup.duckdb")
         partial = shutil.copyfile(copy, copy.with_name("backup"))
         partial.replace(backup)
-        notify(f"The store is migrated from format {version}. Its backup is {backup.name}.")
+        notify(
+            msg(
+                "The store is migrated from format {version}. Its backup is {file}.",
+                version=version,
+                file=backup.name,
+            )
+        )

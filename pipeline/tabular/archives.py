@@ -8,6 +8,7 @@ from pathlib import PurePath, PurePosixPath
 from typing import Literal
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.tabular.faults import refusing_damaged
 from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 
@@ -41,7 +42,10 @@ def kind_of(content: bytes) -> Kind:
     if content.startswith(b"PAR1"):
         return "parquet"
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with refusing_damaged("workbook or archive"), zipfile.ZipFile(io.BytesIO(content)) as file:
+        with (
+            refusing_damaged(msg("workbook or archive")),
+            zipfile.ZipFile(io.BytesIO(content)) as file,
+        ):
             return "workbook" if _WORKBOOK_PARTS & set(file.namelist()) else "zip"
     return "text"
 
@@ -51,15 +55,15 @@ def unpack(content: bytes) -> Iterator[tuple[str, bytes]]:
     unpacked = 0
     for count, (name, member) in enumerate(_members("", content, 0), start=1):
         unpacked += len(member)
-        check_limit(unpacked, MAX_UNPACKED_BYTES, "bytes when unpacked")
-        check_limit(count, MAX_MEMBERS, "files inside")
+        check_limit(unpacked, MAX_UNPACKED_BYTES, msg("bytes when unpacked"))
+        check_limit(count, MAX_MEMBERS, msg("files inside"))
         yield name, member
 
 
 def check_unpacked_size(archive: zipfile.ZipFile) -> None:
     members = archive.infolist()
-    check_limit(len(members), MAX_MEMBERS, "files inside")
-    check_limit(sum(m.file_size for m in members), MAX_UNPACKED_BYTES, "bytes when unpacked")
+    check_limit(len(members), MAX_MEMBERS, msg("files inside"))
+    check_limit(sum(m.file_size for m in members), MAX_UNPACKED_BYTES, msg("bytes when unpacked"))
 
 
 def _members(name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
@@ -67,7 +71,9 @@ def _members(name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes
     if kind not in ("gzip", "zip"):
         yield name, content
     elif depth == _DEEPEST_NESTING:
-        raise UnreadableFileError(f"It has archives more than {depth} deep. Unpack it first.")
+        raise UnreadableFileError(
+            msg("It has archives more than {depth} deep. Unpack it first.", depth=depth)
+        )
     elif kind == "gzip":
         yield from _members(name, _gunzip(content), depth + 1)
     else:
@@ -85,6 +91,8 @@ def _gunzip(content: bytes) -> bytes:
     unpacked = io.BytesIO()
     with refusing_damaged("archive"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
         while piece := file.read(1 << 24):
-            check_limit(unpacked.tell() + len(piece), MAX_UNPACKED_BYTES, "bytes when unpacked")
+            check_limit(
+                unpacked.tell() + len(piece), MAX_UNPACKED_BYTES, msg("bytes when unpacked")
+            )
             unpacked.write(piece)
     return unpacked.getvalue()

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.tabular.faults import NoTableError
 
 _BYTE_ORDER_MARKS = (
@@ -47,14 +48,19 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
             text, is_guess = content.decode(encoding), False
         except UnicodeError:
             raise UnreadableFileError(
-                f"It is not valid {encoding}: it is cut short, or in another encoding."
+                msg(
+                    "It is not valid {encoding}: it is cut short, or in another encoding.",
+                    encoding=encoding,
+                )
             ) from None
     else:
         text, encoding, is_guess = _decode_unmarked(content)
     if len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + min(len(text), _SAMPLE) // 50:
         raise NoTableError(
-            "It is not text, a workbook, Parquet or an archive of these. "
-            "If it is a logger's own format, export it as CSV."
+            msg(
+                "It is not text, a workbook, Parquet or an archive of these. If it is a "
+                "logger's own format, export it as CSV."
+            )
         )
     return Text(_tidy(text), encoding, is_guess)
 

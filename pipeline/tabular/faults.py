@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 
 
 class UnsettledError(UnreadableFileError):
@@ -39,6 +40,10 @@ def refusing_damaged(kind: str) -> Iterator[None]:
         if "allocat" in detail.lower():
             raise MemoryError(detail) from error
         raise UnreadableFileError(
-            f"The {kind} is damaged, incomplete or locked with a password ({detail}). "
-            "Export or copy it again."
+            msg(
+                "The {kind} is damaged, incomplete or locked with a password ({detail}). "
+                "Export or copy it again.",
+                kind=kind,
+                detail=detail,
+            )
         ) from error

@@ -1,6 +1,7 @@
 """How much a file may hold. Each limit is well above real use, and past it a file is refused."""
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -15,7 +16,12 @@ FIRST_YEAR, LAST_YEAR = 1980, 2068
 def check_limit(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise UnreadableFileError(
-            f"It has more than the limit of {limit:,} {what}. Export it as several smaller files."
+            msg(
+                "It has more than the limit of {limit:,} {what}. Export it as several "
+                "smaller files.",
+                limit=limit,
+                what=what,
+            )
         )
 
 

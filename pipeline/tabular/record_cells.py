@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal, get_args, get_origin
 from unicodedata import normalize
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S
 from pipeline.tabular import date_order
 from pipeline.tabular.dates import (
@@ -126,17 +127,24 @@ def _number(text: str, mark: Mark | None, whole: bool) -> float:
     if mark is None and reads_either_way(digits):
         if not whole:
             raise ValueError(
-                f"{shown(text)} may have decimals or thousands. "
-                f"Write {digits}0 or {re.sub('[.,]', '', digits)}."
+                msg(
+                    "{text} may have decimals or thousands. Write {digits}0 or {sub}.",
+                    text=shown(text),
+                    digits=digits,
+                    sub=re.sub("[.,]", "", digits),
+                )
             )
         mark = "," if "." in digits else "."
     value = parse_number(digits, mark or ".")
     if value is None:
         raise ValueError(
-            f"{shown(text)} is not a number. Write it as in 12.5, in the unit of the column's name."
+            msg(
+                "{text} is not a number. Write it as in 12.5, in the unit of the column's name.",
+                text=shown(text),
+            )
         )
     if whole and not value.is_integer():
-        raise ValueError(f"{shown(text)} is not a whole number.")
+        raise ValueError(msg("{text} is not a whole number.", text=shown(text)))
     return value / 100 if text.endswith("%") else value
 
 
@@ -148,10 +156,18 @@ def _moment(text: str, kinds: Kinds, orders: Sequence[Order]) -> date | time:
     if stamp and time in kinds and not (stamp.date and kinds & {date, datetime}):
         return (datetime.min + clock).time()
     if not stamp or not stamp.date:
-        what = "a date, such as 2025-03-31" if kinds & {date, datetime} else "a time, such as 03:00"
-        raise ValueError(f"{shown(text)} is not {what}.")
+        what = (
+            msg("a date, such as 2025-03-31")
+            if kinds & {date, datetime}
+            else msg("a time, such as 03:00")
+        )
+        raise ValueError(msg("{text} is not {what}.", text=shown(text), what=what))
     if stamp.offset_s == 0 and stamp.clock_s:
-        raise ValueError(f"{shown(text)} is in UTC. Write it on the utility's clock, with no zone.")
+        raise ValueError(
+            msg(
+                "{text} is in UTC. Write it on the utility's clock, with no zone.", text=shown(text)
+            )
+        )
     day = _day(text, stamp.date, orders)
     if datetime in kinds:
         return datetime.combine(day, time()) + clock
@@ -162,17 +178,26 @@ def _day(text: str, written: WrittenDate, orders: Sequence[Order]) -> date:
     days = [written.resolve(order) for order in orders or ["ymd"]]
     if days[0] is None or days[-1] is None:
         raise ValueError(
-            f"{shown(text)} is not a date, or not in the order of the others. "
-            "Write dates as in 2025-03-31."
+            msg(
+                "{text} is not a date, or not in the order of the others. Write dates as "
+                "in 2025-03-31.",
+                text=shown(text),
+            )
         )
     if days[0] != days[-1]:
         raise ValueError(
-            f"{shown(text)} may be {date_order.in_words(days[0])} or "
-            f"{date_order.in_words(days[-1])}. Write {days[0]} or {days[-1]}, "
-            "or add (dd/mm/yyyy) or (mm/dd/yyyy) to the column's name."
+            msg(
+                "{text} may be {day} or {day2}. Write {days} or {days2}, or add "
+                "(dd/mm/yyyy) or (mm/dd/yyyy) to the column's name.",
+                text=shown(text),
+                day=date_order.in_words(days[0]),
+                day2=date_order.in_words(days[-1]),
+                days=days[0],
+                days2=days[-1],
+            )
         )
     if not FIRST_YEAR - 80 < days[0].year <= LAST_YEAR:
-        raise ValueError(f"{shown(text)} is in the year {days[0].year}.")
+        raise ValueError(msg("{text} is in the year {year}.", text=shown(text), year=days[0].year))
     return days[0]
 
 

@@ -7,6 +7,7 @@ from pydantic import AliasChoices
 from pydantic.fields import FieldInfo
 
 from pipeline.errors import InputError, did_you_mean
+from pipeline.message import msg
 from pipeline.tabular.date_order import order_spelled_in
 from pipeline.tabular.names import is_unit, key_of, shown, split_unit, without_unit
 from pipeline.tabular.vocabulary import HEADERS, STAND_INS
@@ -48,8 +49,14 @@ def match_columns(header: Sequence[str], fields: Fields, where: str) -> dict[str
         first = columns.setdefault(name, position)
         if first != position and (keys[first] == key or keys[first] != key_of(name)):
             raise InputError(
-                f"{where}: the columns {shown(header[first])} and {shown(header[position])} "
-                f"both give {name}. Remove or rename one."
+                msg(
+                    "{where}: the columns {header} and {header2} both give {name}. "
+                    "Remove or rename one.",
+                    where=where,
+                    header=shown(header[first]),
+                    header2=shown(header[position]),
+                    name=name,
+                )
             )
     for name, field in fields.items():
         stand_ins = [n for n, key in enumerate(keys) if key in STAND_INS.get(name, ())]
@@ -64,7 +71,15 @@ def match_columns(header: Sequence[str], fields: Fields, where: str) -> dict[str
             wanted = names_of(name, field)[0]
             hint = did_you_mean(wanted, others).replace("Did you mean", "Is it")
             found = ", ".join(shown(cell) for cell in header[:12] if cell)
-            raise InputError(f"{where}: there is no column '{wanted}' among {found}.{hint}")
+            raise InputError(
+                msg(
+                    "{where}: there is no column '{wanted}' among {found}.{hint}",
+                    where=where,
+                    wanted=wanted,
+                    found=found,
+                    hint=hint,
+                )
+            )
     return columns
 
 
@@ -83,9 +98,14 @@ def _check_near_miss(header: str, absent: Fields, where: str) -> None:
     nearest = max(likeness, key=lambda name: likeness[name], default=None)
     if nearest and likeness[nearest] >= _LEAST_LIKENESS:
         raise InputError(
-            f"{where}: there is no such column as {shown(header)}. Did you mean "
-            f"'{names_of(nearest, absent[nearest])[0]}'? A column's name gives its unit. "
-            "If the column is your own, start its name with _."
+            msg(
+                "{where}: there is no such column as {header}. Did you mean "
+                "'{names_of}'? A column's name gives its unit. If the column is your "
+                "own, start its name with _.",
+                where=where,
+                header=shown(header),
+                names_of=names_of(nearest, absent[nearest])[0],
+            )
         )
 
 

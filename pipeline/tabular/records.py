@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.errors import InputError, UnreadableFileError, did_you_mean
+from pipeline.message import msg
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
 from pipeline.tabular.encoding import WESTERN_PAGES, decode
@@ -63,7 +64,7 @@ def read_records(path: Path, model: type[R]) -> list[R]:
     """Every row of the file as a `model`. Faults raise InputError with file, row and column."""
     records, faults = records_and_faults(path, model)
     if len(faults) > _MOST_FAULTS:
-        faults[_MOST_FAULTS:] = [f"And {len(faults) - _MOST_FAULTS:,} more rows."]
+        faults[_MOST_FAULTS:] = [msg("And {count:,} more rows.", count=len(faults) - _MOST_FAULTS)]
     if faults:
         raise InputError("\n".join(faults))
     return records
@@ -76,7 +77,9 @@ def records_and_faults(path: Path, model: type[R]) -> tuple[list[R], list[str]]:
     if not table.rows:
         return [], []
     number, header = table.rows[0]
-    columns = match_columns(header, fields, f"{path.name}, row {number}")
+    columns = match_columns(
+        header, fields, msg("{file}, row {number}", file=path.name, number=number)
+    )
     rows = list(_body(table, columns))
     kinds = {position: _kinds(fields, name) for name, position in columns.items()}
     cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
@@ -100,7 +103,7 @@ def records_and_faults(path: Path, model: type[R]) -> tuple[list[R], list[str]]:
     ]
     records, faults = [], []
     for number, row in rows:
-        where = f"{path.name}, row {number}"
+        where = msg("{file}, row {number}", file=path.name, number=number)
         try:
             _check_cells(row, header, table.separator, where)
             records.append(_record(model, row, readers, where))
@@ -120,7 +123,9 @@ def from_header_on(path: Path, fields: Fields) -> RegisterTable:
         check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
         tables = list(_tables(path.read_bytes()))
     except OSError as error:
-        raise InputError(f"{path.name} cannot be opened: {error.strerror}.") from None
+        raise InputError(
+            msg("{file} cannot be opened: {cause}.", file=path.name, cause=error.strerror)
+        ) from None
     except UnreadableFileError as error:
         raise InputError(f"{path.name}: {error}") from None
     known = field_keys(fields)
@@ -153,7 +158,7 @@ def _text(content: bytes) -> str:
     text, encoding, is_guess = decode(content)
     if is_guess and encoding not in WESTERN_PAGES:
         raise UnreadableFileError(
-            'its encoding cannot be told for sure. Save it as "CSV UTF-8", or as a workbook.'
+            msg('its encoding cannot be told for sure. Save it as "CSV UTF-8", or as a workbook.')
         )
     return text
 
@@ -196,14 +201,20 @@ def _check_cells(row: Row, header: Row, separator: str | None, where: str) -> No
     width = _width(header)
     if separator == "," and len(row) > len(header) and any(row[width:]):
         raise InputError(
-            f"{where}: it has more cells than the header. Write decimals with "
-            'a point, and put "quotes" around text that has a comma.'
+            msg(
+                "{where}: it has more cells than the header. Write decimals with a "
+                'point, and put "quotes" around text that has a comma.',
+                where=where,
+            )
         )
     later_lines = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
     if separator and any(line.count(separator) >= max(width - 1, 3) for line in later_lines):
         raise InputError(
-            f"{where}: a quote in it was not closed, so one cell has taken in the rows after it. "
-            "Remove the quotes in a text editor."
+            msg(
+                "{where}: a quote in it was not closed, so one cell has taken in the "
+                "rows after it. Remove the quotes in a text editor.",
+                where=where,
+            )
         )
 
 
@@ -244,10 +255,15 @@ def _record(model: type[R], row: Row, columns: Sequence[_Column], where: str) ->
 def _in_words(fault: ErrorDetails, text: str) -> str:
     problem = fault["msg"].removeprefix("Value error, ").removesuffix(".")
     if fault["input"] is None:
-        return "it needs a value."
+        return msg("it needs a value.")
     if fault["type"] == "value_error":
         return f"{problem}."
     if fault["type"] == "literal_error":
         choices = re.findall("'([^']*)'", problem)
-        return f"{shown(text)} is not one of {', '.join(choices)}.{did_you_mean(text, choices)}"
+        return msg(
+            "{text} is not one of {names}.{hint}",
+            text=shown(text),
+            names=", ".join(choices),
+            hint=did_you_mean(text, choices),
+        )
     return f"{problem.replace('Input should', 'it should')}, not {shown(text)}."

@@ -10,6 +10,7 @@ import fastexcel
 import polars as pl
 
 from pipeline.errors import UnreadableFileError, did_you_mean
+from pipeline.message import msg
 from pipeline.tabular.archives import check_unpacked_size
 from pipeline.tabular.faults import refusing_damaged
 from pipeline.tabular.limits import MAX_CELLS, check_table_size
@@ -39,8 +40,10 @@ def read_sheets(content: bytes, wanted: Collection[str] = ()) -> Iterator[Sheet]
     names = {fold(name): name for name in book.sheet_names}
     for name in wanted:
         if fold(name) not in names:
-            hint = did_you_mean(name, names.values()) or f" It has {', '.join(names.values())}."
-            raise UnreadableFileError(f"It has no sheet '{name}'.{hint}")
+            hint = did_you_mean(name, names.values()) or msg(
+                " It has {names}.", names=", ".join(names.values())
+            )
+            raise UnreadableFileError(msg("It has no sheet '{name}'.{hint}", name=name, hint=hint))
     for name in [names[fold(name)] for name in wanted] or book.sheet_names:
         with refusing_damaged("workbook"):
             sheet = _load(book, name)

@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from math import isfinite, isnan, sqrt
 from typing import NamedTuple
 
+from pipeline.message import msg
 from pipeline.methods.economics.budget import years_to_lose, years_to_peak
 from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 
@@ -125,7 +126,7 @@ def advise(case: Case, due: Due | None, rules: PlanRules) -> Advice:
     is_due = due is not None and (due.day - case.as_of).days <= rules.horizon_days
     on_network = _on_pressure if case.pressure_m > rules.high_pressure_m else _on_mains
     if advice := _urgent(case, rules) or on_network(case, is_due, rules):
-        return advice._replace(reason=advice.reason + " A survey is due as well." * is_due)
+        return advice._replace(reason=advice.reason + msg(" A survey is due as well.") * is_due)
     if due and is_due:
         status = "never_surveyed" if due.basis == "never_surveyed" else "survey_due"
         return Advice("survey", status, _why_due(case, due))
@@ -133,24 +134,34 @@ def advise(case: Case, due: Due | None, rules: PlanRules) -> Advice:
         case.carl_m3 > rules.renew_level_factor * case.ell_m3 > 0
         and not case.by_surveys_m3 > case.carl_m3 / 2
     ):
-        reason = (
-            f"Losses are {case.carl_m3 / case.ell_m3:.0f} times the ELL, and hidden leaks explain "
-            "little of that. Log its inflow and large users, or run a step test."
+        reason = msg(
+            "Losses are {carl_m3:.0f} times the ELL, and hidden leaks explain little "
+            "of that. Log its inflow and large users, or run a step test.",
+            carl_m3=case.carl_m3 / case.ell_m3,
         )
         return Advice("check_sector", "losses_unexplained", reason)
     if due:
-        return Advice("nothing", "not_due", f"The next survey is due on {due.day}.")
+        return Advice("nothing", "not_due", msg("The next survey is due on {day}.", day=due.day))
     if isfinite(case.economic_interval_years):
-        return Advice("nothing", "not_due", "It barely rises, and the caps leave no survey for it.")
+        return Advice(
+            "nothing", "not_due", msg("It barely rises, and the caps leave no survey for it.")
+        )
     return Advice(None, "no_interval", case.lacks)
 
 
 def _urgent(case: Case, rules: PlanRules) -> Advice | None:
     if case.is_silent:
-        reason = f"It has had no sound flow reading for {rules.logger_days} days or more."
+        reason = msg(
+            "It has had no sound flow reading for {logger_days} days or more.",
+            logger_days=rules.logger_days,
+        )
         return Advice("mend_logger", "logger_silent", reason)
     if case.open_burst:
-        reason = f"A burst of {case.open_burst[0]:.1f} m3/h has run since {case.open_burst[1]}."
+        reason = msg(
+            "A burst of {open_burst:.1f} m³/h has run since {open_burst2}.",
+            open_burst=case.open_burst[0],
+            open_burst2=case.open_burst[1],
+        )
         return Advice("survey", "open_burst", reason)
     return Advice("check_sector", "not_plausible", case.doubt) if case.doubt else None
 
@@ -161,9 +172,12 @@ def _on_pressure(case: Case, is_due: bool, rules: PlanRules) -> Advice | None:
     share = 1 - (target / pressure) ** case.n1
     if is_due and case.by_surveys_m3 > share * case.carl_m3:
         return None
-    reason = (
-        f"Going from {pressure:.0f} to {target:g} m would cut its leakage by {100 * share:.0f} %, "
-        "if its critical point allows."
+    reason = msg(
+        "Going from {pressure:.0f} to {target:g} m would cut its leakage by "
+        "{share:.0f} %, if its critical point allows.",
+        pressure=pressure,
+        target=target,
+        share=100 * share,
     )
     return Advice("lower_pressure", "high_pressure", reason)
 
@@ -173,21 +187,33 @@ def _on_mains(case: Case, is_due: bool, rules: PlanRules) -> Advice | None:
     per_km = bursts / case.mains_km
     if bursts >= rules.renew_least_bursts and per_km >= rules.renew_bursts_per_km:
         return Advice(
-            "renew", "frequent_bursts", f"Its mains burst {per_km:.2f} times a km and year."
+            "renew",
+            "frequent_bursts",
+            msg("Its mains burst {per_km:.2f} times a km and year.", per_km=per_km),
         )
     if case.watched and not is_due:
         left_m3 = case.watched.left_m3h * HOURS_PER_YEAR
         if left_m3 > rules.renew_level_factor * case.ell_m3 > 0:
-            reason = f"The last survey left leakage at {left_m3 / case.ell_m3:.1f} times the ELL."
+            reason = msg(
+                "The last survey left leakage at {left_m3:.1f} times the ELL.",
+                left_m3=left_m3 / case.ell_m3,
+            )
             return Advice("renew", "survey_did_not_help", reason)
     return None
 
 
 def _why_due(case: Case, due: Due) -> str:
     return {
-        "night_flows": "The water lost above the level after the last survey or repair costs as "
-        f"much as a survey by {due.day}.",
-        "calendar": f"The last survey was on {case.last_survey}; the next falls on {due.day}.",
-        "leak_level": "No survey is on record, and its leakage is high enough for one to pay.",
-        "never_surveyed": "No survey is on record, and its leakage is unknown.",
+        "night_flows": msg(
+            "The water lost above the level after the last survey or repair costs as "
+            "much as a survey by {day}.",
+            day=due.day,
+        ),
+        "calendar": msg(
+            "The last survey was on {last_survey}; the next falls on {day}.",
+            last_survey=case.last_survey,
+            day=due.day,
+        ),
+        "leak_level": msg("No survey is on record, and its leakage is high enough for one to pay."),
+        "never_surveyed": msg("No survey is on record, and its leakage is unknown."),
     }[due.basis]

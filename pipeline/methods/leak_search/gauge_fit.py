@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.message import msg
+
 USUAL_LIMIT_M = 2.0
 
 Verdict = Literal["good", "fair", "poor"]
@@ -27,19 +29,31 @@ class GaugeFit:
     @property
     def sentence(self) -> str:
         """The verdict in plain words."""
-        error = f"Its root-mean-square error is {self.root_mean_square_m:.2f} m"
-        limit = f"the limit of {self.limit_m:g} m"
+        error = msg(
+            "Its root-mean-square error is {root_mean_square_m:.2f} m",
+            root_mean_square_m=self.root_mean_square_m,
+        )
+        limit = msg("the limit of {limit_m:g} m", limit_m=self.limit_m)
         if self.verdict == "good":
-            return f"The model fits the gauges well. {error}, and every gauge is within {limit}."
-        if self.verdict == "fair":
-            return (
-                f"The model fits most gauges. {error}, within {limit}, but one is "
-                f"{self.largest_m:.2f} m off: check that gauge and its node's elevation."
+            return msg(
+                "The model fits the gauges well. {error}, and every gauge is within {limit}.",
+                error=error,
+                limit=limit,
             )
-        return (
-            f"The model is too poor to locate leaks. {error}, over {limit}, while a leak moves "
-            "pressures by centimetres. Check elevations, valve settings, closed valves and the "
-            "gauges' units."
+        if self.verdict == "fair":
+            return msg(
+                "The model fits most gauges. {error}, within {limit}, but one is "
+                "{largest_m:.2f} m off: check that gauge and its node's elevation.",
+                error=error,
+                limit=limit,
+                largest_m=self.largest_m,
+            )
+        return msg(
+            "The model is too poor to locate leaks. {error}, over {limit}, while a "
+            "leak moves pressures by centimetres. Check elevations, valve settings, "
+            "closed valves and the gauges' units.",
+            error=error,
+            limit=limit,
         )
 
 

@@ -6,6 +6,7 @@ from math import hypot, pi
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.nights import Nights, Works, median
 from pipeline.methods.nrr import logbook
 from pipeline.methods.nrr.changepoints import averaged_slope, search
@@ -147,7 +148,7 @@ def _fit(method: str, nights: Nights, volume_m3: Floats, use_m3: float, rules: N
     layout = lay_out(model, use_m3, nights.works, rules)
     left_out[model.series.t] = np.where(layout.in_works, "works", "short_stretch")
     if sum(map(len, layout.spans)) < rules.min_days:
-        reason = "Too few days lie in stretches of a week or more between repairs."
+        reason = msg("Too few days lie in stretches of a week or more between repairs.")
         return replace(fit, rate=replace(rate, reason=reason), used=days.t[:0])
     sawtooth = fit_sawtooth(model, layout, shapes)
     shift, error = averaged_slope(model, rules)

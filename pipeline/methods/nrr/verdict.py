@@ -5,6 +5,7 @@ from math import hypot
 
 from scipy.special import gammaincinv
 
+from pipeline.message import msg
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.units import Floats
 
@@ -24,7 +25,9 @@ class Rate:
 
 
 def too_few_days(days: int, rules: NrrRules) -> Rate:
-    reason = f"It has {days} usable days, and a fit needs {rules.min_days}."
+    reason = msg(
+        "It has {days} usable days, and a fit needs {min_days}.", days=days, min_days=rules.min_days
+    )
     return Rate(None, None, None, "too_few_days", reason)
 
 
@@ -57,10 +60,10 @@ def judge(
     if low > 0:
         status, reason = "ok", None
     elif -slight <= low and high <= slight:
-        status, reason = "flat", "The whole interval lies close to zero: it barely rises."
+        status, reason = "flat", msg("The whole interval lies close to zero: it barely rises.")
     elif high < 0:
         status = "falling"
-        reason = "It falls between repairs: small repairs go unseen, or use or a meter drifts."
+        reason = msg("It falls between repairs: small repairs go unseen, or use or a meter drifts.")
     else:
-        status, reason = "too_loose", "The interval holds zero: the days cannot tell a rate."
+        status, reason = "too_loose", msg("The interval holds zero: the days cannot tell a rate.")
     return Rate(rate, low, high, status, reason)

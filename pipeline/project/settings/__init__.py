@@ -1,7 +1,5 @@
 """nightflow.toml as typed, frozen values."""
 
-from typing import Literal
-
 from pydantic import Field, NonNegativeFloat
 
 from pipeline.project.settings.economics import EconomicSettings
@@ -11,7 +9,7 @@ from pipeline.project.settings.night import NightSettings, Quality
 from pipeline.project.settings.nrr import Alarms, Nrr
 from pipeline.project.settings.operation import OperationSettings
 from pipeline.project.settings.report import Report
-from pipeline.project.settings.section import CountryCode, Section, ZoneName
+from pipeline.project.settings.section import CountryCode, LanguageCode, Section, ZoneName
 from pipeline.project.settings.sources import DAY_FILE, Sources
 
 
@@ -32,8 +30,9 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     timezone: ZoneName = Field(description="The utility's clock. Exports are on it by default.")
     name: str = Field("", description="The utility's name, for the report.")
     currency: str = Field("EUR", description="The currency of all costs.")
-    language: Literal["en", "es"] = Field(
-        "en", description="The language of the reports, the terminal and notifications."
+    language: LanguageCode = Field(
+        "en",
+        description="The language of the reports, the terminal and notifications: `en`, `es`, or another that has a catalogue.",
     )
     country: CountryCode | None = Field(
         None, description="Whose public holidays apply, as in ES or ES-MD."

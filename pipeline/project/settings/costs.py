@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from pipeline.errors import did_you_mean
+from pipeline.message import msg
 from pipeline.project.settings.section import Section
 
 
@@ -48,16 +49,25 @@ class Costs(Section):
     @model_validator(mode="after")
     def _crews_are_whole(self) -> Self:
         for name, crew in self.crews.items():
-            _check_names(f"the crew '{name}'", crew.staff, "staff", self.staff)
-            _check_names(f"the crew '{name}'", crew.equipment, "equipment", self.equipment)
+            _check_names(msg("the crew '{name}'", name=name), crew.staff, "staff", self.staff)
+            _check_names(
+                msg("the crew '{name}'", name=name), crew.equipment, "equipment", self.equipment
+            )
             pay = [self.staff[post] for post in crew.staff]
             if not any([*pay, *(self.equipment[item].price for item in crew.equipment)]):
-                raise ValueError(f"the crew '{name}' costs nothing. Give it staff or equipment.")
+                raise ValueError(
+                    msg("the crew '{name}' costs nothing. Give it staff or equipment.", name=name)
+                )
         if self.crew is not None:
             _check_names("crew", [self.crew], "crews", self.crews)
         elif len(self.crews) > 1 and self.inspection_per_km is None:
             example = next(iter(self.crews))
-            raise ValueError(f'there are several crews. Choose one, as in crew = "{example}".')
+            raise ValueError(
+                msg(
+                    'there are several crews. Choose one, as in crew = "{example}".',
+                    example=example,
+                )
+            )
         return self
 
 
@@ -65,4 +75,12 @@ def _check_names(user: str, names: Iterable[str], table: str, known: Collection[
     for name in names:
         if name not in known:
             hint = did_you_mean(name, known)
-            raise ValueError(f"{user} names '{name}', which is not in [costs.{table}].{hint}")
+            raise ValueError(
+                msg(
+                    "{user} names '{name}', which is not in [costs.{table}].{hint}",
+                    user=user,
+                    name=name,
+                    table=table,
+                    hint=hint,
+                )
+            )

@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from pipeline.message import msg
 from pipeline.project.settings.costs import Costs
 from pipeline.project.settings.section import Section
 
@@ -28,20 +29,20 @@ UarlParts = tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
 
 def _around_one(factors: tuple[float, float]) -> tuple[float, float]:
     if not factors[0] <= 1 <= factors[1]:
-        raise ValueError("write the low and the high factor, around 1, as in [0.8, 1.25]")
+        raise ValueError(msg("write the low and the high factor, around 1, as in [0.8, 1.25]"))
     return factors
 
 
 def _rising(limits: tuple[float, float, float]) -> tuple[float, float, float]:
     if not limits[0] < limits[1] < limits[2]:
-        raise ValueError("write three rising limits, as in [2, 4, 8]")
+        raise ValueError(msg("write three rising limits, as in [2, 4, 8]"))
     return limits
 
 
 def _few_steps(steps: tuple[float, float, float]) -> tuple[float, float, float]:
     first, last, step = steps
     if not 0 <= (last - first) / step <= 200:
-        raise ValueError("write the first value, the last and the step, for at most 200 steps")
+        raise ValueError(msg("write the first value, the last and the step, for at most 200 steps"))
     return steps
 
 
@@ -279,7 +280,7 @@ class Plan(Section):
     @model_validator(mode="after")
     def _target_is_not_high(self) -> Self:
         if self.target_pressure_m > self.high_pressure_m:
-            raise ValueError("target_pressure_m must not be above high_pressure_m")
+            raise ValueError(msg("target_pressure_m must not be above high_pressure_m"))
         return self
 
 

@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from pipeline.message import msg
 from pipeline.project.settings.night import ClockTime
 from pipeline.project.settings.section import Section, ZoneName
 from pipeline.tabular.names import fold
@@ -21,7 +22,9 @@ def _known_encoding(name: str) -> str:
     try:
         "".encode(name)
     except LookupError:
-        raise ValueError(f"'{name}' is not an encoding. Write it as in 'cp1252'.") from None
+        raise ValueError(
+            msg("'{name}' is not an encoding. Write it as in 'cp1252'.", name=name)
+        ) from None
     return codecs.lookup(name).name
 
 
@@ -29,8 +32,11 @@ def _known_date_format(text: str) -> str:
     codes = set(re.findall("%(.)", text))
     if not (codes & set("de") and codes & set("mbB") and codes & set("yY")):
         raise ValueError(
-            f"'{text}' needs a day (%d), a month (%m or %b) and a year (%Y or %y), "
-            "as in '%d/%m/%Y %H:%M'."
+            msg(
+                "'{text}' needs a day (%d), a month (%m or %b) and a year (%Y or %y), as "
+                "in '%d/%m/%Y %H:%M'.",
+                text=text,
+            )
         )
     return text
 
@@ -39,7 +45,10 @@ def _known_separator(text: str) -> str:
     text = {"tab": "\t", "\\t": "\t"}.get(text.lower(), text)
     if len(text) != 1 or not text.isascii() or text.isalnum() or text in '"\r\n':
         raise ValueError(
-            f"'{text}' cannot separate columns. Write one sign, such as ';', or 'tab'."
+            msg(
+                "'{text}' cannot separate columns. Write one sign, such as ';', or 'tab'.",
+                text=text,
+            )
         )
     return text
 

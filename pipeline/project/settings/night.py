@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from pipeline.message import msg
 from pipeline.project.settings.section import Section
 
 MnfMethod = Literal["lowest_hour", "fixed_hour"]
@@ -25,7 +26,7 @@ USER_TYPES_LH: dict[str, float] = {
 
 def _clock_time(value: object) -> object:
     if isinstance(value, int | float):
-        raise ValueError('write a time of day in quotes, such as "03:00"')
+        raise ValueError(msg('write a time of day in quotes, such as "03:00"'))
     return value.zfill(5) if isinstance(value, str) else value
 
 
@@ -68,7 +69,7 @@ class NightSettings(Section):
     def _window_holds_an_hour(self) -> Self:
         start, end = (moment.hour * 60 + moment.minute for moment in self.window)
         if not 60 <= (end - start) % 1440 <= 720:
-            raise ValueError("window must last from 1 to 12 hours, with its start first")
+            raise ValueError(msg("window must last from 1 to 12 hours, with its start first"))
         return self
 
 

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from pipeline.message import msg
 from pipeline.project.settings.section import Section, ZoneName
 
 NewsKind = Literal[
@@ -30,12 +31,17 @@ def _valid_cron(line: str) -> str:
         return ""
     try:
         if len(fields) != 5:
-            raise CronSimError("It needs five fields")
+            raise CronSimError(msg("It needs five fields"))
         CronSim(line, datetime.now(UTC))
     except CronSimError as error:
         raise ValueError(
-            f"'{line}' is not a cron line. {error}. Write the minute, hour, day of the month, "
-            'month and day of the week, as in "30 6 * * *" for 06:30 each day.'
+            msg(
+                "'{line}' is not a cron line. {error}. Write the minute, hour, day of "
+                'the month, month and day of the week, as in "30 6 * * *" for 06:30 '
+                "each day.",
+                line=line,
+                error=error,
+            )
         ) from None
     return " ".join(fields)
 
@@ -106,7 +112,7 @@ class Webhook(Section):
     @classmethod
     def _is_table(cls, table: object) -> object:
         if not isinstance(table, dict | cls):
-            raise ValueError('write [webhook] on a line of its own, and url = "..." below it.')
+            raise ValueError(msg('write [webhook] on a line of its own, and url = "..." below it.'))
         return table
 
     @field_validator("send_to", mode="before")
@@ -116,14 +122,14 @@ class Webhook(Section):
         if not isinstance(addresses, list | tuple) or not all(
             isinstance(each, str) and "://" in each for each in addresses
         ):
-            raise ValueError('it should list addresses, as in ["mailtos://..."].')
+            raise ValueError(msg('it should list addresses, as in ["mailtos://..."].'))
         return addresses
 
     @field_validator("url", "heartbeat_url", mode="before")
     @classmethod
     def _is_web_address(cls, url: object) -> object:
         if url and not (isinstance(url, str) and re.fullmatch(WEB_ADDRESS, url)):
-            raise ValueError("it should be one address, starting with https:// or http://.")
+            raise ValueError(msg("it should be one address, starting with https:// or http://."))
         return url or None
 
 
@@ -139,7 +145,12 @@ class Dask(Section):
     @classmethod
     def _has_host_and_port(cls, address: str | None) -> str | None:
         if address and not re.fullmatch(r"((tcp|tls)://)?[^\s/]+:\d{1,5}", address):
-            raise ValueError(f"'{address}' is not an address. Write it as in tcp://127.0.0.1:8786.")
+            raise ValueError(
+                msg(
+                    "'{address}' is not an address. Write it as in tcp://127.0.0.1:8786.",
+                    address=address,
+                )
+            )
         return address
 
 

@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
 from pipeline.errors import did_you_mean
+from pipeline.message import msg
+from pipeline.resources import languages
 
 
 class Section(BaseModel):
@@ -18,8 +20,8 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = did_you_mean(name, available_timezones()) or " Write it as in 'Europe/Madrid'."
-        raise ValueError(f"'{name}' is not a time zone.{hint}") from None
+        hint = did_you_mean(name, available_timezones()) or msg(" Write it as in 'Europe/Madrid'.")
+        raise ValueError(msg("'{name}' is not a time zone.{hint}", name=name, hint=hint)) from None
     return name
 
 
@@ -34,10 +36,24 @@ def _known_country(code: str) -> str:
         country_holidays(country, region or None)
     except NotImplementedError:
         raise ValueError(
-            f"'{code}' is not a country or region with known holidays. Write its ISO "
-            f"code, as in ES or ES-MD."
+            msg(
+                "'{code}' is not a country or region with known holidays. Write its ISO "
+                "code, as in ES or ES-MD.",
+                code=code,
+            )
         ) from None
     return code.upper()
 
 
 CountryCode = Annotated[str, AfterValidator(_known_country)]
+
+
+def _known_language(code: str) -> str:
+    if code not in (known := languages()):
+        raise ValueError(
+            msg("'{code}' is not one of the languages {codes}.", code=code, codes=", ".join(known))
+        )
+    return code
+
+
+LanguageCode = Annotated[str, AfterValidator(_known_language)]

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, PositiveFloat, field_validator, model_validator
 
+from pipeline.message import msg
 from pipeline.project.settings.section import Section
 
 DAY_FILE = re.compile(r"\d{4}-\d\d-\d\d(?: \(\d+\))?\.csv")
@@ -52,18 +53,23 @@ class Source(Section):
     @classmethod
     def _names_a_folder(cls, name: str) -> str:
         if not re.fullmatch(r"\w([\w -]{0,60}\w)?", name):
-            raise ValueError("it names a folder, so use letters, digits, spaces, - and _ only.")
+            raise ValueError(
+                msg("it names a folder, so use letters, digits, spaces, - and _ only.")
+            )
         return name
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
         if _PASSWORD.search(self.url):
             raise ValueError(
-                "take the password out of url, and put it in the environment variable "
-                f"{self.password_variable}."
+                msg(
+                    "take the password out of url, and put it in the environment "
+                    "variable {password_variable}.",
+                    password_variable=self.password_variable,
+                )
             )
         if "://" not in self.url:
-            raise ValueError("url should start with its kind, as in postgresql:// or sftp://.")
+            raise ValueError(msg("url should start with its kind, as in postgresql:// or sftp://."))
         if _DATABASE.match(self.url) and not self.query:
             raise ValueError("a database needs a query, as in SELECT ... WHERE ts >= :since.")
         return self
@@ -71,7 +77,7 @@ class Source(Section):
 
 def _named_apart(sources: tuple[Source, ...]) -> tuple[Source, ...]:
     if len({source.name.casefold() for source in sources}) < len(sources):
-        raise ValueError("two sources have the same name.")
+        raise ValueError(msg("two sources have the same name."))
     return sources
 
 

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 import polars as pl
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.readers.grid import Grid, cells_of_rows
 from pipeline.readers.header_words import names_tag, names_time, names_unit
 from pipeline.readers.job import ReadRequest
@@ -58,7 +59,9 @@ def _json(text: str) -> Any:
             document, at = decoder.raw_decode(text, start.start())
         except json.JSONDecodeError as error:
             raise UnreadableFileError(
-                f"It is JSON that is cut short or broken, at line {error.lineno}."
+                msg(
+                    "It is JSON that is cut short or broken, at line {lineno}.", lineno=error.lineno
+                )
             ) from None
         documents.append(document)
     return documents[0] if len(documents) == 1 else documents
@@ -71,12 +74,15 @@ def _decimal(text: str) -> Decimal:
 
 def _xml(text: str) -> Any:
     if "<!ENTITY" in text:
-        raise UnreadableFileError("It is XML with entities of its own, which are not read.")
+        raise UnreadableFileError(msg("It is XML with entities of its own, which are not read."))
     try:
         return _element(ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text)))
     except ElementTree.ParseError as error:
         raise UnreadableFileError(
-            f"It is XML that is cut short or broken, at line {error.position[0]}."
+            msg(
+                "It is XML that is cut short or broken, at line {position}.",
+                position=error.position[0],
+            )
         ) from None
 
 

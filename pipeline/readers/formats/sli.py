@@ -6,6 +6,7 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.readers.grid import Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.tabular.dates import order_of_format, parse_stamp
@@ -58,7 +59,13 @@ def _rows(
     kept = len("\n".join(lines).rstrip().split("\n"))
     blanks_count = stated is not None and filled < stated <= len(lines) - (not is_open)
     if stated not in (None, filled) and not blanks_count:
-        job.doubt(f"The header announces {stated:,} readings, and {filled:,} follow it.")
+        job.doubt(
+            msg(
+                "The header announces {stated:,} readings, and {filled:,} follow it.",
+                stated=stated,
+                filled=filled,
+            )
+        )
         kept -= is_open
     rows = [["Time", *(c[0] for c in channels)], ["", *(f"[{c[1]}]" for c in channels)]]
     moment = start
@@ -77,10 +84,13 @@ def _start_and_step(timing: Row, job: ReadRequest) -> tuple[datetime, timedelta]
     step = re.fullmatch(r"([1-9]\d{0,4}) ([smhd])[a-z]*", " ".join(timing[2:4]).lower())
     if not (stamp and day and step):
         raise UnreadableFileError(
-            f"Its time line, {shown(','.join(timing))}, is not a date, a time and a step, as in "
-            "31/03/25,00:00,15,'min'."
+            msg(
+                "Its time line, {names}, is not a date, a time and a step, as in "
+                "31/03/25,00:00,15,'min'.",
+                names=shown(",".join(timing)),
+            )
         )
     zone = ZoneInfo(job.rule.timezone or job.timezone)
     start = datetime.combine(day, time(), zone) + timedelta(seconds=stamp.clock_s or 0)
-    job.found("clock", f"{zone} at the start, then an even step")
+    job.found("clock", msg("{zone} at the start, then an even step", zone=zone))
     return start.astimezone(UTC), timedelta(seconds=int(step[1]) * _STEPS_S[step[2]])

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.message import msg
 from pipeline.methods.units import HOUR_S
 from pipeline.readers.grid import Indices
 from pipeline.readers.job import ReadRequest
@@ -47,8 +48,12 @@ def instants(tracks: Sequence[Track], job: ReadRequest) -> list[Indices]:
 def _without_fixed_clock(signs: dict[Change, Sign], job: ReadRequest) -> dict[Change, Sign]:
     for change in (change for change, sign in signs.items() if sign == "fixed"):
         job.doubt(
-            f"It has readings in the hour that was skipped on {_day(change)}, which are left out. "
-            "If the database never changes its clock, all its summer times are an hour out.",
+            msg(
+                "It has readings in the hour that was skipped on {day}, which are left "
+                "out. If the database never changes its clock, all its summer times are "
+                "an hour out.",
+                day=_day(change),
+            ),
             _fixed_setting(change.before_s),
         )
     return {change: sign for change, sign in signs.items() if sign != "fixed"}
@@ -119,11 +124,17 @@ def _day(change: Change) -> str:
 
 def _fixed_offset_s(skipped: Change, track: Track, job: ReadRequest) -> int:
     clock = timezone(timedelta(seconds=skipped.before_s))
-    job.found("clock", f"{clock} all year")
+    job.found("clock", msg("{clock} all year", clock=clock))
     job.doubt(
-        f"It has readings in the hour that {track.zone} skipped on {_day(skipped)}, so its logger "
-        f"never changes its clock. That clock is taken to be winter time, {clock}. This logger's "
-        "files from other days cannot show it, and would be an hour out in summer.",
+        msg(
+            "It has readings in the hour that {zone} skipped on {day}, so its logger "
+            "never changes its clock. That clock is taken to be winter time, {clock}. "
+            "This logger's files from other days cannot show it, and would be an hour "
+            "out in summer.",
+            zone=track.zone,
+            day=_day(skipped),
+            clock=clock,
+        ),
         _fixed_setting(skipped.before_s),
     )
     return skipped.before_s
@@ -133,20 +144,31 @@ def _check_lone_hour(
     signs: dict[Change, Sign], is_known: bool, track: Track, job: ReadRequest
 ) -> None:
     for change in (change for change, sign in signs.items() if sign == "one hour"):
-        cause = f"The hour that {track.zone} repeated on {_day(change)} is there only once"
+        cause = msg(
+            "The hour that {zone} repeated on {day} is there only once",
+            zone=track.zone,
+            day=_day(change),
+        )
         if not (is_known or job.rule.timezone or job.rule.is_typed or track.has_fixed_hours):
             raise UnsettledError(
-                f"{cause}: either its logger never changes its clock, or an hour is missing.",
-                f'{_fixed_setting(change.after_s)}  # or "{track.zone}" if the clock does change',
+                msg(
+                    "{cause}: either its logger never changes its clock, or an hour is missing.",
+                    cause=cause,
+                ),
+                msg(
+                    '{fixed_setting}  # or "{zone}" if the clock does change',
+                    fixed_setting=_fixed_setting(change.after_s),
+                    zone=track.zone,
+                ),
             )
-        job.doubt(f"{cause}, and is taken for the first of the two.")
+        job.doubt(msg("{cause}, and is taken for the first of the two.", cause=cause))
 
 
 def _local_offsets_s(track: Track, job: ReadRequest) -> Indices | int:
     wall_s, changes = track.wall_s, _changes(track)
     if track.offset_s.min() != NONE:
         if "clock" not in job.findings:
-            job.found("clock", "the offset in each stamp")
+            job.found("clock", msg("the offset in each stamp"))
         return 0
     job.found("clock", str(track.zone))
     if not changes:

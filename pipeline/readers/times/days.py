@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.readers.grid import Grid, Indices
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE, Stamps
@@ -28,7 +29,12 @@ from pipeline.tabular.names import shown, words
 Clue = tuple[str, Callable[[list[date], Order], float]]
 """What it is, and its score for the days that an order gives."""
 
-ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "ydm": "year, day"}
+ORDER_NAMES = {
+    "dmy": msg("day first"),
+    "mdy": msg("month first"),
+    "ymd": msg("year first"),
+    "ydm": msg("year, day"),
+}
 _EPOCH = date(1970, 1, 1).toordinal()
 _NEAR_DAYS = 3
 _DATES_IN_TEXT = re.compile(
@@ -41,13 +47,16 @@ def day_numbers(
 ) -> Indices:
     """Each row's days since 1970, or NONE. `others` are the dates in the rest of the file."""
     if job.rule.date_format:
-        order, why = order_of_format(job.rule.date_format), "as set"
+        order, why = order_of_format(job.rule.date_format), msg("as set")
         _check_format(stamps, order)
     else:
         order, why = _order(stamps, grid, others, job)
     days = _unswapped(stamps.dates, order, job)
     job.found(
-        "times", ", ".join(filter(None, [f"as in {stamps.example}", ORDER_NAMES[order], why]))
+        "times",
+        ", ".join(
+            filter(None, [msg("as in {example}", example=stamps.example), ORDER_NAMES[order], why])
+        ),
     )
     numbers = [
         day.toordinal() - _EPOCH if day and FIRST_YEAR <= day.year <= LAST_YEAR else NONE
@@ -63,8 +72,12 @@ def _check_format(stamps: Stamps, order: Order) -> None:
     if valid[best] - valid[order] > len(stamps.dates) / 20:
         misfit = next(w for w in stamps.dates if w.resolve(best) and not w.resolve(order))
         raise UnsettledError(
-            f"Its date {'/'.join(map(str, misfit.numbers))} does not fit the date_format set "
-            f"for it: the file is {ORDER_NAMES[best]}.",
+            msg(
+                "Its date {names} does not fit the date_format set for it: the file is "
+                "{order_names}.",
+                names="/".join(map(str, misfit.numbers)),
+                order_names=ORDER_NAMES[best],
+            ),
             f'date_format = "{_format(best, misfit)}"',
         )
 
@@ -86,7 +99,11 @@ def _order(
     order = next(iter(readings))
     if why.endswith("saved"):
         job.doubt(
-            f"Its dates are taken as {ORDER_NAMES[order]}, {why}.",
+            msg(
+                "Its dates are taken as {order_names}, {why}.",
+                order_names=ORDER_NAMES[order],
+                why=why,
+            ),
             f'date_format = "{_format(order, stamps.dates[0])}"',
         )
     elif needs_proof:
@@ -101,23 +118,29 @@ def _clues(
     yield "", lambda days, _: sum(FIRST_YEAR <= day.year <= LAST_YEAR for day in days)
     titles = " ".join(" ".join(row) for row in grid.head[: int(np.argmax(stamps.date_index >= 0))])
     spelled = order_spelled_in(titles)
-    yield "as the header says", lambda _, order: order == spelled
+    yield msg("as the header says"), lambda _, order: order == spelled
     every = list({*stamps.dates, *others})
-    yield "as elsewhere in the file", lambda _, o: sum(bool(w.resolve(o)) for w in every)
+    yield msg("as elsewhere in the file"), lambda _, o: sum(bool(w.resolve(o)) for w in every)
     has_clock = int(stamps.clock_s.max()) > 0 or grid.cells.width > 20
-    yield "by its step", lambda _, o: _runs([w.resolve(o) for w in every], has_clock)
+    yield msg("by its step"), lambda _, o: _runs([w.resolve(o) for w in every], has_clock)
     texts = f"{job.name} {grid.label} {titles}"
     anchors = _dates_in(texts)
-    yield "by the date in its name or title", lambda days, o: _is_near(days, anchors, o)
+    yield msg("by the date in its name or title"), lambda days, o: _is_near(days, anchors, o)
     months = _months_in(texts)
-    yield "by the month in its name or title", lambda days, _: any(d.month in months for d in days)
-    yield "as its dots show", lambda _, order: order == "dmy" and is_dotted(stamps.dates)
+    yield (
+        msg("by the month in its name or title"),
+        lambda days, _: any(d.month in months for d in days),
+    )
+    yield msg("as its dots show"), lambda _, order: order == "dmy" and is_dotted(stamps.dates)
     latest = max(job.saved_on or date.today(), date.today())
-    yield "by its years", lambda days, _: max(days).year <= latest.year
-    yield "by its years", lambda days, _: max(days).year - min(days).year <= len(set(days)) / 6 + 1
+    yield msg("by its years"), lambda days, _: max(days).year <= latest.year
+    yield (
+        msg("by its years"),
+        lambda days, _: max(days).year - min(days).year <= len(set(days)) / 6 + 1,
+    )
     if saved := job.saved_on:
         yield (
-            "because they then end when the file was saved",
+            msg("because they then end when the file was saved"),
             lambda days, _: -1 <= (saved - max(days)).days <= _NEAR_DAYS,
         )
 
@@ -129,8 +152,13 @@ def _check_one_order(readings: Readings) -> None:
         only_mdy = [mdy for dmy, mdy in pairs if mdy and not dmy]
         if min(len(only_dmy), len(only_mdy)) > max(len(only_dmy), len(only_mdy)) / 10:
             raise UnreadableFileError(
-                f"It mixes dates with the day first ({only_dmy[0]:%d/%m/%Y}) and with the month "
-                f"first ({only_mdy[0]:%m/%d/%Y}). Export it again with one form."
+                msg(
+                    "It mixes dates with the day first ({only_dmy:%d/%m/%Y}) and with "
+                    "the month first ({only_mdy:%m/%d/%Y}). Export it again with one "
+                    "form.",
+                    only_dmy=only_dmy[0],
+                    only_mdy=only_mdy[0],
+                )
             )
 
 
@@ -178,11 +206,16 @@ def _ambiguous(stamps: Stamps, readings: Readings) -> UnreadableFileError:
     rows = list(zip(stamps.dates, *readings.values(), strict=True))
     differing = [row for row in rows if len(set(row[1:])) > 1 and all(row)]
     if not differing:
-        return UnreadableFileError(f"Its dates, such as {shown(stamps.example)}, do not exist.")
+        return UnreadableFileError(
+            msg("Its dates, such as {example}, do not exist.", example=shown(stamps.example))
+        )
     written, *days = differing[0]
     return DateOrderError(
-        f"The date {'/'.join(f'{n:02}' for n in written.numbers)} may be "
-        f"{' or '.join(map(in_words, days))}, and nothing in the file or its name tells which.",
+        msg(
+            "The date {names} may be {names2}, and nothing in the file or its name tells which.",
+            names="/".join(f"{n:02}" for n in written.numbers),
+            names2=" or ".join(map(in_words, days)),
+        ),
         {order: _format(order, written) for order in readings},
     )
 
@@ -196,5 +229,7 @@ def _unswapped(written: Sequence[WrittenDate], order: Order, job: ReadRequest) -
     swapped = [each.resolve("ydm" if each.year == "first" else order) for each in written]
     if _runs(swapped, True) <= _runs(days, True):
         return days
-    job.doubt("Excel had swapped day and month in the dates up to the 12th. They are put back.")
+    job.doubt(
+        msg("Excel had swapped day and month in the dates up to the 12th. They are put back.")
+    )
     return swapped

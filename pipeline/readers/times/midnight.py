@@ -4,6 +4,7 @@ from datetime import time
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S, HOUR_S
 from pipeline.readers.grid import Indices
 from pipeline.readers.job import ReadRequest
@@ -29,17 +30,22 @@ def under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
         is_proven = _is_borne_out(seen_s, misfiled)
         misfiled = misfiled[::-1] if is_reversed else misfiled
         setting = f'day_starts = "{_start_of_day(wall_s, misfiled, is_reversed):%H:%M}"'
-        setting += '  # or "00:00" if its dates are right'
+        setting += msg('  # or "00:00" if its dates are right')
         if not is_proven:
             job.doubt(
-                "Some rows around midnight stand at the other end of their day. They are left on "
-                "the date that they have, though a report may mean the neighbouring day.",
+                msg(
+                    "Some rows around midnight stand at the other end of their day. They "
+                    "are left on the date that they have, though a report may mean the "
+                    "neighbouring day."
+                ),
                 setting,
             )
             return wall_s
         job.doubt(
-            "It files the rows around midnight under the neighbouring day throughout, so they "
-            "are moved by a day.",
+            msg(
+                "It files the rows around midnight under the neighbouring day "
+                "throughout, so they are moved by a day."
+            ),
             setting,
         )
         return np.asarray(wall_s + misfiled * (-DAY_S if is_reversed else DAY_S))

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S, HOUR_S, MINUTE_S, Floats
 from pipeline.readers.grid import Grid
 from pipeline.readers.header_words import HOUR, has_word, names_time
@@ -98,7 +99,7 @@ def _day_or_clock_counted(
         )
         grid = grid.with_column(parts["year"], dates.scatter(index, "Date"))
         grid = grid.with_column(counted["day"], grid.column(0).clear(grid.cells.height))
-        job.found("times", "a column for each part")
+        job.found("times", msg("a column for each part"))
         return with_times_as_text(grid, True, job)
     lengths_s = {"hour": HOUR_S, "minute": MINUTE_S, "second": 1, "half hour": HOUR_S // 2}
     clock = {
@@ -121,7 +122,7 @@ def _day_or_clock_counted(
     )
     for n in others:
         grid = grid.with_column(n, grid.column(0).clear(grid.cells.height))
-    job.found("times", "a column for each part")
+    job.found("times", msg("a column for each part"))
     return grid
 
 
@@ -141,13 +142,13 @@ def _column_rewritten(grid: Grid, position: int, header: str, job: ReadRequest) 
         return grid
     usual = float(np.median(numbers.drop_nulls().to_numpy()))
     if EXCEL_SERIALS[0] <= usual < EXCEL_SERIALS[1]:
-        form, texts = "Excel's serial numbers", _instants(_serial_s(numbers), "")
+        form, texts = msg("Excel's serial numbers"), _instants(_serial_s(numbers), "")
     elif (compact := _compact(column, usual)) is not None:
-        form, texts = "digits with no separators", compact
+        form, texts = msg("digits with no separators"), compact
     elif scales := [10**n for n in (0, 3, 6, 9) if _EPOCHS_S[0] <= usual / 10**n < _EPOCHS_S[1]]:
-        form, texts = "time since 1970 UTC", _instants(numbers / scales[0], "Z")
+        form, texts = msg("time since 1970 UTC"), _instants(numbers / scales[0], "Z")
     elif has_word(header, HOUR) and (clocks := _clocks(numbers)) is not None:
-        form, texts = "the hour as a number", clocks
+        form, texts = msg("the hour as a number"), clocks
     else:
         return grid
     job.found("times", form)
@@ -227,5 +228,5 @@ def _parts_joined(grid: Grid, index: int, parts: dict[str, int], job: ReadReques
         texts["month"] = _joined(hms, ":").scatter(index, "Time")
     for part, column in texts.items():
         grid = grid.with_column(parts[part], column)
-    job.found("times", "a column for each part")
+    job.found("times", msg("a column for each part"))
     return grid

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
+from pipeline.message import msg
 from pipeline.methods.units import HOUR_S, MINUTE_S
 from pipeline.readers.grid import Indices, coded, filled_sample
 from pipeline.readers.job import ReadRequest
@@ -81,7 +82,7 @@ def zone_of_rows(
         offset_s[rows] = np.array([(each or timedelta()).total_seconds() for each in offsets])[
             places
         ]
-    job.found("clock", "the zone in a column of its own")
+    job.found("clock", msg("the zone in a column of its own"))
     return zone, offset_s
 
 
@@ -114,15 +115,17 @@ def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzi
             return timezone(own.utcoffset() or timedelta())
     if key in _ALSO_ELSEWHERE and _ALSO_ELSEWHERE[key] not in map(fold, beside):
         job.doubt(
-            f"Its zone {shown(name)} is taken for the North American one.",
-            'timezone = "Asia/Shanghai"  # if it is not' if key == "cst" else None,
+            msg("Its zone {name} is taken for the North American one.", name=shown(name)),
+            msg('timezone = "Asia/Shanghai"  # if it is not') if key == "cst" else None,
         )
     if named := _fixed_offset(key) or zone_in(name, stated):
         return named
     if job.rule.timezone:
         return stated
     raise UnsettledError(
-        f"Its column of time zones has {shown(name)}, which is not one that is known. "
-        f"Name its clock.",
+        msg(
+            "Its column of time zones has {name}, which is not one that is known. Name its clock.",
+            name=shown(name),
+        ),
         f'timezone = "{stated}"',
     )

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S
 from pipeline.readers.job import ReadRequest
 from pipeline.tabular.dates import ZONE_HOURS
@@ -90,8 +91,12 @@ def zone_of_table(time_header: str, titles: Sequence[str], job: ReadRequest) -> 
                 return zone
             if said and "local" not in said.lower():
                 job.doubt(
-                    f"The time zone that it states, {shown(said)}, is not one that is known, so "
-                    f"its clock is taken to be {home}.",
+                    msg(
+                        "The time zone that it states, {said}, is not one that is known, "
+                        "so its clock is taken to be {home}.",
+                        said=shown(said),
+                        home=home,
+                    ),
                     f'timezone = "{home}"',
                 )
             break

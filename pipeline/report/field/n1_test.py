@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.field.n1_test import Levels, N1Fit
 from pipeline.methods.field.pressure_steps import Held
 from pipeline.methods.field.steady_periods import FINEST_STEP_S
@@ -15,8 +16,8 @@ from pipeline.report.standalone import AMBER, BLUE, GREEN, GREY, Figure
 MARGIN_S = 1800
 STACKED: Part = {
     "height": 500,
-    "yaxis": titled("Flow, m³/h", domain=[0, 0.52]),
-    "yaxis2": titled("Pressure, m", domain=[0.58, 1]),
+    "yaxis": titled(msg("Flow, m³/h"), domain=[0, 0.52]),
+    "yaxis2": titled(msg("Pressure, m"), domain=[0.58, 1]),
 }
 
 
@@ -26,16 +27,20 @@ def night_figure(flow: Trace, pressure: Trace, held: Sequence[Held], night: date
     flow, pressure = (
         each.no_finer_than(FINEST_STEP_S).within(*span_s) for each in (flow, pressure)
     )
-    pressures = axis.levels([(each.flow, each.pressure_m) for each in held], "Steady level", "y2")
+    pressures = axis.levels(
+        [(each.flow, each.pressure_m) for each in held], msg("Steady level"), "y2"
+    )
     return {
-        "title": "Pressure and flow during the test",
-        "caption": "Each green bar spans the steady readings behind a level. A flow's bar lies "
-        "below them where use was above that of the quietest hour. Logged large users are taken "
-        "off.",
+        "title": msg("Pressure and flow during the test"),
+        "caption": msg(
+            "Each green bar spans the steady readings behind a level. A flow's bar lies "
+            "below them where use was above that of the quietest hour. Logged large "
+            "users are taken off."
+        ),
         "data": [
             axis.readings(pressure, "Pressure", AMBER, "y2"),
-            axis.readings(flow, "Net inflow", BLUE),
-            axis.levels([(each.flow, each.flow_m3h) for each in held], "Steady level"),
+            axis.readings(flow, msg("Net inflow"), BLUE),
+            axis.levels([(each.flow, each.flow_m3h) for each in held], msg("Steady level")),
             pressures | {"showlegend": False},
         ],
         "layout": STACKED | {"xaxis": axis.layout(*span_s)},
@@ -44,12 +49,12 @@ def night_figure(flow: Trace, pressure: Trace, held: Sequence[Held], night: date
 
 def lasting_figure(levels: Levels, days: Sequence[date], change: date) -> Figure:
     series = (
-        ("Night pressure", levels.pressure_m, AMBER, "y2"),
-        ("Minimum night flow", levels.flow_m3h, BLUE, "y"),
+        (msg("Night pressure"), levels.pressure_m, AMBER, "y2"),
+        (msg("Minimum night flow"), levels.flow_m3h, BLUE, "y"),
     )
     return {
-        "title": "The nights around the change",
-        "caption": "Nights with a burst or an unusual draw are left out.",
+        "title": msg("The nights around the change"),
+        "caption": msg("Nights with a burst or an unusual draw are left out."),
         "data": [
             {
                 "x": days,
@@ -89,17 +94,19 @@ def slope_figure(levels: Levels, fit: N1Fit) -> Figure:
     }
     logarithmic = {"type": "log", "minorloglabels": "complete"}
     return {
-        "title": "Night leakage against pressure",
-        "caption": "Both axes are logarithmic, so N1 is the slope. Over weeks, the fit also "
-        "allows for leakage that rises by itself.",
+        "title": msg("Night leakage against pressure"),
+        "caption": msg(
+            "Both axes are logarithmic, so N1 is the slope. Over weeks, the fit also "
+            "allows for leakage that rises by itself."
+        ),
         "data": [
             points,
             line(fit.n1, f"N1 = {fit.n1:.2f}", GREEN, "solid"),
-            line(fit.low, "90 % interval", GREY, "dot"),
+            line(fit.low, msg("90 % interval"), GREY, "dot"),
             line(fit.high, "", GREY, "dot") | {"showlegend": False},
         ],
         "layout": {
-            "xaxis": titled("Pressure, m", **logarithmic),
-            "yaxis": titled("Night leakage, m³/h", **logarithmic),
+            "xaxis": titled(msg("Pressure, m"), **logarithmic),
+            "yaxis": titled(msg("Night leakage, m³/h"), **logarithmic),
         },
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.field.trace import Trace
 from pipeline.methods.units import Floats
 from pipeline.report.standalone import GREEN
@@ -30,7 +31,7 @@ class NightAxis:
             "range": self.at(np.array([start_s, end_s])),
             "tickformat": "%H:%M",
             "hoverformat": "%H:%M",
-            "title": {"text": f"Time ({self.zone})"},
+            "title": {"text": msg("Time ({zone})", zone=self.zone)},
         }
 
     def readings(self, trace: Trace, name: str, colour: str, axis: str = "y") -> Part:

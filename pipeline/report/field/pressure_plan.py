@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.field.pressure_plan import CONTROLS, Managed, Today
 from pipeline.methods.units import Floats
 from pipeline.report.field.parts import Part, rule, titled
@@ -15,7 +16,7 @@ NAMES = {"fixed": "Fixed", "timed": "Timed", "flow_modulated": "Flow-modulated"}
 COLOURS = {"Today": GREY, "Fixed": BLUE, "Timed": AMBER, "Flow-modulated": GREEN}
 WIDTHS = {"Fixed": 5}
 """By day the timed line lies on the fixed one."""
-HOURS = titled("Hour of the day", range=[0, 24], dtick=3)
+HOURS = titled(msg("Hour of the day"), range=[0, 24], dtick=3)
 MOST_SECTORS = 30
 
 
@@ -31,8 +32,11 @@ def plan_figures(
         return _line(name, np.arange(25), np.array([*day, day[-1]]), shape="hv")
 
     critical = {
-        "title": "Lowest pressure at the critical point",
-        "caption": f"What is held for {100 * held_share:g} % of the time in each hour.",
+        "title": msg("Lowest pressure at the critical point"),
+        "caption": msg(
+            "What is held for {held_share:g} % of the time in each hour.",
+            held_share=100 * held_share,
+        ),
         "data": [by_hour(name, case.critical_m, 1 - held_share) for name, case in cases.items()],
         "layout": {
             "hovermode": "x unified",
@@ -42,8 +46,8 @@ def plan_figures(
         },
     }
     leakage = {
-        "title": "Leakage through the mean day",
-        "caption": "The gap below the grey line is the water saved.",
+        "title": msg("Leakage through the mean day"),
+        "caption": msg("The gap below the grey line is the water saved."),
         "data": [by_hour(name, case.leak_m3h) for name, case in cases.items()],
         "layout": {
             "hovermode": "x unified",
@@ -60,15 +64,15 @@ def _curve(today: Today, managed: Managed) -> Figure:
     flow_m3h = np.linspace(managed.flow_m3h.min(), managed.flow_m3h.max(), 40)
     setting_m = np.interp(flow_m3h, managed.flow_m3h[order], managed.outlet.setting_m[order])
     return {
-        "title": "The curve of a flow-modulated valve",
-        "caption": "The outlet pressure to set for each net inflow."
+        "title": msg("The curve of a flow-modulated valve"),
+        "caption": msg("The outlet pressure to set for each net inflow.")
         if today.inlet_m is not None
-        else "The outlet is not logged, so add the height of the average zone point above it.",
+        else msg("The outlet is not logged, so add the height of the average zone point above it."),
         "data": [_line("Flow-modulated", flow_m3h, setting_m)],
         "layout": {
             "height": 320,
-            "xaxis": titled("Net inflow, m³/h"),
-            "yaxis": titled("Outlet, m"),
+            "xaxis": titled(msg("Net inflow, m³/h")),
+            "yaxis": titled(msg("Outlet, m")),
         },
     }
 
@@ -76,7 +80,7 @@ def _curve(today: Today, managed: Managed) -> Figure:
 def ranking_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
     shown = [row for row in rows if row.get("rank") and row["rank"] <= MOST_SECTORS]
     return {
-        "title": "Water that each control would save",
+        "title": msg("Water that each control would save"),
         "data": [
             {
                 "type": "bar",
@@ -90,7 +94,7 @@ def ranking_figure(rows: Sequence[Mapping[str, Any]]) -> Figure:
         ],
         "layout": {
             "height": 130 + 15 * len(shown),
-            "xaxis": titled("m³ a year"),
+            "xaxis": titled(msg("m³ a year")),
             "yaxis": {"type": "category", "autorange": "reversed"},
         },
     }
@@ -101,11 +105,11 @@ def duration_figure(share: Floats, flow_ls: Floats, marks_ls: Mapping[str, float
     curve = _line("Inflow", 100 * (1 - share), flow_ls)
     marks = zip(marks_ls.items(), (RED, AMBER), strict=False)
     return {
-        "title": "How long each flow is exceeded",
+        "title": msg("How long each flow is exceeded"),
         "data": [curve],
         "layout": {
             "showlegend": True,
-            "xaxis": titled("Share of the time, %", range=[-1, 101]),
+            "xaxis": titled(msg("Share of the time, %"), range=[-1, 101]),
             "yaxis": titled("l/s", rangemode="tozero"),
             "shapes": [rule("y", at_ls, colour, name) for (name, at_ls), colour in marks],
         },

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pipeline.message import msg
 from pipeline.methods.field.steady_periods import FINEST_STEP_S
 from pipeline.methods.field.step_test import Drop, flow_ls_km
 from pipeline.methods.field.trace import Trace
@@ -39,13 +40,17 @@ def _staircase(flow: Trace, drops: Sequence[Drop], rows: Rows) -> Figure:
         for moment_s, row in zip(noted_s, rows, strict=True)
     ]
     return {
-        "title": "Flow during the test",
-        "caption": "Dashed lines are the closures as noted. Each green bar spans the steady "
-        "readings behind a level. It lies below them where use was still above that of the "
-        "quietest hour. Logged large users are taken off.",
+        "title": msg("Flow during the test"),
+        "caption": msg(
+            "Dashed lines are the closures as noted. Each green bar spans the steady "
+            "readings behind a level. It lies below them where use was still above that "
+            "of the quietest hour. Logged large users are taken off."
+        ),
         "data": [
-            axis.readings(flow.no_finer_than(FINEST_STEP_S), "Net inflow", BLUE),
-            axis.levels([(period, period.values.mean()) for period in periods], "Steady level"),
+            axis.readings(flow.no_finer_than(FINEST_STEP_S), msg("Net inflow"), BLUE),
+            axis.levels(
+                [(period, period.values.mean()) for period in periods], msg("Steady level")
+            ),
         ],
         "layout": {
             "height": 460,
@@ -61,12 +66,12 @@ def _sections(rows: Rows) -> Figure:
     measured = [row for row in rows if row["flow_m3h"] is not None]
     measured.sort(key=lambda row: row["flow_ls_km"])
     kinds = (
-        ("Merits a search", RED, [row for row in measured if row["merits_search"]]),
+        (msg("Merits a search"), RED, [row for row in measured if row["merits_search"]]),
         ("Others", PALE_BLUE, [row for row in measured if not row["merits_search"]]),
     )
     return {
-        "title": "Night flow for each km of mains",
-        "caption": "Whiskers are 90 % intervals.",
+        "title": msg("Night flow for each km of mains"),
+        "caption": msg("Whiskers are 90 % intervals."),
         "data": [_bars(chosen, name, colour) for name, colour, chosen in kinds if chosen],
         "layout": {
             "height": 130 + 34 * len(measured),

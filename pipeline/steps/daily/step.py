@@ -7,6 +7,7 @@ from math import isnan
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.methods.night_flow.channel import Flag
 from pipeline.methods.night_flow.daily import Columns
 from pipeline.methods.night_flow.sector import INFLOWS
@@ -106,7 +107,7 @@ def _compute_and_save(context: Context, periods: Sequence[Period]) -> int:
     count = sum(len(_items(load)) for load in loads)
     days, rows = 0, 0
     waiting: list[Result] = []
-    with context.progress("Working out the days", len(periods)) as advance:
+    with context.progress(msg("Working out the days"), len(periods)) as advance:
         for results in context.spread(compute_periods, items, count):
             waiting += results
             rows += sum(len(r.daily.get("day", ())) for r in results)
@@ -152,15 +153,25 @@ def _doubts(setups: Mapping[str, SectorSetup], channels: Mapping[str, Stored]) -
     for sector, setup in setups.items():
         roles = {part.role for part in setup.parts}
         if "outflow" in roles and roles.isdisjoint(INFLOWS):
-            yield f"{sector} has an outflow in channels.csv but no inflow, so it gets no days."
+            yield msg(
+                "{sector} has an outflow in channels.csv but no inflow, so it gets no days.",
+                sector=sector,
+            )
         for part in setup.parts:
             if part.role in INFLOWS and (channels[part.channel]["readings_per_day"] or 1) < 0.5:
                 yield (
-                    f"'{part.channel}' is read less than once a day, which gives no daily results. "
-                    "Monthly volumes go in billing.csv, as input_m3."
+                    msg(
+                        "'{channel}' is read less than once a day, which gives no daily "
+                        "results. Monthly volumes go in billing.csv, as input_m3.",
+                        channel=part.channel,
+                    )
                 )
             if isnan(part.share):
                 yield (
-                    f"'{part.channel}' is split by connections. Give them in sectors.csv for all "
-                    "the sectors that share it: until then their inflow is unknown."
+                    msg(
+                        "'{channel}' is split by connections. Give them in sectors.csv "
+                        "for all the sectors that share it: until then their inflow is "
+                        "unknown.",
+                        channel=part.channel,
+                    )
                 )

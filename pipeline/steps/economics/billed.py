@@ -7,6 +7,7 @@ from math import hypot, isfinite, nan, sqrt
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from pipeline.message import msg
 from pipeline.methods.economics.balance import (
     MeteredMonth,
     WaterBalance,
@@ -25,11 +26,17 @@ if TYPE_CHECKING:
     from pipeline.steps.economics.losses import SectorLosses
 
 REASONS = {
-    "no_billing": "billing.csv has no finished month for this sector.",
-    "no_input": "No billed month has its input: give input_m3 in billing.csv, or log the inflow.",
-    "negative_losses": "Use and apparent losses exceed the input. Check the inlet meters, the "
-    "boundary valves, and which customers are billed to this sector.",
-    "part_year": "Fewer than 12 months have both input and billing; they are scaled to a year.",
+    "no_billing": msg("billing.csv has no finished month for this sector."),
+    "no_input": msg(
+        "No billed month has its input: give input_m3 in billing.csv, or log the inflow."
+    ),
+    "negative_losses": msg(
+        "Use and apparent losses exceed the input. Check the inlet meters, the boundary "
+        "valves, and which customers are billed to this sector."
+    ),
+    "part_year": msg(
+        "Fewer than 12 months have both input and billing; they are scaled to a year."
+    ),
 }
 
 

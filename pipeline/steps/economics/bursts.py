@@ -7,6 +7,7 @@ from typing import get_args
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.economics.estimate import Estimate, within
 from pipeline.methods.economics.uncertainty import count_interval
 from pipeline.project.events import Asset, Event
@@ -34,14 +35,20 @@ def burst_counts(
     sources = [] if given is None else [within("given", "given", given, factors)]
     if period:
         count = sum(burst.leaks for burst in bursts if asset_of(burst) == asset)
-        reason = (
-            f"{count} in events.csv, which is counted from {period.first_day} to {period.last_day}."
+        reason = msg(
+            "{count} in events.csv, which is counted from {first_day} to {last_day}.",
+            count=count,
+            first_day=period.first_day,
+            last_day=period.last_day,
         )
         value, low, high = (n / period.years for n in (count, *count_interval(count)))
         if weight < 1 and isfinite(usual := usual_count(asset, sector, settings)):
             ends = zip((value, low, high), (1, *factors), strict=True)
             value, low, high = (weight * n + (1 - weight) * usual * factor for n, factor in ends)
-            reason += f" So thin a log counts for {weight:.0%}, and the usual rate for the rest."
+            reason += msg(
+                " So thin a log counts for {weight:.0%}, and the usual rate for the rest.",
+                weight=weight,
+            )
         sources.append(Estimate("events", "measured", value, low, high, reason=reason))
     return sources
 
@@ -90,9 +97,19 @@ def burst_volumes(
                 volumes.append((flow or usual_m3h) * 24 * (days or usual_days))
     logged = []
     if len(volumes) >= rules.least_logged:
-        reason = f"The mean of the {len(volumes)} bursts with a flow or an end in events.csv."
+        reason = msg(
+            "The mean of the {count} bursts with a flow or an end in events.csv.",
+            count=len(volumes),
+        )
         logged = [within("events", "measured", fmean(volumes), factors, reason)]
-    usual_m3, reason = usual_m3h * 24 * usual_days, f"{usual_m3h:g} m3/h for {usual_days:g} days."
+    usual_m3, reason = (
+        usual_m3h * 24 * usual_days,
+        msg(
+            "{usual_m3h:g} m³/h for {usual_days:g} days.",
+            usual_m3h=usual_m3h,
+            usual_days=usual_days,
+        ),
+    )
     if rules.model_fields_set & set(names):
         return [within("settings", "given", usual_m3, factors, reason), *logged]
     return [*logged, within("default", "assumed", usual_m3, factors, reason)]

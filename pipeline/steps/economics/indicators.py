@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.economics.ell import Array
 from pipeline.methods.economics.indicators import (
     Figures,
@@ -22,13 +23,13 @@ from pipeline.steps.economics.levels import Columns, EconomicLevels
 
 TOTALS = ("carl_m3", "uarl_m3", "mnf_m3h", "mean_inflow_m3h", "peak_m3h")
 REASONS = {
-    "no_losses": "Its current losses are unknown, or come out negative.",
-    "no_night_flows": "It has no recent usable day of flows.",
-    "no_data": "It has neither current losses nor a recent usable day of flows.",
+    "no_losses": msg("Its current losses are unknown, or come out negative."),
+    "no_night_flows": msg("It has no recent usable day of flows."),
+    "no_data": msg("It has neither current losses nor a recent usable day of flows."),
 }
 RENEWAL_REASONS = {
-    "high_pressure": "Its pressure is high. Lower that before judging the mains.",
-    "no_data": "It has no losses, bursts or age to compare.",
+    "high_pressure": msg("Its pressure is high. Lower that before judging the mains."),
+    "no_data": msg("It has no losses, bursts or age to compare."),
 }
 
 

@@ -8,6 +8,7 @@ from math import isfinite
 from statistics import median
 from typing import get_args
 
+from pipeline.message import msg
 from pipeline.methods.economics.ell import uarl_m3
 from pipeline.project.costs import WATER_PARTS
 from pipeline.project.events import Asset
@@ -37,16 +38,16 @@ def check_inputs(project: Project, sectors: Sequence[SectorInputs], as_of: date)
     """Each check speaks of a few sectors, and counts the rest."""
     costs = project.settings.costs
     if costs.water_per_m3 and any(getattr(costs, part) for part in WATER_PARTS):
-        yield "[costs] has water_per_m3 and its parts too. water_per_m3 is used."
+        yield msg("[costs] has water_per_m3 and its parts too. water_per_m3 is used.")
     if costs.inspection_per_km and costs.crew:
-        yield "[costs] has inspection_per_km and a crew too. inspection_per_km is used."
+        yield msg("[costs] has inspection_per_km and a crew too. inspection_per_km is used.")
     yield from _rows_after(project, as_of)
     yield from _assets_never_logged(sectors)
     checks: list[SectorCheck] = [partial(check, project) for check in CHECKS]
     for check in (*checks, *_checks_against_others(sectors)):
         found = [f"Sector {one.sector.sector}: {doubt}" for one in sectors if (doubt := check(one))]
         if len(found) > MOST_SHOWN + 1:
-            rest = f" The like holds for {len(found) - MOST_SHOWN} more sectors."
+            rest = msg(" The like holds for {count} more sectors.", count=len(found) - MOST_SHOWN)
             found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + rest]
         yield from found
 
@@ -61,7 +62,12 @@ def _checks_against_others(sectors: Sequence[SectorInputs]) -> Iterator[SectorCh
 def _unusual_cost(name: str, usual: float, inputs: SectorInputs) -> str | None:
     factor = inputs.value(name) / usual
     if factor > COST_FACTOR or factor < 1 / COST_FACTOR:
-        return f"{name} is {inputs.value(name):g}, or {factor:,.4g} times that of most sectors."
+        return msg(
+            "{name} is {value:g}, or {factor:,.4g} times that of most sectors.",
+            name=name,
+            value=inputs.value(name),
+            factor=factor,
+        )
     return None
 
 
@@ -81,8 +87,13 @@ def _rows_after(project: Project, as_of: date) -> Iterator[str]:
         if bill.billed_m3 is not None
     ]
     for late in filter(None, (events, bills)):
-        more = f" and {len(late) - 1:,} more" if len(late) > 1 else ""
-        yield f"{late[0]}{more}: left out, as the results are those of {as_of}."
+        more = msg(" and {count:,} more", count=len(late) - 1) if len(late) > 1 else ""
+        yield msg(
+            "{late}{more}: left out, as the results are those of {as_of}.",
+            late=late[0],
+            more=more,
+            as_of=as_of,
+        )
 
 
 def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:
@@ -92,20 +103,32 @@ def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:
         name = f"{asset}_bursts_per_year"
         if asset not in logged and any(inputs.source(name) == "events" for inputs in sectors):
             yield (
-                f"events.csv has no burst with the asset '{asset}', so the ELL by components "
-                f"counts none. If they are not logged, give {name} in sectors.csv."
+                msg(
+                    "events.csv has no burst with the asset '{asset}', so the ELL by "
+                    "components counts none. If they are not logged, give {name} in "
+                    "sectors.csv.",
+                    asset=asset,
+                    name=name,
+                )
             )
 
 
 def _lengths_disagree(project: Project, inputs: SectorInputs) -> str | None:
     sector, rules = inputs.sector, project.settings.n1
     pipes = project.pipes[sector.sector]
-    totals = {"the lengths in pipes.csv": sum(pipe.length_km for pipe in pipes)}
+    totals = {msg("the lengths in pipes.csv"): sum(pipe.length_km for pipe in pipes)}
     if sector.rigid_km is not None or sector.flexible_km is not None:
-        totals = {"rigid_km and flexible_km": sum(material_lengths(sector, pipes, rules))} | totals
+        totals = {
+            msg("rigid_km and flexible_km"): sum(material_lengths(sector, pipes, rules))
+        } | totals
     for name, km in totals.items():
         if km and sector.mains_km and abs(km / sector.mains_km - 1) > rules.length_tolerance:
-            return f"{name} add up to {km:,.2f} km, but mains_km is {sector.mains_km:,.2f}."
+            return msg(
+                "{name} add up to {km:,.2f} km, but mains_km is {mains_km:,.2f}.",
+                name=name,
+                km=km,
+                mains_km=sector.mains_km,
+            )
     return None
 
 
@@ -115,49 +138,68 @@ def _unknown_materials(project: Project, inputs: SectorInputs) -> str | None:
         return None
     names = ", ".join(dict.fromkeys(f"'{pipe.material}'" for pipe in pipes))
     km = sum(pipe.length_km for pipe in pipes)
-    return (
-        f"N1 leaves out {km:,.2f} km of unknown material: {names} ({pipes[0].where}). "
-        "List it in rigid_materials or flexible_materials under [n1]."
+    return msg(
+        "N1 leaves out {km:,.2f} km of unknown material: {names} ({where}). List it "
+        "in rigid_materials or flexible_materials under [n1].",
+        km=km,
+        names=names,
+        where=pipes[0].where,
     )
 
 
 def _diameters_in_inches(project: Project, inputs: SectorInputs) -> str | None:
     for pipe in project.pipes[inputs.sector.sector]:
         if pipe.diameter_mm and pipe.diameter_mm < LEAST_DIAMETER_MM:
-            return f"a main of {pipe.diameter_mm:g} mm ({pipe.where}). Is it in inches or metres?"
+            return msg(
+                "a main of {diameter_mm:g} mm ({where}). Is it in inches or metres?",
+                diameter_mm=pipe.diameter_mm,
+                where=pipe.where,
+            )
     return None
 
 
 def _unusual_values(project: Project, inputs: SectorInputs) -> str | None:
     unusual = [
-        f"{name} is {value:,.3g}, outside the usual {low:g} to {high:g}"
+        msg(
+            "{name} is {value:,.3g}, outside the usual {low:g} to {high:g}",
+            name=name,
+            value=value,
+            low=low,
+            high=high,
+        )
         for name, (low, high) in USUAL.items()
         if (value := inputs.value(name)) < low or value > high
     ]
-    return f"{'; '.join(unusual)}. Check the value and its unit." if unusual else None
+    return (
+        msg("{names}. Check the value and its unit.", names="; ".join(unusual)) if unusual else None
+    )
 
 
 def _unusual_density(project: Project, inputs: SectorInputs) -> str | None:
     low, high = USUAL_CONNECTIONS_PER_KM
     density = inputs.value("connections") / inputs.value("mains_km")
     if density < low or density > high:
-        return f"it has {density:,.4g} connections a km. Is mains_km in km?"
+        return msg("it has {density:,.4g} connections a km. Is mains_km in km?", density=density)
     return None
 
 
 def _long_services(project: Project, inputs: SectorInputs) -> str | None:
     metres = 1000 * inputs.value("service_km") / inputs.value("connections")
     if metres > MOST_SERVICE_M:
-        return f"service_km makes {metres:,.0f} m a connection. It is the sector's total, in km."
+        return msg(
+            "service_km makes {metres:,.0f} m a connection. It is the sector's total, in km.",
+            metres=metres,
+        )
     return None
 
 
 def _rate_per_day(project: Project, inputs: SectorInputs) -> str | None:
     rate = inputs.sector.nrr_m3_year2
     if rate and rate < LEAST_RATE_M3_YEAR2:
-        return (
-            f"nrr_m3_year2 is only {rate:g}. It is in m3/year per year: multiply a rise in "
-            "m3/day per year by 365, and one in m3/day per day by 133,225."
+        return msg(
+            "nrr_m3_year2 is only {rate:g}. It is in m3/year per year: multiply a "
+            "rise in m3/day per year by 365, and one in m3/day per day by 133,225.",
+            rate=rate,
         )
     return None
 
@@ -165,14 +207,20 @@ def _rate_per_day(project: Project, inputs: SectorInputs) -> str | None:
 def _group_without_rise(project: Project, inputs: SectorInputs) -> str | None:
     group = inputs.sector.nrr_group
     if group and all(source.source != "shared_meter" for source in inputs.rate.sources):
-        return f"no sector of '{group}' gives group_nrr_m3_day2, so nrr_group does nothing."
+        return msg(
+            "no sector of '{group}' gives group_nrr_m3_day2, so nrr_group does nothing.",
+            group=group,
+        )
     return None
 
 
 def _many_bursts(project: Project, inputs: SectorInputs) -> str | None:
     per_km = inputs.value("mains_bursts_per_year") / inputs.value("mains_km")
     if per_km > MOST_BURSTS_PER_KM:
-        return f"it has {per_km:,.0f} mains bursts a km and year. Are services counted among them?"
+        return msg(
+            "it has {per_km:,.0f} mains bursts a km and year. Are services counted among them?",
+            per_km=per_km,
+        )
     return None
 
 
@@ -182,9 +230,10 @@ def _huge_losses(project: Project, inputs: SectorInputs) -> str | None:
         return None
     ili = inputs.value("carl_m3") / float(uarl_m3(inputs.for_ell(), leak_model(project.settings)))
     if ili > MOST_ILI:
-        return (
-            f"its ILI is {ili:,.0f}. Check the units, and that no use or outflow is taken "
-            "for leakage."
+        return msg(
+            "its ILI is {ili:,.0f}. Check the units, and that no use or outflow is "
+            "taken for leakage.",
+            ili=ili,
         )
     return None
 
@@ -196,24 +245,35 @@ def _finds_without_size(project: Project, inputs: SectorInputs) -> str | None:
     unsized = [find for find in finds if find.leaks and find.flow_m3h is None and not find.size]
     if not unsized:
         return None
-    outcome = "give no rate of rise" if len(unsized) == len(finds) else "count as small"
+    outcome = msg("give no rate of rise") if len(unsized) == len(finds) else msg("count as small")
     count = sum(find.leaks for find in unsized)
-    return f"{count} finds have no size or flow_m3h, so they {outcome} ({unsized[0].where})."
+    return msg(
+        "{count} finds have no size or flow_m3h, so they {outcome} ({where}).",
+        count=count,
+        outcome=outcome,
+        where=unsized[0].where,
+    )
 
 
 def _pressures_disagree(project: Project, inputs: SectorInputs) -> str | None:
     logged, given = inputs.days.pressure_m, inputs.sector.pressure_m
     if given and abs(logged / given - 1) > PRESSURE_TOLERANCE:
-        used = "logged one" if inputs.source("pressure_m") == "measured" else "given one"
-        return f"pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} is used."
+        used = msg("logged one") if inputs.source("pressure_m") == "measured" else msg("given one")
+        return msg(
+            "pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} is used.",
+            given=given,
+            logged=logged,
+            used=used,
+        )
     return None
 
 
 def _part_of_water_cost(project: Project, inputs: SectorInputs) -> str | None:
     if inputs.source("water_per_m3") == "parts" and project.settings.costs.water_per_m3:
-        return (
-            f"its parts of the water cost replace the whole of costs.water_per_m3, and make "
-            f"{inputs.value('water_per_m3'):g}."
+        return msg(
+            "its parts of the water cost replace the whole of costs.water_per_m3, "
+            "and make {value:g}.",
+            value=inputs.value("water_per_m3"),
         )
     return None
 
@@ -221,7 +281,9 @@ def _part_of_water_cost(project: Project, inputs: SectorInputs) -> str | None:
 def _bursts_without_asset(project: Project, inputs: SectorInputs) -> str | None:
     unnamed = [burst for burst in inputs.log.bursts if burst.asset is None]
     if unnamed and inputs.source("mains_bursts_per_year") == "events":
-        return f"bursts with no asset are counted as on mains ({unnamed[0].where})."
+        return msg(
+            "bursts with no asset are counted as on mains ({where}).", where=unnamed[0].where
+        )
     return None
 
 
@@ -237,8 +299,13 @@ def _wish_not_met(project: Project, inputs: SectorInputs) -> str | None:
         wish, used = own or utility, inputs.source(name)
         at_hand = {source.source for source in inputs.sources[name] if isfinite(source.value)}
         if wish != "auto" and wish not in at_hand and (own or used != "given"):
-            instead = f"comes from '{used}'" if used else "is unknown"
-            return f"there is nothing to give {name} by '{wish}', so it {instead}."
+            instead = msg("comes from '{used}'", used=used) if used else msg("is unknown")
+            return msg(
+                "there is nothing to give {name} by '{wish}', so it {instead}.",
+                name=name,
+                wish=wish,
+                instead=instead,
+            )
     return None
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any, get_args
 
+from pipeline.message import msg
 from pipeline.methods.economics.ell import EllInputs, LeakModel, background_m3, uarl_m3
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
 from pipeline.methods.economics.uncertainty import INPUTS
@@ -26,25 +27,28 @@ from pipeline.steps.n1 import n1_sources
 
 NEW_PRESSURE_SHARE = 0.05
 """A recent pressure that differs so much from the year's mean replaces it."""
-NO_BURSTS = (
-    "For the ELL by components, give mains_bursts_per_year and service_bursts_per_year in "
-    "sectors.csv, or list bursts in events.csv."
+NO_BURSTS = msg(
+    "For the ELL by components, give mains_bursts_per_year and "
+    "service_bursts_per_year in sectors.csv, or list bursts in events.csv."
 )
-NO_USABLE_DAY = (
-    "No recent day gives a leak volume (daily.status says why), so CARL and ILI need billing.csv "
-    "or carl_m3."
+NO_USABLE_DAY = msg(
+    "No recent day gives a leak volume (daily.status says why), so CARL and ILI need "
+    "billing.csv or carl_m3."
 )
 # An input's status when it is unknown, and the remedy, in the order in which lacks are reported.
 LACKS = {
-    "connections": ("no_connections", "Give connections in sectors.csv."),
-    "mains_km": ("no_mains_km", "Give mains_km in sectors.csv."),
-    "pressure_m": ("no_pressure", "Give pressure_m in sectors.csv, or log the pressure."),
-    "water_per_m3": ("no_water_cost", "Set water_per_m3 under [costs]."),
-    "inspection_per_km": ("no_inspection_cost", "Set inspection_per_km or a crew under [costs]."),
-    "nrr_m3_year2": ("no_nrr", "It has no rate of rise."),
+    "connections": ("no_connections", msg("Give connections in sectors.csv.")),
+    "mains_km": ("no_mains_km", msg("Give mains_km in sectors.csv.")),
+    "pressure_m": ("no_pressure", msg("Give pressure_m in sectors.csv, or log the pressure.")),
+    "water_per_m3": ("no_water_cost", msg("Set water_per_m3 under [costs].")),
+    "inspection_per_km": (
+        "no_inspection_cost",
+        msg("Set inspection_per_km or a crew under [costs]."),
+    ),
+    "nrr_m3_year2": ("no_nrr", msg("It has no rate of rise.")),
     "mains_bursts_per_year": ("no_burst_counts", NO_BURSTS),
     "service_bursts_per_year": ("no_burst_counts", NO_BURSTS),
-    "carl_m3": ("ok", "For CARL and ILI, log night flows, or give billing.csv or carl_m3."),
+    "carl_m3": ("ok", msg("For CARL and ILI, log night flows, or give billing.csv or carl_m3.")),
 }
 
 
@@ -236,7 +240,11 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
     sector, days, bills = inputs.sector, inputs.days, inputs.bills
     by_billing = by_nights = None
     if bills.balance:
-        reason = f"The balance of {len(bills.year)} months to {bills.year[-1].month:%Y-%m}."
+        reason = msg(
+            "The balance of {count} months to {month:%Y-%m}.",
+            count=len(bills.year),
+            month=bills.year[-1].month,
+        )
         real_m3, margin_m3 = (
             bills.balance.real_losses_m3,
             balance_margin_m3(bills, settings.balance),
@@ -245,8 +253,8 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
             "billing", "measured", real_m3, real_m3 - margin_m3, real_m3 + margin_m3, reason=reason
         )
     if losses := inputs.losses:
-        reason = f"The mean of {days.usable_days} usable days."
-        reason += " Its bills are weighed in." * losses.has_bills
+        reason = msg("The mean of {usable_days} usable days.", usable_days=days.usable_days)
+        reason += msg(" Its bills are weighed in.") * losses.has_bills
         value, low, high = (flow * HOURS_PER_YEAR for flow in losses.best)
         value = days.leak_m3_day * DAYS_PER_YEAR if losses.is_textbook else value
         by_nights = Estimate("night_flows", "measured", value, low, high, reason=reason)
@@ -278,7 +286,7 @@ def _weigh_hidden_leaks(
     for inputs, hidden in zip(sectors, found, strict=True):
         inputs.hidden = hidden
         if hidden.icf > 0:
-            reason = "From the leakage that its surveys left, less the leaks that they missed."
+            reason = msg("From the leakage that its surveys left, less the leaks that they missed.")
             shown = Estimate("night_flows", "measured", hidden.icf, nan, nan, reason=reason)
             inputs.sources["icf"] = [*inputs.sources["icf"], shown]
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import msg
 from pipeline.methods.economics.ell import (
     Array,
     EconomicLevel,
@@ -152,7 +153,7 @@ def _reason(inputs: SectorInputs) -> str | None:
     sentences += filter(None, [inputs.doubt])
     if inputs.value("carl_m3") < 0:
         sentences.append(
-            "Losses come out negative, so there is no ILI: check the use and the meters."
+            msg("Losses come out negative, so there is no ILI: check the use and the meters.")
         )
     return " ".join(sentences) or None
 

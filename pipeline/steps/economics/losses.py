@@ -6,6 +6,7 @@ from datetime import date
 from math import hypot, isfinite, nan
 from typing import Any
 
+from pipeline.message import msg
 from pipeline.methods.economics.estimate import Z_90
 from pipeline.methods.losses.steady_use import Losses, NightEvidence, real_losses
 from pipeline.methods.units import HOURS_PER_YEAR
@@ -107,19 +108,25 @@ def why_not_plausible(
     if losses.bills_agree:
         return None
     if use > rules.plausible_l_person_day[1] and losses.floor.use_source != "given":
-        return (
-            f"Its flows imply a use of {use:,.0f} l a person and day, which is too much. Check the "
-            "population, the meter's unit, and for an open boundary or a large user with no logger."
+        return msg(
+            "Its flows imply a use of {use:,.0f} l a person and day, which is too "
+            "much. Check the population, the meter's unit, and for an open boundary "
+            "or a large user with no logger.",
+            use=use,
         )
     if use < rules.plausible_l_person_day[0] and losses.floor.use_source != "given":
-        return (
-            f"Its flows imply a use of {use:,.0f} l a person and day, which is too little. Check "
-            "the population, and for an inlet with no meter or a tank that fills at night."
+        return msg(
+            "Its flows imply a use of {use:,.0f} l a person and day, which is too "
+            "little. Check the population, and for an inlet with no meter or a tank "
+            "that fills at night.",
+            use=use,
         )
     if ili > rules.plausible_ili_factor * bands[-1]:
-        return (
-            f"Its ILI would be {ili:,.0f}, which is more likely use than leakage. Check the mains "
-            "and connections, and for an open boundary or a steady user; or enter its bills."
+        return msg(
+            "Its ILI would be {ili:,.0f}, which is more likely use than leakage. "
+            "Check the mains and connections, and for an open boundary or a steady "
+            "user; or enter its bills.",
+            ili=ili,
         )
     return None
 

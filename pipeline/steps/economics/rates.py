@@ -7,6 +7,7 @@ from datetime import date
 from math import isfinite, nan
 from typing import Any
 
+from pipeline.message import msg
 from pipeline.methods.economics import rates
 from pipeline.methods.economics.balance import year_ending
 from pipeline.methods.economics.estimate import Basis, Estimate, choose, within
@@ -19,12 +20,12 @@ from pipeline.steps.economics.billed import Billed, balance_of
 from pipeline.steps.economics.leak_log import LeakLog, flow_m3h
 from pipeline.steps.economics.logged import Logged
 
-NO_SOURCE = "Nothing gives it a rate of rise."
-NO_FIT = "Its logged flows give no rate of rise."
+NO_SOURCE = msg("Nothing gives it a rate of rise.")
+NO_FIT = msg("Its logged flows give no rate of rise.")
 FITTED = ("night_flows", "plain_line", "inflow_trend", "billing")
 """The sources whose rate has a statistical interval, and is weighed against the other sectors'."""
 USUAL_CONNECTIONS_PER_KM, USUAL_CONNECTIONS = 60, 1000
-OTHER_SOURCES = "Give nrr_m3_year2 in sectors.csv, a survey's finds, billing or two balances."
+OTHER_SOURCES = msg("Give nrr_m3_year2 in sectors.csv, a survey's finds, billing or two balances.")
 
 
 @dataclass(frozen=True)
@@ -113,9 +114,9 @@ def _settle(
     pooled, of_peers = (
         Pooled(r.value * size, r.low * size, r.high * size, r.own_weight) for r in both
     )
-    reason = (
-        f"{both[1].value:,.1f} m3/year per year a connection, from the other sectors and the "
-        f"usual rate."
+    reason = msg(
+        "{value:,.1f} m³/year per year a connection, from the other sectors and the usual rate.",
+        value=both[1].value,
     )
     peers = Estimate("peers", "assumed", *of_peers[:3], reason=reason) if others else None
     sources = [*sources, *filter(None, [peers])]
@@ -123,7 +124,9 @@ def _settle(
         lack = NO_FIT if any(source.source == "night_flows" for source in sources) else NO_SOURCE
         if peers is None:
             return ChosenRate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
-        return ChosenRate(sources, peers, "no_own_source", f"{lack} It takes that of its peers.", 0)
+        return ChosenRate(
+            sources, peers, "no_own_source", msg("{lack} It takes that of its peers.", lack=lack), 0
+        )
     if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
         return ChosenRate(sources, peers, "ok", None, 0)
     if own.source not in FITTED and own.value >= 0:
@@ -131,20 +134,23 @@ def _settle(
     used = own._replace(value=pooled.value, low=pooled.low, high=pooled.high)
     weight = pooled.own_weight
     if own.high < 0:
-        return ChosenRate(sources, used, "falling", "Its leakage is falling, not rising.", weight)
+        return ChosenRate(
+            sources, used, "falling", msg("Its leakage is falling, not rising."), weight
+        )
     flat_m3_year2 = settings.nrr.flat_l_connection_day * DAYS_PER_YEAR / 1000 * size
     if used.high <= flat_m3_year2 and not own.low > 0:
         return ChosenRate(
-            sources, used, "flat", "Its rate is close to zero: it barely rises.", weight
+            sources, used, "flat", msg("Its rate is close to zero: it barely rises."), weight
         )
     if not others and own.low <= 0:
-        reason = "Its rate is too loose to tell from zero, and no other sector has one."
+        reason = msg("Its rate is too loose to tell from zero, and no other sector has one.")
         return ChosenRate(sources, used, "too_loose", reason, weight)
     if weight >= 0.5:
         return ChosenRate(sources, used, "ok", None, weight)
-    reason = (
-        f"Its own evidence is loose, and counts for {weight:.0%}. The rest is the other "
-        f"sectors' and the usual rate."
+    reason = msg(
+        "Its own evidence is loose, and counts for {weight:.0%}. The rest is the "
+        "other sectors' and the usual rate.",
+        weight=weight,
     )
     return ChosenRate(sources, used, "too_loose", reason, weight)
 
@@ -177,17 +183,25 @@ def _from_survey(sector: Sector, log: LeakLog, settings: Settings, as_of: date) 
             continue
         small = min(rules.mains_classes_m3h[0], rules.service_classes_m3h[0])
         found_m3h = sum((small if flow is None else flow) * n for flow, n in flows)
-        reason = f"The survey of {survey.last_day} found {found_m3h:,.2f} m3/h"
+        reason = msg(
+            "The survey of {last_day} found {found_m3h:,.2f} m³/h",
+            last_day=survey.last_day,
+            found_m3h=found_m3h,
+        )
         if survey.surveyed_km and sector.mains_km and survey.surveyed_km < sector.mains_km:
             found_m3h *= sector.mains_km / survey.surveyed_km
-            reason += f" in {survey.surveyed_km:g} of its {sector.mains_km:g} km"
+            reason += msg(
+                " in {surveyed_km:g} of its {mains_km:g} km",
+                surveyed_km=survey.surveyed_km,
+                mains_km=sector.mains_km,
+            )
         basis: Basis
         if earlier and (survey.rows[0].first_day - earlier).days > rules.repair_days:
             basis, years = "measured", (survey.last_day - earlier).days / DAYS_PER_YEAR
-            reason += f", {years:.2f} years after the one before."
+            reason += msg(", {years:.2f} years after the one before.", years=years)
         else:
             basis, years = "assumed", sector.years_before_first_survey or rules.years_before_first
-            reason += f", taken to have gathered in {years:g} years."
+            reason += msg(", taken to have gathered in {years:g} years.", years=years)
         return _stated("survey", basis, rates.rate_from_finds(found_m3h, years), settings, reason)
     return None
 
@@ -201,7 +215,10 @@ def _from_billing(sector: Sector, bills: Billed, settings: Settings) -> Estimate
     value, low, high = rates.rate_from_months([month.number for month in months], losses)
     flat_m3_day = settings.nrr.flat_l_connection_day * (sector.connections or 0) / 1000
     status = rates.verdict(low, high, flat_m3_day * DAYS_PER_YEAR)
-    reason = f"The trend of {len(months)} months' input less billing. It includes apparent losses."
+    reason = msg(
+        "The trend of {count} months' input less billing. It includes apparent losses.",
+        count=len(months),
+    )
     return Estimate("billing", "measured", value, low, high, status, reason)
 
 
@@ -218,7 +235,7 @@ def _from_balances(sector: Sector, bills: Billed, settings: Settings) -> Estimat
         if len(earlier) == 12:
             before = balance_of(earlier, sector, settings.balance).real_losses_m3
             rate = rates.rate_from_balances(bills.balance.real_losses_m3, before, years)
-            return _stated("balances", "measured", rate, settings, "Two years of billing.csv.")
+            return _stated("balances", "measured", rate, settings, msg("Two years of billing.csv."))
     return None
 
 

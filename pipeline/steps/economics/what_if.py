@@ -7,6 +7,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.project.consistency import check_economics
 from pipeline.project.folder import Project, load_project
 from pipeline.project.sector_overrides import PREFIX, with_sector_cell
@@ -97,23 +98,38 @@ def _limits(project: Project, overrides: Sequence[str], logged: Logged) -> Itera
         table, _, name = key.partition(".")
         if key.startswith(OF_READINGS) and key != "nrr.method":
             yield (
-                f"--set {key} changes nothing here: it acts on the readings. Put it in the "
-                "project's files and use `nightflow run`."
+                msg(
+                    "--set {key} changes nothing here: it acts on the readings. Put it "
+                    "in the project's files and use `nightflow run`.",
+                    key=key,
+                )
             )
         elif key == "sectors.pressure_m":
             yield (
-                f"--set {key} holds current losses and the rate of rise as they are. "
-                "`nightflow pressure-plan` works out what a change of pressure saves."
+                msg(
+                    "--set {key} holds current losses and the rate of rise as they are. "
+                    "`nightflow pressure-plan` works out what a change of pressure saves.",
+                    key=key,
+                )
             )
         elif has_pressure and (table == "n1" or key.startswith("sectors.n1")):
             yield (
-                f"--set {key} moves the ELL only. Daily leakage, CARL and the fitted rate of rise "
-                "keep the N1 of the last `nightflow run`."
+                msg(
+                    "--set {key} moves the ELL only. Daily leakage, CARL and the fitted "
+                    "rate of rise keep the N1 of the last `nightflow run`.",
+                    key=key,
+                )
             )
         column = WINNING_COLUMNS.get(key, name if table in ("costs", "ell", "balance") else "")
         own = [s for s in project.sectors.values() if getattr(s, column, None) is not None]
         if own:
             yield (
-                f"--set {key} does not reach {len(own)} of {len(project.sectors)} sectors: "
-                f"sectors.csv gives their {column}. `--set sectors.{column}=` empties that column."
+                msg(
+                    "--set {key} does not reach {count} of {count2} sectors: sectors.csv "
+                    "gives their {column}. `--set sectors.{column}=` empties that column.",
+                    key=key,
+                    count=len(own),
+                    count2=len(project.sectors),
+                    column=column,
+                )
             )

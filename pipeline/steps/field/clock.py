@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.methods.units import DAY_S
 from pipeline.project.settings import Settings
 from pipeline.tabular.dates import Order, Stamp, WrittenDate, parse_stamp
@@ -56,7 +57,13 @@ def noted_time(text: str, where: str, zone: ZoneInfo, night: date | None) -> dat
     """A time as a crew wrote it. `night` dates a bare time, and settles day and month."""
     stamp = parse_stamp(text) or parse_stamp(text.replace(".", ":", 1))
     if stamp is None or stamp.clock_s is None:
-        raise InputError(f"{where}: {shown(text)} is not a time. Write 02:20, or 2025-03-31 02:20.")
+        raise InputError(
+            msg(
+                "{where}: {text} is not a time. Write 02:20, or 2025-03-31 02:20.",
+                where=where,
+                text=shown(text),
+            )
+        )
     written = stamp.date
     if written and not set(written.numbers).intersection(EXCEL_EPOCH_YEARS):
         days = _possible_days(written)
@@ -64,22 +71,39 @@ def noted_time(text: str, where: str, zone: ZoneInfo, night: date | None) -> dat
         days = {night - timedelta(days=stamp.clock_s >= EVENING_S)}
     else:
         raise InputError(
-            f"{where}: {shown(text)} has no date. Add --night with the day on which the night "
-            "ended, as in --night 2025-03-31."
+            msg(
+                "{where}: {text} has no date. Add --night with the day on which the "
+                "night ended, as in --night 2025-03-31.",
+                where=where,
+                text=shown(text),
+            )
         )
     walls = sorted(datetime.combine(day, time()) + timedelta(seconds=stamp.clock_s) for day in days)
     if not walls:
-        raise InputError(f"{where}: there is no such date as {shown(text)}.")
+        raise InputError(
+            msg("{where}: there is no such date as {text}.", where=where, text=shown(text))
+        )
     nights = {night_of(_on_clock(wall, stamp, zone)): wall for wall in walls}
     choices = " or ".join(map(str, nights))
     if night and night not in nights:
         raise InputError(
-            f"{where}: {shown(text)} is in the night that ended on {choices}, not on {night}."
+            msg(
+                "{where}: {text} is in the night that ended on {choices}, not on {night}.",
+                where=where,
+                text=shown(text),
+                choices=choices,
+                night=night,
+            )
         )
     if not night and len(nights) > 1:
         raise InputError(
-            f"{where}: {shown(text)} can be read with the day or the month first. "
-            f"Add --night {choices}."
+            msg(
+                "{where}: {text} can be read with the day or the month first. Add "
+                "--night {choices}.",
+                where=where,
+                text=shown(text),
+                choices=choices,
+            )
         )
     moment = _on_clock(nights[night] if night else walls[0], stamp, zone)
     if stamp.offset_s is None:
@@ -103,6 +127,13 @@ def _on_clock(wall: datetime, stamp: Stamp, zone: ZoneInfo) -> datetime:
 def _refuse_if_unclear(moment: datetime, subject: str) -> None:
     first, second = moment, moment.replace(fold=1)
     if first.timestamp() != second.timestamp():
-        fault = "came twice" if first.timestamp() < second.timestamp() else "was skipped"
+        fault = msg("came twice") if first.timestamp() < second.timestamp() else msg("was skipped")
         either = " or ".join(each.isoformat(" ", "minutes") for each in (first, second))
-        raise InputError(f"{subject} {fault} when the clocks changed. Write {either}.")
+        raise InputError(
+            msg(
+                "{subject} {fault} when the clocks changed. Write {either}.",
+                subject=subject,
+                fault=fault,
+                either=either,
+            )
+        )

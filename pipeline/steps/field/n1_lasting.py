@@ -6,6 +6,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.methods.field.n1_test import (
     Levels,
     fit_lasting_change,
@@ -33,7 +34,12 @@ def last_pressure_change(project: Project, sector: str) -> date:
     project.sector(sector)
     days = [event.first_day for event in project.events[sector] if event.kind == "pressure_change"]
     if not days:
-        raise InputError(f"events.csv has no pressure_change of sector '{sector}'. Give --night.")
+        raise InputError(
+            msg(
+                "events.csv has no pressure_change of sector '{sector}'. Give --night.",
+                sector=sector,
+            )
+        )
     return max(days)
 
 
@@ -55,9 +61,17 @@ def lasting_change(
     days, after = nights["days"].astype(float), nights["days"] > 0
     if min(after.sum(), (~after).sum()) < LEAST_NIGHTS:
         raise NoChangeError(
-            f"A lasting change needs {LEAST_NIGHTS} usable nights with logged pressure on each "
-            f"side, and no survey or repair among them. From {first} to {last} there are "
-            f"{(~after).sum()} before {day} and {after.sum()} after."
+            msg(
+                "A lasting change needs {least_nights} usable nights with logged "
+                "pressure on each side, and no survey or repair among them. From {first} "
+                "to {last} there are {sum} before {day} and {sum2} after.",
+                least_nights=LEAST_NIGHTS,
+                first=first,
+                last=last,
+                sum=(~after).sum(),
+                day=day,
+                sum2=after.sum(),
+            )
         )
     sides_m = np.array([median(nights["pressure_m"][side]) for side in (~after, after)])
     if must_show and np.ptp(sides_m) < rules.least_step_m:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.methods.field.n1_test import (
     Levels,
     N1Fit,
@@ -79,8 +80,11 @@ def night_use_m3h(store: DuckDBPyConnection, asked: Request) -> float:
     use_m3h: float | None = store.execute(NIGHT_USE, key).fetchall()[0][0]
     if use_m3h is None:
         raise InputError(
-            f"The night use of sector '{asked.sector}' is unknown. Give --night-use-m3h, or its "
-            "population in sectors.csv."
+            msg(
+                "The night use of sector '{sector}' is unknown. Give --night-use-m3h, or "
+                "its population in sectors.csv.",
+                sector=asked.sector,
+            )
         )
     return use_m3h
 
@@ -88,32 +92,53 @@ def night_use_m3h(store: DuckDBPyConnection, asked: Request) -> float:
 def unfit(levels: Levels, pressures_m: Floats, rules: N1Test) -> str | None:
     high_m, low_m = pressures_m.max(), pressures_m.min()
     if low_m > (1 - rules.least_change) * high_m:
-        return (
-            f"The change of pressure, from {high_m:.1f} to {low_m:.1f} m, is too small to tell N1. "
-            f"It takes at least {rules.least_change:.0%}, and a third is better."
+        return msg(
+            "The change of pressure, from {high_m:.1f} to {low_m:.1f} m, is too "
+            "small to tell N1. It takes at least {least_change:.0%}, and a third is "
+            "better.",
+            high_m=high_m,
+            low_m=low_m,
+            least_change=rules.least_change,
         )
     if levels.leak_m3h.min() <= 0:
-        return (
-            f"Night use, {levels.use_m3h.max():.1f} m3/h, leaves no leakage in a flow of "
-            f"{levels.flow_m3h.min():.1f} m3/h. If it is wrong, give --night-use-m3h."
+        return msg(
+            "Night use, {max:.1f} m³/h, leaves no leakage in a flow of {min:.1f} "
+            "m³/h. If it is wrong, give --night-use-m3h.",
+            max=levels.use_m3h.max(),
+            min=levels.flow_m3h.min(),
         )
     return None
 
 
 def judged(result: N1TestResult, fit: N1Fit, rules: N1Test) -> N1TestResult:
-    found = f"N1 comes out at {fit.n1:.2f}, between {fit.low:.2f} and {fit.high:.2f}"
+    found = msg(
+        "N1 comes out at {n1:.2f}, between {low:.2f} and {high:.2f}",
+        n1=fit.n1,
+        low=fit.low,
+        high=fit.high,
+    )
     refusal, warnings = None, list(result.warnings)
     if fit.reach > rules.widest_reach:
         cause = (
-            "night use is too large a part of the flow. Measure it, and lower "
-            "n1_test.night_use_error"
+            msg(
+                "night use is too large a part of the flow. Measure it, and lower "
+                "n1_test.night_use_error"
+            )
             if fit.use_reach > fit.noise_reach
-            else "the change of pressure is too small to tell it from the noise in the flow"
+            else msg("the change of pressure is too small to tell it from the noise in the flow")
         )
         refusal = f"{found}: {cause}."
     elif not rules.credible[0] <= fit.n1 <= rules.credible[1]:
-        refusal = f"{found}, which is not credible. Check the night use, and for an open boundary."
+        refusal = msg(
+            "{found}, which is not credible. Check the night use, and for an open boundary.",
+            found=found,
+        )
     elif not rules.usual[0] <= round(fit.n1, 1) <= rules.usual[1]:
         usual = "{:g} to {:g}".format(*rules.usual)
-        warnings.append(f"N1 is outside the usual {usual}. A wrong night use is the common cause.")
+        warnings.append(
+            msg(
+                "N1 is outside the usual {usual}. A wrong night use is the common cause.",
+                usual=usual,
+            )
+        )
     return replace(result, fit=fit, refusal=refusal, warnings=warnings)

@@ -8,6 +8,7 @@ from functools import partial
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.methods.field.n1_test import (
     fit_night_steps,
     night_levels,
@@ -35,8 +36,11 @@ def compute_n1_test(project: Project, store: DuckDBPyConnection, asked: Request)
     project.sector(asked.sector)
     if not any(each.role == "pressure" for each in project.sector_channels[asked.sector]):
         raise InputError(
-            f"Sector '{asked.sector}' has no pressure channel in channels.csv, and N1 is measured "
-            "from logged pressure."
+            msg(
+                "Sector '{sector}' has no pressure channel in channels.csv, and N1 is "
+                "measured from logged pressure.",
+                sector=asked.sector,
+            )
         )
     clock = night_clock(project.settings, asked.day)
     if asked.lasting:
@@ -74,23 +78,37 @@ def _why_no_steps(
     for days in (1, -1):
         other = replace(clock, day=clock.day + timedelta(days=days))
         if _found_steps(project, store, sector, other):
-            return (
-                f"The night that ended on {clock.day} has no pressure steps, but the one that "
-                f"ended on {other.day} has. Use --night {other.day}."
+            return msg(
+                "The night that ended on {day} has no pressure steps, but the one "
+                "that ended on {day2} has. Use --night {day2}.",
+                day=clock.day,
+                day2=other.day,
             )
     start_s, end_s = _span_s(clock)
-    period = f"from {clock.hhmm(start_s)} to {clock.hhmm(end_s)} in the night of {clock.day}"
+    period = msg(
+        "from {hhmm} to {hhmm2} in the night of {day}",
+        hhmm=clock.hhmm(start_s),
+        hhmm2=clock.hhmm(end_s),
+        day=clock.day,
+    )
     pressure = load_traces(project, store, sector, (start_s, end_s)).pressure
     if not len(pressure):
-        return (
-            f"Sector '{sector}' has no pressure readings {period}. `nightflow run` reads exports."
+        return msg(
+            "Sector '{sector}' has no pressure readings {period}. `nightflow run` reads exports.",
+            sector=sector,
+            period=period,
         )
     rules = project.settings.n1_test
-    return (
-        f"Any step is too small to tell N1: {period} pressure stayed between "
-        f"{pressure.values.min():.1f} and {pressure.values.max():.1f} m, with no valve's step of "
-        f"{rules.least_step_m:g} m held for {rules.least_level_minutes:g} minutes. "
-        "If there were steps, give their times with --step-at."
+    return msg(
+        "Any step is too small to tell N1: {period} pressure stayed between "
+        "{min:.1f} and {max:.1f} m, with no valve's step of {least_step_m:g} m held "
+        "for {least_level_minutes:g} minutes. If there were steps, give their times "
+        "with --step-at.",
+        period=period,
+        min=pressure.values.min(),
+        max=pressure.values.max(),
+        least_step_m=rules.least_step_m,
+        least_level_minutes=rules.least_level_minutes,
     )
 
 
@@ -109,8 +127,11 @@ def _night_steps(
     held = _in_quiet_hours([each for each in held if each.pressure_m > 0], clock, rules)
     if len(held) < 2:
         raise NightflowError(
-            f"The night of {clock.day} has no two pressures with steady readings of both flow and "
-            "pressure. Hold each step for at least three readings."
+            msg(
+                "The night of {day} has no two pressures with steady readings of both "
+                "flow and pressure. Hold each step for at least three readings.",
+                day=clock.day,
+            )
         )
     use_m3h = night_use_m3h(store, asked)
     levels = night_levels(held, use_m3h)
@@ -143,4 +164,4 @@ def _in_quiet_hours(held: list[Held], clock: NightClock, rules: N1Test) -> list[
 
 def _doubts_of_use(held: list[Held], clock: NightClock, knows_usual: bool) -> Iterator[str]:
     if not knows_usual and not all(_is_quiet(level, clock) for level in held):
-        yield "A step lies outside the night window, where use is higher. That may bias N1."
+        yield msg("A step lies outside the night window, where use is higher. That may bias N1.")

@@ -7,6 +7,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError, did_you_mean
+from pipeline.message import msg
 from pipeline.methods.field.pressure_plan import (
     Today,
     filled_in,
@@ -54,12 +55,12 @@ def load_today(
     """The usable ones of the last `span` days. `below_m` stands in for a critical logger."""
     sector, rules = project.sector(name), project.settings.pressure_plan
     if not any(each.role == "pressure" for each in project.sector_channels[name]):
-        raise NoPlanError("no_pressure_logger", "It has no pressure channel in channels.csv.")
+        raise NoPlanError("no_pressure_logger", msg("It has no pressure channel in channels.csv."))
     nights = fetch_arrays(store, DAYS, [name, span])
     first = latest_regime(nights["night_pressure_m"], rules.regime_shift)
     days: list[date] = nights["day"][first:].astype("datetime64[D]").tolist()
     if not days:
-        raise NoPlanError("no_usable_days", "It has no usable day with logged pressure.")
+        raise NoPlanError("no_usable_days", msg("It has no usable day with logged pressure."))
 
     # Each day counts from twelve hours before its noon, so that hours are those of the clock.
     clock = night_clock(project.settings, days[0])
@@ -72,7 +73,7 @@ def load_today(
     known = ~np.isnan(flow_m3h) & (pressure_m > 0)
     hour = np.tile(np.arange(0, DAY_S, STEP_S) // 3600, len(days))[known]
     if len(np.unique(hour)) < 24:
-        raise NoPlanError("no_usable_days", "It has no whole day of both flow and pressure.")
+        raise NoPlanError("no_usable_days", msg("It has no whole day of both flow and pressure."))
     start_s, flow_m3h, pressure_m = start_s[known], flow_m3h[known], pressure_m[known]
     night_leak_m3h, night_pressure_m = (
         np.repeat(nights[column][first:], INTERVALS_A_DAY)[known]
@@ -80,7 +81,7 @@ def load_today(
     )
     leak_m3h = spread_leakage_m3h(night_leak_m3h, night_pressure_m, pressure_m, n1)
     if leak_m3h.mean() <= 0:
-        raise NoPlanError("no_leakage", "Night use takes up all its night flow.")
+        raise NoPlanError("no_leakage", msg("Night use takes up all its night flow."))
 
     warnings: list[str] = []
 
@@ -92,7 +93,11 @@ def load_today(
         if np.count_nonzero(~np.isnan(logged_m)) >= INTERVALS_A_DAY:
             return filled_in(logged_m, pressure_m, flow_m3h)
         warnings.append(
-            f"'{channel}' has under a day of readings since {days[0]}, and is not used."
+            msg(
+                "'{channel}' has under a day of readings since {days}, and is not used.",
+                channel=channel,
+                days=days[0],
+            )
         )
         return None
 
@@ -113,6 +118,19 @@ def _check_gauge(project: Project, where: str, name: str) -> None:
     units = {channel.channel: channel.stored_unit for channel in project.channels}
     if name not in units:
         hint = did_you_mean(name, units)
-        raise InputError(f"{where}: there is no channel '{name}' in channels.csv.{hint}")
+        raise InputError(
+            msg(
+                "{where}: there is no channel '{name}' in channels.csv.{hint}",
+                where=where,
+                name=name,
+                hint=hint,
+            )
+        )
     if units[name] != "m":
-        raise InputError(f"{where}: the unit of '{name}' in channels.csv is not one of pressure.")
+        raise InputError(
+            msg(
+                "{where}: the unit of '{name}' in channels.csv is not one of pressure.",
+                where=where,
+                name=name,
+            )
+        )

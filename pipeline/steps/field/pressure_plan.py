@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from pipeline.message import msg
 from pipeline.methods.economics.ell import EconomicLevel, EllInputs, economic_level
 from pipeline.methods.field.pressure_plan import (
     CONTROLS,
@@ -64,7 +65,7 @@ def plan_sectors(
     for name in names:
         try:
             if name not in known:
-                raise NoPlanError("no_usable_days", "It is new: `nightflow run` takes it in.")
+                raise NoPlanError("no_usable_days", msg("It is new: `nightflow run` takes it in."))
             yield _plan(project, store, inputs[name], known[name], terms)
         except NoPlanError as lack:
             yield SectorPlan(name, [{"sector": name, "status": lack.status, "reason": str(lack)}])
@@ -229,8 +230,12 @@ def _status(row: Row) -> Row:
         return {"status": "ok", "reason": None}
     return {
         "status": "no_spare_pressure",
-        "reason": f"The critical point falls to {row['critical_now_m']:.1f} m already, and must "
-        f"keep {row['min_pressure_m']:g} m.",
+        "reason": msg(
+            "The critical point falls to {critical_now_m:.1f} m already, and must keep "
+            "{min_pressure_m:g} m.",
+            critical_now_m=row["critical_now_m"],
+            min_pressure_m=row["min_pressure_m"],
+        ),
     }
 
 

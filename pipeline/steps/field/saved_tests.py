@@ -7,6 +7,7 @@ from typing import Any, Literal
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.steps.context import Context
 from pipeline.store.tables import fetch_rows, insert
 
@@ -42,9 +43,11 @@ def check_kept(store: DuckDBPyConnection, kind: Kind, sector: str, day: date | N
     query = f"SELECT DISTINCT day FROM internal.{kind}s WHERE sector = ? ORDER BY day"
     days = [row[0] for row in store.execute(query, [sector]).fetchall()]
     if not days:
-        raise InputError(f"No such test of sector '{sector}' is kept.")
+        raise InputError(msg("No such test of sector '{sector}' is kept.", sector=sector))
     if day is None or day not in days:
-        raise InputError(f"Give --night with one of its tests: {', '.join(map(str, days))}.")
+        raise InputError(
+            msg("Give --night with one of its tests: {names}.", names=", ".join(map(str, days)))
+        )
     return day
 
 

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AliasChoices, Field, PositiveFloat
 
 from pipeline.errors import InputError
+from pipeline.message import msg
 from pipeline.steps.field.clock import night_of, noted_time
 from pipeline.tabular.records import Record, read_records
 
@@ -37,8 +38,11 @@ def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, li
     rows = read_records(path, SheetRow)
     if not rows:
         raise InputError(
-            f"{path.name} has no sections. It needs the columns section, closed_at and mains_km, "
-            "and a row for each section that was shut."
+            msg(
+                "{file} has no sections. It needs the columns section, closed_at and "
+                "mains_km, and a row for each section that was shut.",
+                file=path.name,
+            )
         )
     sections = []
     for row in rows:
@@ -48,7 +52,7 @@ def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, li
         reopening = f"{row.where}, opened_at"
         opened_at = noted_time(row.opened_at, reopening, zone, night) if row.opened_at else None
         if opened_at and opened_at.timestamp() <= closed_at.timestamp():
-            raise InputError(f"{row.where}: opened_at is not after closed_at.")
+            raise InputError(msg("{where}: opened_at is not after closed_at.", where=row.where))
         sections.append(ShutSection(row, closed_at, opened_at))
     sections.sort(key=lambda section: section.closed_at.timestamp())
     _check_distinct(sections)
@@ -61,11 +65,23 @@ def _check_distinct(sections: list[ShutSection]) -> None:
     for section in sections:
         row = section.row
         if row.section in names:
-            raise InputError(f"{row.where}: section '{row.section}' is in the sheet twice.")
+            raise InputError(
+                msg(
+                    "{where}: section '{section}' is in the sheet twice.",
+                    where=row.where,
+                    section=row.section,
+                )
+            )
         names.add(row.section)
         other = moves.setdefault(section.closed_at.timestamp(), section)
         if other is not section:
             raise InputError(
-                f"{row.where}: '{row.section}' was shut just as '{other.row.section}' was shut or "
-                "opened, so their flows cannot be told apart. Mend the time, or make them one row."
+                msg(
+                    "{where}: '{section}' was shut just as '{section2}' was shut or "
+                    "opened, so their flows cannot be told apart. Mend the time, or make "
+                    "them one row.",
+                    where=row.where,
+                    section=row.section,
+                    section2=other.row.section,
+                )
             )

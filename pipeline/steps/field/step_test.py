@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.methods.field import step_test as method
 from pipeline.methods.field.steady_periods import LEAD_S
 from pipeline.methods.field.step_test import Closure, Drop
@@ -30,9 +31,9 @@ CLOCK_ERROR_S = 2 * 3600
 """How far from the test a fall is sought, in case the logger is on another clock."""
 REASONS = {
     "ok": None,
-    "lost_in_noise": "The drop is lost in the noise.",
-    "flow_rose": "The flow rose: a large draw began, or a valve was opened.",
-    "no_steady_flow": "There is no steady reading on one side of the closure.",
+    "lost_in_noise": msg("The drop is lost in the noise."),
+    "flow_rose": msg("The flow rose: a large draw began, or a valve was opened."),
+    "no_steady_flow": msg("There is no steady reading on one side of the closure."),
 }
 
 
@@ -179,13 +180,23 @@ def _rank(rows: list[Row]) -> None:
 
 def _why_unmeasured(flow: Trace, moves_s: Sequence[float], clock: NightClock) -> str:
     start_s, end_s = min(moves_s), max(moves_s)
-    period = f"from {clock.hhmm(start_s)} to {clock.hhmm(end_s)} in the night of {clock.day}"
+    period = msg(
+        "from {hhmm} to {hhmm2} in the night of {day}",
+        hhmm=clock.hhmm(start_s),
+        hhmm2=clock.hhmm(end_s),
+        day=clock.day,
+    )
     if flow.known_s(start_s, end_s + 1) < (end_s + 1 - start_s) / 2:
-        return f"The inflow is unknown {period}: a meter has a gap, or its readings are flagged."
-    return (
-        f"No closure {period} has a steady reading on both sides: there is one every "
-        f"{flow.step_s / 60:g} minutes. Log every minute or so during a test, or leave three "
-        "readings between closures."
+        return msg(
+            "The inflow is unknown {period}: a meter has a gap, or its readings are flagged.",
+            period=period,
+        )
+    return msg(
+        "No closure {period} has a steady reading on both sides: there is one every "
+        "{step_s:g} minutes. Log every minute or so during a test, or leave three "
+        "readings between closures.",
+        period=period,
+        step_s=flow.step_s / 60,
     )
 
 
@@ -193,13 +204,20 @@ def _doubts_of_sheet(sector: Sector, rows: list[Row]) -> Iterator[str]:
     shut_km = sum(row["mains_km"] for row in rows)
     if sector.mains_km and shut_km > (1 + LENGTH_ERROR) * sector.mains_km:
         yield (
-            f"The sections have {shut_km:g} km of mains, and the sector only {sector.mains_km:g}. "
-            "Give each section's own length, in km, without those that were shut before it."
+            msg(
+                "The sections have {shut_km:g} km of mains, and the sector only "
+                "{mains_km:g}. Give each section's own length, in km, without those that "
+                "were shut before it.",
+                shut_km=shut_km,
+                mains_km=sector.mains_km,
+            )
         )
     if not all(row["pressure_m"] for row in rows):
         yield (
-            "Some sections have no pressure, so the rank goes by l/s/km. Give pressure_m in the "
-            "sheet or in sectors.csv."
+            msg(
+                "Some sections have no pressure, so the rank goes by l/s/km. Give "
+                "pressure_m in the sheet or in sectors.csv."
+            )
         )
 
 
@@ -210,13 +228,22 @@ def _doubts_of_timing(
     flow_during = flow.overlapping(min(moves_s) - LEAD_S / 3, max(moves_s) + LEAD_S / 3)
     if flow_during.step_s > tolerance_s:
         yield (
-            f"With a reading every {flow_during.step_s / 60:g} minutes the noted times cannot be "
-            "checked, and were taken as written."
+            msg(
+                "With a reading every {step_s:g} minutes the noted times cannot be "
+                "checked, and were taken as written.",
+                step_s=flow_during.step_s / 60,
+            )
         )
     if fall := method.unexplained_fall(flow, moves_s, tolerance_s):
         yield (
-            f"The flow fell by {fall[1]:.1f} m3/h at {clock.hhmm(fall[0])}, when no closure was "
-            "noted. Is one missing from the sheet, or is the logger on another clock?"
+            msg(
+                "The flow fell by {fall:.1f} m³/h at {hhmm}, when no closure was noted. "
+                "Is one missing from the sheet, or is the logger on another clock?",
+                fall=fall[1],
+                hhmm=clock.hhmm(fall[0]),
+            )
         )
     if not any(drop.status == "ok" for drop in drops):
-        yield "No closure shows in the flow. Check the sector, the night and the logger's clock."
+        yield msg(
+            "No closure shows in the flow. Check the sector, the night and the logger's clock."
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.methods.field.trace import Trace, known_trace
 from pipeline.methods.field.usual_night import LEAST_NIGHTS, UsualNight, usual_night
 from pipeline.methods.night_flow.sector import INFLOWS
@@ -70,7 +71,9 @@ def load_channel(project: Project, store: DuckDBPyConnection, channel: str, span
 def require_inflow(project: Project, sector: str) -> None:
     project.sector(sector)
     if not any(channel.role in INFLOWS for channel in project.sector_channels[sector]):
-        raise InputError(f"Sector '{sector}' has no inflow channel in channels.csv.")
+        raise InputError(
+            msg("Sector '{sector}' has no inflow channel in channels.csv.", sector=sector)
+        )
 
 
 def load_night(
@@ -94,12 +97,18 @@ def load_night(
     inflow_s = logged.inflow.known_s(*span_s)
     if not inflow_s:
         raise NightflowError(
-            f"Sector '{sector}' has no usable flow readings in the night that ended on "
-            f"{clock.day}. If their export is new, `nightflow run` takes it in."
+            msg(
+                "Sector '{sector}' has no usable flow readings in the night that ended "
+                "on {day}. If their export is new, `nightflow run` takes it in.",
+                sector=sector,
+                day=clock.day,
+            )
         )
     if flow.known_s(*span_s) < MOSTLY_KNOWN * inflow_s:
         flow = logged.inflow
-        warnings.append("A large user's logger has a gap in this night, so its use is left in.")
+        warnings.append(
+            msg("A large user's logger has a gap in this night, so its use is left in.")
+        )
     plain_s = [
         shift_s
         for shift_s in shifts_s
@@ -108,8 +117,11 @@ def load_night(
     usual = usual_night(flow, start_s, end_s, plain_s)
     if usual is None and usual_nights:
         warnings.append(
-            f"Fewer than {LEAST_NIGHTS} ordinary nights show how use ebbs through the night, so "
-            "the result is less sure than its interval says."
+            msg(
+                "Fewer than {least_nights} ordinary nights show how use ebbs through the "
+                "night, so the result is less sure than its interval says.",
+                least_nights=LEAST_NIGHTS,
+            )
         )
     return NightOfTest(
         flow.overlapping(*span_s), logged.pressure.overlapping(*span_s), usual, warnings

@@ -9,6 +9,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
+from pipeline.message import msg
 from pipeline.methods.field import valves
 from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.methods.units import Floats
@@ -46,13 +47,17 @@ def logged_flows(project: Project, store: DuckDBPyConnection, sector: str) -> Lo
     rules = project.settings.valves
     days = [day for (day,) in store.execute(DAYS, [sector, rules.days]).fetchall()]
     if not days:
-        raise NightflowError(f"Sector '{sector}' has no usable day of flow. Give --flow-ls alone.")
+        raise NightflowError(
+            msg("Sector '{sector}' has no usable day of flow. Give --flow-ls alone.", sector=sector)
+        )
     clock = night_clock(project.settings, days[0])
     edges_s = [clock.at_s(day + timedelta(days=end)) for day in days for end in (0, 1)]
     flow = load_traces(project, store, sector, (edges_s[0], edges_s[-1])).gross_inflow
     flow = flow[np.searchsorted(edges_s, flow.middle_s) % 2 == 1].no_finer_than(FINEST_STEP_S)
     if not (flow.values > 0).any():
-        raise NightflowError(f"No water comes into sector '{sector}'. Give --flow-ls alone.")
+        raise NightflowError(
+            msg("No water comes into sector '{sector}'. Give --flow-ls alone.", sector=sector)
+        )
 
     def quantiles_ls(shares: Floats | list[float]) -> Floats:
         length_s = flow.end_s - flow.start_s
@@ -61,10 +66,16 @@ def logged_flows(project: Project, store: DuckDBPyConnection, sector: str) -> Lo
 
     share = np.linspace(0, 1, 1001)
     lowest_ls, peak_ls = quantiles_ls([LOWEST_SHARE, rules.peak_share]).tolist()
-    grounds = (
-        f"In {len(days)} days from {days[0]} to {days[-1]}, the inflow was at most {peak_ls:.1f} "
-        f"l/s for {100 * rules.peak_share:g} % of the time. A reading spans "
-        f"{flow.step_s / 60:g} minutes, and shorter peaks are higher."
+    grounds = msg(
+        "In {count} days from {days} to {days2}, the inflow was at most "
+        "{peak_ls:.1f} l/s for {peak_share:g} % of the time. A reading spans "
+        "{step_s:g} minutes, and shorter peaks are higher.",
+        count=len(days),
+        days=days[0],
+        days2=days[-1],
+        peak_ls=peak_ls,
+        peak_share=100 * rules.peak_share,
+        step_s=flow.step_s / 60,
     )
     flows_ls = quantiles_ls(share)
     warnings = _doubts(project, sector)
@@ -74,8 +85,11 @@ def logged_flows(project: Project, store: DuckDBPyConnection, sector: str) -> Lo
 def _doubts(project: Project, sector: str) -> list[str]:
     roles = [each.role for each in project.sector_channels[sector] if each.role in INFLOWS]
     doubts = {
-        f"The sector has {len(roles)} inlets, and this is one valve for all.": len(roles) > 1,
-        "A shared meter is split by connections, so the flows are a guess.": "shared_inflow"
+        msg("The sector has {count} inlets, and this is one valve for all.", count=len(roles)): len(
+            roles
+        )
+        > 1,
+        msg("A shared meter is split by connections, so the flows are a guess."): "shared_inflow"
         in roles,
     }
     return [doubt for doubt, holds in doubts.items() if holds]
@@ -99,9 +113,9 @@ def given_valve(
     mm: float | None, inches: float | None, cv: float | None, kv: float | None
 ) -> Valve:
     if mm and inches:
-        raise InputError("Give --valve-mm or --valve-in, not both.")
+        raise InputError(msg("Give --valve-mm or --valve-in, not both."))
     if cv and kv:
-        raise InputError("Give --valve-cv or --valve-kv, not both.")
+        raise InputError(msg("Give --valve-cv or --valve-kv, not both."))
     return Valve(inches * valves.MM_PER_INCH if inches else mm, kv / valves.KV_PER_CV if kv else cv)
 
 
@@ -110,10 +124,16 @@ def size_valve(duty: Duty, valve: Valve, rules: Valves) -> dict[str, Any]:
     drop_m = duty.inlet_m - duty.outlet_m
     if drop_m <= 0:
         raise InputError(
-            f"The outlet, {duty.outlet_m:g} m, must be below the inlet, {duty.inlet_m:g} m."
+            msg(
+                "The outlet, {outlet_m:g} m, must be below the inlet, {inlet_m:g} m.",
+                outlet_m=duty.outlet_m,
+                inlet_m=duty.inlet_m,
+            )
         )
     if (duty.lowest_flow_ls or 0) > duty.flow_ls:
-        raise InputError(f"The lowest flow is above the peak flow, {duty.flow_ls:g} l/s.")
+        raise InputError(
+            msg("The lowest flow is above the peak flow, {flow_ls:g} l/s.", flow_ls=duty.flow_ls)
+        )
     least_mm = valves.least_diameter_mm(duty.flow_ls, rules.velocity_ms)
     index = valves.cavitation_index(duty.inlet_m, duty.outlet_m)
     row: dict[str, Any] = {
@@ -141,37 +161,64 @@ def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[st
         yield (
             "too_small",
             (
-                f"Wide open the valve loses {row['open_loss_m']:.1f} m, more than the {drop_m:g} m "
-                "at hand: the outlet would sag at the peak."
+                msg(
+                    "Wide open the valve loses {open_loss_m:.1f} m, more than the {drop_m:g} "
+                    "m at hand: the outlet would sag at the peak.",
+                    open_loss_m=row["open_loss_m"],
+                    drop_m=drop_m,
+                )
             ),
         )
     if row["cavitation"] == "damaging":
         yield (
             "damaging",
-            (f"Cavitation would damage the valve: the index is over {rules.damaging_over:g}."),
+            (
+                msg(
+                    "Cavitation would damage the valve: the index is over {damaging_over:g}.",
+                    damaging_over=rules.damaging_over,
+                )
+            ),
         )
     if duty.outlet_m * rules.pressure_ratio < duty.inlet_m:
         yield (
             "ratio_too_high",
             (
-                f"Keep the outlet over {duty.inlet_m / rules.pressure_ratio:.1f} m, or take the "
-                "pressure down with two valves in series."
+                msg(
+                    "Keep the outlet over {inlet_m:.1f} m, or take the pressure down with "
+                    "two valves in series.",
+                    inlet_m=duty.inlet_m / rules.pressure_ratio,
+                )
             ),
         )
     if (row["velocity_ms"] or 0) > rules.velocity_ms:
         yield (
             "too_fast",
-            (f"Water would pass at {row['velocity_ms']:.1f} m/s, over {rules.velocity_ms:g}."),
+            (
+                msg(
+                    "Water would pass at {velocity_ms:.1f} m/s, over {velocity_ms2:g}.",
+                    velocity_ms=row["velocity_ms"],
+                    velocity_ms2=rules.velocity_ms,
+                )
+            ),
         )
     if row["cavitation"] == "noisy":
-        yield "noisy", f"Cavitation would make it noisy: the index is over {rules.noisy_over:g}."
+        yield (
+            "noisy",
+            msg(
+                "Cavitation would make it noisy: the index is over {noisy_over:g}.",
+                noisy_over=rules.noisy_over,
+            ),
+        )
     if row["valve_cv"] and duty.lowest_flow_ls is not None:
         opening = valves.required_cv(duty.lowest_flow_ls, drop_m) / row["valve_cv"]
         if opening < rules.least_opening:
             yield (
                 "too_large",
                 (
-                    f"The lowest flow needs {opening:.1%} of its Cv, so it may hunt at night. "
-                    "Take a smaller valve, or add a small one beside it."
+                    msg(
+                        "The lowest flow needs {opening:.1%} of its Cv, so it may hunt at "
+                        "night. Take a smaller valve, or add a small one beside it.",
+                        opening=opening,
+                    )
                 ),
             )

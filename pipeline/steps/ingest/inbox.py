@@ -12,11 +12,12 @@ from itertools import filterfalse
 from pathlib import Path
 
 from pipeline.errors import NightflowError
+from pipeline.message import msg
 from pipeline.tabular.archives import is_clutter_name
 
 # Some programs keep their output open for good, so an open file waits only while it is this new.
 OPEN_FILE_QUIET_S = 60
-BEING_WRITTEN = "It was still being written."
+BEING_WRITTEN = msg("It was still being written.")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,11 @@ def list_exports(inbox: Path, warn: Callable[[str], None]) -> dict[str, Found]:
     """Every export in the inbox and its folders, linked ones too, without opening any."""
 
     def unreadable(error: OSError) -> None:
-        warn(f"{error.filename} cannot be read: {error.strerror}.")
+        warn(
+            msg(
+                "{filename} cannot be read: {cause}.", filename=error.filename, cause=error.strerror
+            )
+        )
 
     found, seen = {}, set()
     for parent, folders, names in os.walk(inbox, onerror=unreadable, followlinks=True):
@@ -78,7 +83,7 @@ def whole_content(file: Found) -> bytes:
             content = stream.read(file.size_bytes)
             after = os.fstat(stream.fileno())
     except OSError as error:
-        raise NotReadyError(f"It could not be opened: {error.strerror}.") from None
+        raise NotReadyError(msg("It could not be opened: {cause}.", cause=error.strerror)) from None
     if (after.st_size, after.st_mtime_ns) != (len(content), file.mtime_ns):
         raise NotReadyError(BEING_WRITTEN)
     return content
@@ -114,6 +119,9 @@ def has_inbox(inbox: Path) -> bool:
     """A project may have none. But one that leads nowhere must not pass for an empty one."""
     if os.path.lexists(inbox) and not (inbox.is_dir() and os.access(inbox, os.R_OK)):
         raise NightflowError(
-            f"{inbox} leads to no folder that can be read. Is its drive or share mounted?"
+            msg(
+                "{inbox} leads to no folder that can be read. Is its drive or share mounted?",
+                inbox=inbox,
+            )
         ) from OSError()  # A fault that may pass.
     return inbox.exists()

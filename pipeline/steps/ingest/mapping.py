@@ -10,6 +10,7 @@ from math import isclose
 from os.path import commonprefix
 from pathlib import PurePosixPath
 
+from pipeline.message import msg
 from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import literal_start, matches_glob, spellings
 from pipeline.project.units import parse_unit
@@ -108,8 +109,15 @@ def ambiguities(name: str, matches: Matches) -> Iterator[str]:
     for channel, headers in matches.items():
         if len(headers) > 1 and not isinstance(headers, Sample):
             yield (
-                f"{name}: the channel '{channel}' matches both '{headers[0]}' and '{headers[1]}', "
-                "so it takes neither. Write the whole header under `column` in channels.csv."
+                msg(
+                    "{name}: the channel '{channel}' matches both '{headers}' and "
+                    "'{headers2}', so it takes neither. Write the whole header under "
+                    "`column` in channels.csv.",
+                    name=name,
+                    channel=channel,
+                    headers=headers[0],
+                    headers2=headers[1],
+                )
             )
 
 
@@ -128,8 +136,16 @@ def unit_contradictions(
             isclose(unit.factor, factor, rel_tol=0.025) for factor in factors
         ):
             yield (
-                f"{file} gives '{name}' in {written}, but channels.csv says {channel.unit}, which "
-                f"is what was used. If the file is right, mend the unit ({channel.where})."
+                msg(
+                    "{file} gives '{name}' in {written}, but channels.csv says {unit}, "
+                    "which is what was used. If the file is right, mend the unit "
+                    "({where}).",
+                    file=file,
+                    name=name,
+                    written=written,
+                    unit=channel.unit,
+                    where=channel.where,
+                )
             )
 
 
@@ -150,8 +166,14 @@ def look_alike(file: str, header: str, channels: Iterable[Channel]) -> str | Non
             + "*"
             + PurePosixPath(file).suffix
         )
-        return (
-            f"{file} looks like an export of the channel '{row.channel}', but does not match its "
-            f"`file`, {row.file}. If it is one, change that to {wider} ({row.where})."
+        return msg(
+            "{file} looks like an export of the channel '{channel}', but does not "
+            "match its `file`, {file2}. If it is one, change that to {wider} "
+            "({where}).",
+            file=file,
+            channel=row.channel,
+            file2=row.file,
+            wider=wider,
+            where=row.where,
         )
     return None

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from pipeline.errors import UnreadableFileError
+from pipeline.message import msg
 from pipeline.project.channels import Channel
 from pipeline.project.settings.exports import ExportRule
 from pipeline.readers.export import Export
@@ -73,7 +74,7 @@ def read_files(
     batches = list(batches_of(small, lambda file: file.size_bytes, BATCH_BYTES, BATCH_FILES))
     parcels = (list(map(pack, batch)) for batch in batches)
     large = ([pack(file)] for file in files if file.size_bytes > LARGE_BYTES)
-    with context.progress("Reading exports", len(files)) as advance:
+    with context.progress(msg("Reading exports"), len(files)) as advance:
         for deliveries in chain(context.spread(unpack, parcels, len(batches)), map(unpack, large)):
             yield from deliveries
             advance(len(deliveries))
@@ -95,9 +96,11 @@ def _pack(
     context: Context, plan: IntakePlan, borrowed: Mapping[str, str | None] | None, file: Found
 ) -> Parcel | Delivery:
     if file.size_bytes > MAX_FILE_BYTES:
-        reason = (
-            f"It has {file.size_bytes / 1e6:,.0f} MB, and the limit on a file's size is "
-            f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Export shorter periods."
+        reason = msg(
+            "It has {size_bytes:,.0f} MB, and the limit on a file's size is "
+            "{max_file_bytes:,.0f} MB. Export shorter periods.",
+            size_bytes=file.size_bytes / 1000000.0,
+            max_file_bytes=MAX_FILE_BYTES / 1000000.0,
         )
         return Delivery(file, "rejected", reason, sha256_of(Path(file.path)))
     try:
@@ -136,9 +139,14 @@ def _read(parcel: Parcel) -> Delivery:
     except UnreadableFileError as error:
         return replace(same, status="rejected", reason=str(error))
     except MemoryError:
-        return Delivery(parcel.file, "waiting", "There was not enough memory to read it.")
+        return Delivery(parcel.file, "waiting", msg("There was not enough memory to read it."))
     if parcel.borrowed_format:
-        lent = {"date_format": f"{parcel.borrowed_format}, as in other exports of its channels"}
+        lent = {
+            "date_format": msg(
+                "{borrowed_format}, as in other exports of its channels",
+                borrowed_format=parcel.borrowed_format,
+            )
+        }
         export = replace(export, description=export.description | lent)
     return replace(same, status="read", export=export)
 
@@ -166,9 +174,9 @@ def _up_to_now(export: Export) -> Export:
     last_s = max((int(series.ts_s[-1]) for series in export.series), default=0)
     if last_s <= latest_s:
         return export
-    sentence = (
-        f"Its readings run into the future, to {(EPOCH + timedelta(seconds=last_s)).date()}. "
-        f"Check the logger's clock."
+    sentence = msg(
+        "Its readings run into the future, to {date}. Check the logger's clock.",
+        date=(EPOCH + timedelta(seconds=last_s)).date(),
     )
     kept = []
     for series in export.series:
@@ -182,5 +190,7 @@ def _up_to_now(export: Export) -> Export:
         raise UnreadableFileError(sentence)
     doubts = [doubt for doubt in export.doubts if doubt != sentence]
     return replace(
-        export, series=tuple(kept), doubts=(*doubts, f"{sentence} Those after today are left out.")
+        export,
+        series=tuple(kept),
+        doubts=(*doubts, msg("{sentence} Those after today are left out.", sentence=sentence)),
     )

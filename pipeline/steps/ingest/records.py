@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from pipeline.message import msg
 from pipeline.readers.export import Series
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found
@@ -114,15 +115,20 @@ def remarks(delivery: Delivery) -> Iterator[str]:
     """What the user should know of a file that was not rejected."""
     export = delivery.export if delivery.status == "read" else None
     if delivery.status == "waiting":
-        yield f"It waits for the next run. {delivery.reason}"
+        yield msg("It waits for the next run. {reason}", reason=delivery.reason)
     if export and export.unreadable_rows:
         count, lines = export.unreadable_rows, ", ".join(map(str, export.unreadable_lines[:10]))
         rows = (
-            "1 unreadable row was left out"
+            msg("1 unreadable row was left out")
             if count == 1
-            else f"{count:,} unreadable rows were left out"
+            else msg("{count:,} unreadable rows were left out", count=count)
         )
-        yield f"{rows}, at line {lines}{' and on' if count > 10 else ''}."
+        yield msg(
+            "{rows}, at line {lines}{value}.",
+            rows=rows,
+            lines=lines,
+            value=" and on" if count > 10 else "",
+        )
     yield from export.doubts if export else ()
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import did_you_mean, first_few
+from pipeline.message import msg
 from pipeline.project.channels import Channel
 from pipeline.readers.export import Export, Series, interval_starts
 from pipeline.resources import sql
@@ -70,11 +71,13 @@ def _set_spans(store: DuckDBPyConnection) -> Iterator[str]:
     )
     if ahead:
         yield (
-            f"{first_few([file for file, _ in ahead], 3)}: its readings start on "
-            f"{ahead[0][1]:%Y-%m-%d}, weeks after those of "
-            "all other sectors end, so they are held back. If the logger's clock is "
-            "wrong, withdraw "
-            "the file with `nightflow dismiss`."
+            msg(
+                "{names}: its readings start on {ahead:%Y-%m-%d}, weeks after those of "
+                "all other sectors end, so they are held back. If the logger's clock is "
+                "wrong, withdraw the file with `nightflow dismiss`.",
+                names=first_few([file for file, _ in ahead], 3),
+                ahead=ahead[0][1],
+            )
         )
 
 
@@ -91,8 +94,11 @@ def take_in_exports(context: Context, scope: Scope) -> Counts:
     context.warnings.extend(_set_spans(store))
     if counts["readings_differing"]:
         context.warnings.append(
-            f"Overlapping exports differ in {counts['readings_differing']:,} readings. The later "
-            "export is used, and the view `superseded` has the earlier values."
+            msg(
+                "Overlapping exports differ in {readings_differing:,} readings. The "
+                "later export is used, and the view `superseded` has the earlier values.",
+                readings_differing=counts["readings_differing"],
+            )
         )
     context.warnings.extend(_no_longer_given(context, plan))
     context.warnings.extend(_standing_doubts(context))
@@ -121,7 +127,14 @@ def _take_in(
         ):
             delivery = replace(delivery, status="dismissed")
             if row.file != name and name not in plan.known:
-                said.append((name, f"It is not used: it is the same as the dismissed {row.file}."))
+                said.append(
+                    (
+                        name,
+                        msg(
+                            "It is not used: it is the same as the dismissed {file}.", file=row.file
+                        ),
+                    )
+                )
         statuses[delivery.status] += 1
         if delivery.status == "same":
             touched[plan.known[name]["file_id"]] = delivery.file.mtime_ns
@@ -184,9 +197,14 @@ def _no_longer_given(context: Context, plan: IntakePlan) -> Iterator[str]:
         return
     if found := context.store.execute(sql("steps/ingest/no_longer_given"), [names]).fetchall():
         yield (
-            f"{first_few([name for name, _ in found], 3)}: the source no longer gives "
-            f"{sum(count for _, count in found):,} of the readings that it gave before. They stay "
-            f'in the results. If they were wrong: nightflow dismiss --earlier "{found[0][0]}"'
+            msg(
+                "{names}: the source no longer gives {sum:,} of the readings that it "
+                "gave before. They stay in the results. If they were wrong: nightflow "
+                'dismiss --earlier "{found}"',
+                names=first_few([name for name, _ in found], 3),
+                sum=sum((count for _, count in found)),
+                found=found[0][0],
+            )
         )
 
 
@@ -200,7 +218,10 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     unmapped = store.execute(sql("steps/ingest/unmapped_columns")).fetchall()
     if any(run_id == context.run_id for *_, run_id in unmapped):
         named = first_few([f"'{header}' ({file})" for header, file, _ in unmapped], MOST_NAMED)
-        yield f"Unmapped columns, which channels.csv does not name, were not read: {named}."
+        yield msg(
+            "Unmapped columns, which channels.csv does not name, were not read: {named}.",
+            named=named,
+        )
     alike = (
         look_alike(file, header, context.project.channels)
         for header, file, _ in unmapped[:MOST_NAMED]
@@ -211,6 +232,13 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     ).fetchall()
     for (name,) in empty[:MOST_NAMED]:
         hint = did_you_mean(channels[name].columns[0], (header for header, *_ in unmapped))
-        yield f"No export has readings for the channel '{name}' ({channels[name].where}).{hint}"
+        yield msg(
+            "No export has readings for the channel '{name}' ({where}).{hint}",
+            name=name,
+            where=channels[name].where,
+            hint=hint,
+        )
     if len(empty) > MOST_NAMED:
-        yield f"No export has readings for {len(empty) - MOST_NAMED:,} more channels."
+        yield msg(
+            "No export has readings for {count:,} more channels.", count=len(empty) - MOST_NAMED
+        )
