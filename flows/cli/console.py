@@ -193,6 +193,7 @@ def print_table(
     columns: Sequence[str], rows: Sequence[Sequence[Any]], title: str | None = None
 ) -> None:
     """Numbers align right. Sentences wrap; a number or a name is never cut to fit the screen."""
+    columns = [_words.translate(name) for name in columns]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells = [[readable(value) for value in row] for row in rows]
     for index, name in enumerate(columns):
@@ -225,7 +226,7 @@ def readable(value: Any) -> str:
         return _words.number(float(value), decimals) if decimals < 8 else f"{value:.3g}"
     if isinstance(value, datetime):
         return value.isoformat(sep=" ", timespec="seconds")
-    return printable(str(value))
+    return printable(_words.translate(str(value)))
 
 
 def _csv_cell(value: Any) -> Any:
