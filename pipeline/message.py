@@ -87,7 +87,7 @@ def pieces(template: str) -> list[tuple[str, str | None, str]]:
     return [(text, name, spec or "") for text, name, spec, _ in Formatter().parse(template)]
 
 
-def to_json(message: Message) -> str:
+def to_json(message: str) -> str:
     return json.dumps(_packed(message), ensure_ascii=False, separators=(",", ":"))
 
 

@@ -7,20 +7,24 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pkgutil import resolve_name
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
+from typer.exceptions import TyperException
+from typer.main import get_command
 
-from flows.cli.console import INTERRUPTED, err
+from flows.cli.console import INTERRUPTED, err, words
+from flows.cli.help import choose_language, usage_fault, word_help
 from pipeline import __version__
-from pipeline.errors import NightflowError, interruptible
+from pipeline.errors import InputError, NightflowError, interruptible
+from pipeline.message import msg
 from pipeline.steps.tuning import tune_process
 
 COMMANDS = {
-    "Start": ("demo", "init", "inspect"),
-    "Every night": ("run", "status", "serve", "backfill", "pull", "dismiss", "rebuild"),
-    "Results": ("ell", "report", "query"),
-    "In the field": (
+    msg("Start"): ("demo", "init", "inspect"),
+    msg("Every night"): ("run", "status", "serve", "backfill", "pull", "dismiss", "rebuild"),
+    msg("Results"): ("ell", "report", "query"),
+    msg("In the field"): (
         "log",
         "step-test",
         "n1-test",
@@ -40,17 +44,32 @@ def main() -> None:
     _write_utf8()
     try:
         with interruptible(), _damage_named():
-            build_app(sys.argv[1:])(prog_name="nightflow")
+            _run(sys.argv[1:])
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except NightflowError as error:
-        err.print(f"Error: {error}")
-        sys.exit(error.exit_status)
+        _fail(error, error.exit_status)
     except OSError as error:
         if not _reader_has_gone(error):
-            err.print(f"Error: {error}")
-            sys.exit(1)
+            _fail(error, 1)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _run(arguments: Sequence[str]) -> None:
+    choose_language(arguments)
+    command = get_command(build_app(arguments))
+    word_help(command)
+    if words().code == "en" or not arguments:
+        command(arguments, "nightflow")
+    try:
+        sys.exit(command(arguments, "nightflow", standalone_mode=False))
+    except TyperException as error:
+        _fail(usage_fault(error, arguments), InputError.exit_status)
+
+
+def _fail(cause: object, status: int) -> NoReturn:
+    err.print(msg("Error: {cause}", cause=cause))
+    sys.exit(status)
 
 
 @contextmanager

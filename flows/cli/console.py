@@ -23,6 +23,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pipeline.errors import NightflowError, printable
+from pipeline.message import msg
 from pipeline.project.events import FORMULA_STARTS
 from pipeline.report.language import Language, language_of
 from pipeline.store.owner import left_to_owner
@@ -50,13 +51,18 @@ def speak_as(folder: Path) -> Path:
     try:
         _words = language_of(read_settings(folder))
     except NightflowError:
-        _words = Language(stated_language(folder), "EUR")
+        speak_in(stated_language(folder))
     return folder
+
+
+def speak_in(language: str) -> None:
+    global _words
+    _words = Language(language, "EUR")
 
 
 def _enter_project(context: typer.Context, folder: Path) -> Path:
     context.with_resource(left_to_owner(folder))
-    return speak_as(folder)
+    return speak_as(folder) if (folder / "nightflow.toml").is_file() else folder
 
 
 ProjectOption = Annotated[
@@ -121,8 +127,8 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
             bar.advance(task, units)
             if not err.is_terminal and bar.get_time() - logged > 10:
                 logged = bar.get_time()
-                done = f"{label}: {bar.tasks[0].completed:,.0f}"
-                err.print(f"{done} of {total:,}" if total else done)
+                done = msg("{work}: {count:,.0f}", work=label, count=bar.tasks[0].completed)
+                err.print(msg("{done} of {total:,}", done=done, total=total) if total else done)
 
         yield advance
 
@@ -215,15 +221,11 @@ def print_table(
 
 
 def readable(value: Any) -> str:
-    """A value for the eye: whole numbers from 10,000 up, and two decimals or more below."""
+    """A value for the eye."""
     if value is None:
         return "-"
     if isinstance(value, float | Decimal):
-        size = abs(float(value))
-        if not 0 < size < math.inf:
-            return f"{value:g}"
-        decimals = 0 if size >= 10_000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
-        return _words.number(float(value), decimals) if decimals < 8 else f"{value:.3g}"
+        return _words.any_number(float(value))
     if isinstance(value, datetime):
         return value.isoformat(sep=" ", timespec="seconds")
     return printable(_words.translate(str(value)))

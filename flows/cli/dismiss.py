@@ -49,14 +49,14 @@ def dismiss(
     listed = first_few(names, 5)
     out.print(
         msg(
-            "No longer dismissed: {listed}. Readings brought back: {readings:,}.",
-            listed=listed,
+            "No longer dismissed: {files}. Readings brought back: {readings:,}.",
+            files=listed,
             readings=readings,
         )
         if undo
         else msg(
-            "Dismissed: {listed}. Readings hidden: {readings:,}. --undo brings them back.",
-            listed=listed,
+            "Dismissed: {files}. Readings hidden: {readings:,}. --undo brings them back.",
+            files=listed,
             readings=readings,
         )
     )

@@ -35,7 +35,7 @@ def pull(
     for name in names or ():
         if name not in known:
             raise InputError(
-                msg("There is no source '{name}'.{hint}", name=name, hint=did_you_mean(name, known))
+                msg("There is no source '{name}'.", name=name) + did_you_mean(name, known)
             )
     sources, status = [known[name] for name in names or known], 0
     with run_lock(folder, "pull", settings.store.wait_seconds, err.print):

@@ -1,8 +1,8 @@
 """The words, numbers and dates of the pages, the workbook and the terminal, in one language.
 
 Every text is an English template that is looked up in the language's catalogue, and then filled in.
-Messages bring their own. Pages and tables ask by name for those in wording/, where `columns` has the
-label and unit of each column, `codes` what each code means, and any other table has sentences.
+Messages bring their own. Pages and tables ask by name for those in wording/. There `columns` has
+the label and unit of each column, `codes` what each code means, and other tables have sentences.
 """
 
 import math
@@ -210,6 +210,13 @@ class Language:
             magnitude = math.floor(math.log10(abs(value))) if value else 2
             decimals = min(max((1 if magnitude < 0 else figures - 1) - magnitude, 0), 4)
         return f"{value:z,.{decimals}f}".translate(self._marks)
+
+    def any_number(self, value: float) -> str:
+        """Of no known column: whole from 10,000 up, and with two decimals or more below."""
+        if not 0 < (size := abs(value)) < math.inf:
+            return f"{value:g}"
+        decimals = 0 if size >= 10_000 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+        return self.number(value, decimals) if decimals < 8 else f"{value:.3g}"
 
     def date(self, day: date, form: str) -> str:
         """`form` is day, long_day or month."""

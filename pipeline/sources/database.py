@@ -109,9 +109,9 @@ def _by_day(
         if (moment := _moment(row[place])) is None:
             raise NightflowError(
                 msg(
-                    "Its column '{columns}' has '{row}', which is not a time.",
-                    columns=columns[place],
-                    row=row[place],
+                    "Its column '{column}' has '{value}', which is not a time.",
+                    column=columns[place],
+                    value=str(row[place]),
                 )
             )
         if moment.tzinfo:

@@ -1,6 +1,5 @@
 """Pulls each source in turn. One that fails is reported, and the rest go on."""
 
-import re
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,10 +7,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from pipeline.errors import NightflowError
-from pipeline.message import msg
+from pipeline.message import Message, msg
 from pipeline.sources.fetch import Fetch
-
-SOURCE_FAULT = re.compile(r"The source '([^']+)' could not be pulled\. (.*)")
 
 
 @dataclass
@@ -29,14 +26,21 @@ def pull_source(fetch: Fetch) -> Pulled:
         for path in _fetch(fetch):
             pulled.files.append(path)
     except Exception as error:  # Each driver has errors of its own.
-        pulled.fault = msg(
-            "The source '{name}' could not be pulled. {cause}",
-            name=fetch.source.name,
-            cause=_cause(error, fetch),
-        )
+        pulled.fault = _fault(fetch.source.name, _cause(error, fetch))
     finally:
         shutil.rmtree(fetch.scratch, ignore_errors=True)
     return pulled
+
+
+def _fault(source: str, cause: str) -> str:
+    return msg("The source '{source}' could not be pulled. {cause}", source=source, cause=cause)
+
+
+def failed_source(warning: str) -> tuple[str, str] | None:
+    """The source and the cause, if the warning is of one that could not be pulled."""
+    values = warning.values if isinstance(warning, Message) else {}
+    found = values.get("source", ""), values.get("cause", "")
+    return found if warning == _fault(*found) else None
 
 
 def _fetch(fetch: Fetch) -> Iterator[Path]:

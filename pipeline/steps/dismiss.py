@@ -49,9 +49,9 @@ def rows_to_add(
     ]:
         return rows
     raise InputError(
-        msg("{names} has had no other content.", names=min(names))
+        msg("{file} has had no other content.", file=min(names))
         if earlier
-        else msg("{names} has not been read, and cannot be opened now.", names=min(names))
+        else msg("{file} has not been read, and cannot be opened now.", file=min(names))
     )
 
 
@@ -103,12 +103,7 @@ def _named(given: Sequence[str], known: Collection[str], inbox: Path) -> set[str
         name = path.relative_to(inbox).as_posix() if path.is_relative_to(inbox) else text
         found = {name} if name in known else {each for each in known if matches_glob(each, name)}
         if not found:
-            raise InputError(
-                msg(
-                    "The store knows no export '{text}'.{hint}",
-                    text=text,
-                    hint=did_you_mean(name, known),
-                )
-            )
+            fault = msg("The store knows no export '{file}'.", file=text)
+            raise InputError(fault + did_you_mean(name, known))
         names |= found
     return names

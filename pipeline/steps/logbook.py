@@ -67,7 +67,7 @@ def _checked_draft(draft: Path, old: bytes, cells: Mapping[str, object]) -> byte
     if events_after[:-1] != events or len(events_after) == len(events):
         causes = [fault for fault in faults_after if fault not in faults]
         raise InputError(
-            msg("{causes} Nothing was logged.", causes=causes[0])
+            causes[0] + " " + msg("Nothing was logged.")
             if causes
             else msg(
                 "The new row would not be read at the end of {file}, or would change how "

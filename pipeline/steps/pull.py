@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from pipeline.message import msg
 from pipeline.project.settings.sources import Source
 from pipeline.sources.fetch import Fetch
 from pipeline.sources.pull import Pulled, pull_source
@@ -16,7 +17,7 @@ def pull_each(
     """The caller holds the run lock."""
     has_inbox(folder / "inbox")
     for source in sources:
-        with progress(f"Pulling {source.name}", 0) as advance:
+        with progress(msg("Pulling {source}", source=source.name), 0) as advance:
             pulled = pull_source(Fetch(source, folder, timezone, everything, advance))
         yield pulled
 

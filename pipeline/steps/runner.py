@@ -165,7 +165,9 @@ def _plain_errors() -> Iterator[None]:
         with damage_named():
             yield
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as e:
-        raise NightflowError(msg("The run failed, and nothing was changed: {e}", e=e)) from e
+        raise NightflowError(
+            msg("The run failed, and nothing was changed: {cause}", cause=e)
+        ) from e
     except (duckdb.OutOfMemoryException, MemoryError) as error:
         raise NightflowError(
             msg(

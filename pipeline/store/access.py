@@ -84,10 +84,10 @@ def open_file(path: Path, timezone: str, read_only: bool) -> DuckDBPyConnection:
         holder = HOLDER.search(cause)
         raise StoreBusyError(
             msg(
-                "{file} is held by {value}. Close that connection, or open the store "
+                "{file} is held by {program}. Close that connection, or open the store "
                 "read-only there.",
                 file=path.name,
-                value=holder[1] if holder else "another program",
+                program=holder[1] if holder else msg("another program"),
             )
         ) from None
 
@@ -96,11 +96,11 @@ def damaged(cause: str) -> NightflowError:
     first_line = cause.partition("\n")[0]
     return NightflowError(
         msg(
-            "{file} is damaged ({first_line}). It was left as it is. `nightflow rebuild` "
+            "{file} is damaged ({cause}). It was left as it is. `nightflow rebuild` "
             "makes a new one from the folder, with all that can still be read of this "
             "one and its backup.",
             file=FILE_NAME,
-            first_line=first_line,
+            cause=first_line,
         )
     )
 
@@ -127,13 +127,7 @@ def patiently(attempt: Callable[[], T], wait_seconds: float, notify: Notify) -> 
             if time.monotonic() >= deadline:
                 raise
             if not told:
-                notify(
-                    msg(
-                        "{error} Waiting up to {wait_seconds:g} s.",
-                        error=error,
-                        wait_seconds=wait_seconds,
-                    )
-                )
+                notify(str(error) + " " + msg("Waiting up to {seconds:g} s.", seconds=wait_seconds))
                 told = True
             time.sleep(0.25)
 

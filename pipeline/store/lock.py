@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from pipeline.errors import StoreBusyError
-from pipeline.message import msg
+from pipeline.message import from_json, msg, to_json
 
 Notify = Callable[[str], None]
 
@@ -51,17 +51,14 @@ def run_lock(folder: Path, command: str, wait_seconds: float, notify: Notify) ->
             )
         ) from None
     try:
-        (private / "holder").write_text(
-            msg(
-                "`nightflow {command}` (process {getpid} on {gethostname}, since "
-                "{now:%Y-%m-%d %H:%M:%S})",
-                command=command,
-                getpid=os.getpid(),
-                gethostname=socket.gethostname(),
-                now=datetime.now(),
-            ),
-            encoding="utf-8",
+        holder = msg(
+            "`nightflow {command}` (process {process} on {host}, since {start:%Y-%m-%d %H:%M:%S})",
+            command=command,
+            process=os.getpid(),
+            host=socket.gethostname(),
+            start=datetime.now(),
         )
+        (private / "holder").write_text(to_json(holder), encoding="utf-8")
         yield
     finally:
         with suppress(OSError):
@@ -87,5 +84,5 @@ def run_in_progress(folder: Path, wait_seconds: float = 0) -> str | None:
 
 def _holder(private: Path) -> str:
     with suppress(OSError):
-        return (private / "holder").read_text(encoding="utf-8") or msg("another run")
+        return from_json((private / "holder").read_text(encoding="utf-8"), msg("another run"))
     return msg("another run")

@@ -38,10 +38,10 @@ def _allow_select_only(store: DuckDBPyConnection, sql: str) -> None:
         kinds = [statement.type for statement in store.extract_statements(sql)]
         if any(kind not in (StatementType.SELECT, StatementType.EXPLAIN) for kind in kinds):
             raise InputError(
-                "`query` is read-only: it takes a SELECT. For a file, add --format csv > FILE."
+                msg("`query` is read-only: it takes a SELECT. For a file, add --format csv > FILE.")
             )
         if len(kinds) != 1:
-            raise InputError('Give one SELECT, as in: nightflow query "SELECT * FROM ell"')
+            raise InputError(msg('Give one SELECT, as in: nightflow query "SELECT * FROM ell"'))
 
 
 def _rows(result: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:

@@ -201,8 +201,8 @@ def _losses(store: DuckDBPyConnection, olds: Sequence[OldStore], own: list[str])
             )
         if old.original.name == backups.LAST_GOOD:
             yield msg(
-                "{LAST_GOOD}, which is one run older, has filled in what it could.",
-                LAST_GOOD=backups.LAST_GOOD,
+                "{file}, which is one run older, has filled in what it could.",
+                file=backups.LAST_GOOD,
             )
     if any(old.unread for old in olds) and (
         short := [name for (name,) in store.execute(sql("steps/rebuild/files_short")).fetchall()]

@@ -37,12 +37,12 @@ def format_version(store: DuckDBPyConnection) -> int:
         raise NightflowError(
             msg(
                 "The store was written by a newer nightflow ({writer}, format "
-                "{version}); this one ({version2}) knows formats up to {migrations}. "
+                "{version}); this one ({this_version}) knows formats up to {last_format}. "
                 "Nothing was changed. Upgrade nightflow.",
                 writer=writer,
                 version=version,
-                version2=__version__,
-                migrations=max(migrations()),
+                this_version=__version__,
+                last_format=max(migrations()),
             )
         )
     return int(version)
@@ -87,10 +87,10 @@ def _remake_views(store: DuckDBPyConnection) -> None:
             raise NightflowError(
                 msg(
                     "The store has a table of your own named '{name}', which is the name "
-                    "of one of nightflow's views. Rename it: ALTER TABLE {identifier} "
+                    "of one of nightflow's views. Rename it: ALTER TABLE {table} "
                     "RENAME TO ...",
                     name=name,
-                    identifier=identifier(name),
+                    table=identifier(name),
                 )
             )
     for name, definition in definitions.items():

@@ -123,9 +123,9 @@ def working_copy(
 def _lost(backup: Path) -> str:
     return msg(
         "The store was missing, and was started anew from the inbox. Its backup is "
-        "kept as {name}/{file}. `nightflow rebuild` brings back the readings, field "
+        "kept as {folder}/{file}. `nightflow rebuild` brings back the readings, field "
         "tests, history and tables in it. If you do not want them, delete that file.",
-        name=backup.parent.name,
+        folder=backup.parent.name,
         file=backup.name,
     )
 

@@ -30,7 +30,7 @@ def under_their_own_day(wall_s: Indices, job: ReadRequest) -> Indices:
         is_proven = _is_borne_out(seen_s, misfiled)
         misfiled = misfiled[::-1] if is_reversed else misfiled
         setting = f'day_starts = "{_start_of_day(wall_s, misfiled, is_reversed):%H:%M}"'
-        setting += msg('  # or "00:00" if its dates are right')
+        setting += "  # " + msg('or "00:00" if its dates are right')
         if not is_proven:
             job.doubt(
                 msg(

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from pipeline.errors import first_few
+from pipeline.message import joined
 
 _FILES = re.compile(r"(?m)^files = .*$")
 
@@ -22,7 +23,8 @@ def for_families(remarks: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]
         rules = dict.fromkeys(
             text[text.index("[[exports]]") :] for _, text in family if "\n[[exports]]" in text
         )
+        further = (re.sub(r"(?m)  # .*$", "", rule) for rule in list(rules)[1:])
         yield (
             first_few([file for file, _ in family], 1 if len(family) > 3 else 3),
-            "\n".join([family[0][1], *list(rules)[1:]]),
+            joined([family[0][1], *further], "\n"),
         )

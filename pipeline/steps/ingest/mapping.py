@@ -110,13 +110,13 @@ def ambiguities(name: str, matches: Matches) -> Iterator[str]:
         if len(headers) > 1 and not isinstance(headers, Sample):
             yield (
                 msg(
-                    "{name}: the channel '{channel}' matches both '{headers}' and "
-                    "'{headers2}', so it takes neither. Write the whole header under "
+                    "{name}: the channel '{channel}' matches both '{first}' and "
+                    "'{second}', so it takes neither. Write the whole header under "
                     "`column` in channels.csv.",
                     name=name,
                     channel=channel,
-                    headers=headers[0],
-                    headers2=headers[1],
+                    first=headers[0],
+                    second=headers[1],
                 )
             )
 
@@ -137,12 +137,12 @@ def unit_contradictions(
         ):
             yield (
                 msg(
-                    "{file} gives '{name}' in {written}, but channels.csv says {unit}, "
+                    "{file} gives '{name}' in {stated_unit}, but channels.csv says {unit}, "
                     "which is what was used. If the file is right, mend the unit "
                     "({where}).",
                     file=file,
                     name=name,
-                    written=written,
+                    stated_unit=written,
                     unit=channel.unit,
                     where=channel.where,
                 )
@@ -168,11 +168,11 @@ def look_alike(file: str, header: str, channels: Iterable[Channel]) -> str | Non
         )
         return msg(
             "{file} looks like an export of the channel '{channel}', but does not "
-            "match its `file`, {file2}. If it is one, change that to {wider} "
+            "match its `file`, {glob}. If it is one, change that to {wider} "
             "({where}).",
             file=file,
             channel=row.channel,
-            file2=row.file,
+            glob=row.file,
             wider=wider,
             where=row.where,
         )

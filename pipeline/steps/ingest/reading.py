@@ -97,10 +97,10 @@ def _pack(
 ) -> Parcel | Delivery:
     if file.size_bytes > MAX_FILE_BYTES:
         reason = msg(
-            "It has {size_bytes:,.0f} MB, and the limit on a file's size is "
-            "{max_file_bytes:,.0f} MB. Export shorter periods.",
-            size_bytes=file.size_bytes / 1000000.0,
-            max_file_bytes=MAX_FILE_BYTES / 1000000.0,
+            "It has {size_mb:,.0f} MB, and the limit on a file's size is "
+            "{limit_mb:,.0f} MB. Export shorter periods.",
+            size_mb=file.size_bytes / 1e6,
+            limit_mb=MAX_FILE_BYTES / 1e6,
         )
         return Delivery(file, "rejected", reason, sha256_of(Path(file.path)))
     try:
@@ -192,5 +192,5 @@ def _up_to_now(export: Export) -> Export:
     return replace(
         export,
         series=tuple(kept),
-        doubts=(*doubts, msg("{sentence} Those after today are left out.", sentence=sentence)),
+        doubts=(*doubts, sentence + " " + msg("Those after today are left out.")),
     )

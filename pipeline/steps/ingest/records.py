@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from pipeline.message import msg
+from pipeline.message import msg, msg_n
 from pipeline.readers.export import Series
 from pipeline.steps.context import Context
 from pipeline.steps.ingest.inbox import Found
@@ -118,16 +118,11 @@ def remarks(delivery: Delivery) -> Iterator[str]:
         yield msg("It waits for the next run. {reason}", reason=delivery.reason)
     if export and export.unreadable_rows:
         count, lines = export.unreadable_rows, ", ".join(map(str, export.unreadable_lines[:10]))
-        rows = (
-            msg("1 unreadable row was left out")
-            if count == 1
-            else msg("{count:,} unreadable rows were left out", count=count)
-        )
-        yield msg(
-            "{rows}, at line {lines}{value}.",
-            rows=rows,
-            lines=lines,
-            value=" and on" if count > 10 else "",
+        yield msg_n(
+            "{count:,} unreadable row was left out, at line {lines}.",
+            "{count:,} unreadable rows were left out, at line {lines}.",
+            count,
+            lines=msg("{lines} and on", lines=lines) if count > 10 else lines,
         )
     yield from export.doubts if export else ()
 

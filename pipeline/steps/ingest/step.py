@@ -72,11 +72,11 @@ def _set_spans(store: DuckDBPyConnection) -> Iterator[str]:
     if ahead:
         yield (
             msg(
-                "{names}: its readings start on {ahead:%Y-%m-%d}, weeks after those of "
+                "{names}: its readings start on {day}, weeks after those of "
                 "all other sectors end, so they are held back. If the logger's clock is "
                 "wrong, withdraw the file with `nightflow dismiss`.",
                 names=first_few([file for file, _ in ahead], 3),
-                ahead=ahead[0][1],
+                day=ahead[0][1].date(),
             )
         )
 
@@ -95,9 +95,9 @@ def take_in_exports(context: Context, scope: Scope) -> Counts:
     if counts["readings_differing"]:
         context.warnings.append(
             msg(
-                "Overlapping exports differ in {readings_differing:,} readings. The "
+                "Overlapping exports differ in {count:,} readings. The "
                 "later export is used, and the view `superseded` has the earlier values.",
-                readings_differing=counts["readings_differing"],
+                count=counts["readings_differing"],
             )
         )
     context.warnings.extend(_no_longer_given(context, plan))
@@ -127,14 +127,10 @@ def _take_in(
         ):
             delivery = replace(delivery, status="dismissed")
             if row.file != name and name not in plan.known:
-                said.append(
-                    (
-                        name,
-                        msg(
-                            "It is not used: it is the same as the dismissed {file}.", file=row.file
-                        ),
-                    )
+                remark = msg(
+                    "It is not used: it is the same as the dismissed {file}.", file=row.file
                 )
+                said.append((name, remark))
         statuses[delivery.status] += 1
         if delivery.status == "same":
             touched[plan.known[name]["file_id"]] = delivery.file.mtime_ns
@@ -165,7 +161,7 @@ def _take_in(
             merges.append(pending.flush())
     records.flush()
     merges.append(pending.flush())
-    context.warnings.extend(f"{files}: {remark}" for files, remark in for_families(said))
+    context.warnings.extend(files + ": " + remark for files, remark in for_families(said))
     note_touched(context, touched)
     return {
         **{f"files_{status}": statuses[status] for status in ("read", "rejected", "waiting")},
@@ -198,12 +194,12 @@ def _no_longer_given(context: Context, plan: IntakePlan) -> Iterator[str]:
     if found := context.store.execute(sql("steps/ingest/no_longer_given"), [names]).fetchall():
         yield (
             msg(
-                "{names}: the source no longer gives {sum:,} of the readings that it "
+                "{names}: the source no longer gives {count:,} of the readings that it "
                 "gave before. They stay in the results. If they were wrong: nightflow "
-                'dismiss --earlier "{found}"',
+                'dismiss --earlier "{file}"',
                 names=first_few([name for name, _ in found], 3),
-                sum=sum((count for _, count in found)),
-                found=found[0][0],
+                count=sum(count for _, count in found),
+                file=found[0][0],
             )
         )
 
@@ -232,11 +228,13 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     ).fetchall()
     for (name,) in empty[:MOST_NAMED]:
         hint = did_you_mean(channels[name].columns[0], (header for header, *_ in unmapped))
-        yield msg(
-            "No export has readings for the channel '{name}' ({where}).{hint}",
-            name=name,
-            where=channels[name].where,
-            hint=hint,
+        yield (
+            msg(
+                "No export has readings for the channel '{name}' ({where}).",
+                name=name,
+                where=channels[name].where,
+            )
+            + hint
         )
     if len(empty) > MOST_NAMED:
         yield msg(
