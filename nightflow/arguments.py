@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ValidationError
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.project.sectors import Sector
+from pipeline.tabular.validation import as_sentence, fault_in_words
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -26,8 +27,11 @@ def checked(model: type[Model], values: Mapping[str, Any]) -> Model:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        faults = (f"{'.'.join(map(str, f['loc']))}: {f['msg']}." for f in error.errors())
-        raise InputError(" ".join(faults)) from None
+        faults = (
+            ".".join(map(str, fault["loc"])) + ": " + as_sentence(fault_in_words(fault))
+            for fault in error.errors()
+        )
+        raise InputError(joined(faults)) from None
 
 
 def sectors(**cells: Any) -> list[Sector]:
@@ -38,10 +42,10 @@ def sectors(**cells: Any) -> list[Sector]:
         if len(column) != count or not count:
             raise InputError(
                 msg(
-                    "`{name}` has {count:,} values, and should have {count2:,}.",
+                    "`{name}` has {count:,} values, and should have {expected:,}.",
                     name=name,
                     count=len(column),
-                    count2=count or 1,
+                    expected=count or 1,
                 )
             )
     rows = (cells | {name: column[i] for name, column in columns.items()} for i in range(count))
@@ -66,10 +70,10 @@ def numbers(name: str, values: Any, count: int) -> NDArray[np.float64]:
     if len(found) != count:
         raise InputError(
             msg(
-                "`{name}` has {count:,} values, and should have {count2:,}.",
+                "`{name}` has {count:,} values, and should have {expected:,}.",
                 name=name,
                 count=len(found),
-                count2=count,
+                expected=count,
             )
         )
     return np.where(np.isinf(found), np.nan, found)
@@ -96,10 +100,10 @@ def instants_s(name: str, values: Any, timezone: str) -> NDArray[np.int64]:
             skipped = walls.filter(times.is_null())[0]
             raise InputError(
                 msg(
-                    "{timezone} skipped {skipped}. If the logger never changes its "
-                    "clock, give the times with their offset.",
+                    "{timezone} skipped {time}. If the logger never changes its clock, give the "
+                    "times with their offset.",
                     timezone=timezone,
-                    skipped=skipped,
+                    time=skipped,
                 )
             )
     _refuse_repeats(name, times)
@@ -121,8 +125,8 @@ def _series(values: Any) -> pl.Series:
 def _times(name: str, values: Any) -> pl.Series:
     """Text must be ISO: 02/03 could be either of two days."""
     not_times = msg(
-        "`{name}` should hold dates or times, none missing. Write text as 2025-03-14 "
-        "or 2025-03-14 01:30.",
+        "`{name}` should hold dates or times, none missing. Write text as 2025-03-14 or "
+        "2025-03-14 01:30.",
         name=name,
     )
     try:
@@ -140,8 +144,8 @@ def _refuse_repeats(name: str, times: pl.Series) -> None:
     if len(repeated := times.filter(times.is_duplicated())):
         raise InputError(
             msg(
-                "`{name}` has {repeated} more than once. Give one series at a time.",
+                "`{name}` has {time} more than once. Give one series at a time.",
                 name=name,
-                repeated=repeated[0],
+                time=repeated[0],
             )
         )

@@ -57,7 +57,11 @@ class Project:
         (first,), (last,) = days("first_day", [first_day]), days("last_day", [last_day])
         if last < first:
             raise InputError(
-                msg("last_day ({last}) is before first_day ({first}).", last=last, first=first)
+                msg(
+                    "last_day ({last_day}) is before first_day ({first_day}).",
+                    last_day=last,
+                    first_day=first,
+                )
             )
         names = (sectors,) if isinstance(sectors, str) else tuple(sectors)
         return _run(Job(self.folder, "backfill", None, first, last, names), parallel)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.console import Output, counted, out, print_rows, progress_bar, speak_as, warn
+from flows.cli.console import Output, out, print_rows, progress_bar, speak_as, warn
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
-from pipeline.message import msg
+from pipeline.message import msg, msg_n
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
@@ -38,7 +38,7 @@ def init(
     zone = chosen_zone(timezone)
     written = copy_starter(folder, zone)
     out.print(
-        msg("Wrote {names} in {folder}.", names=", ".join(written), folder=folder)
+        msg("Wrote {files} in {folder}.", files=", ".join(written), folder=folder)
         if written
         else msg("{folder} is a project.", folder=folder)
     )
@@ -56,17 +56,13 @@ def init(
     try:
         project = load_project(folder)
     except InputError as error:
-        raise InputError(
-            msg(
-                "{error}\nMend that, and init will propose any channels that are missing.",
-                error=error,
-            )
-        ) from None
+        advice = msg("Mend that, and init will propose any channels that are missing.")
+        raise InputError(str(error) + "\n" + advice) from None
     steps += _propose(project)
-    out.print("\nNext:")
+    out.print("\n" + msg("Next:"))
     run = "nightflow run" + (f' --project "{folder}"' if folder != Path() else "")
     for number, step in enumerate([*steps, run], start=1):
-        out.print(f"  {number}. {step}")
+        out.print(f"  {number}. " + step)
 
 
 def _propose(project: "Project") -> list[str]:
@@ -81,7 +77,7 @@ def _propose(project: "Project") -> list[str]:
         proposals = [in_known_sector(each, project.sectors) for each in proposals]
     if not new_project.is_untouched(project.folder, "channels.csv"):
         out.print(
-            msg("Your channels are left as they are. These rows would add the other series:\n")
+            msg("Your channels are left as they are. These rows would add the other series:") + "\n"
         )
         print_rows(new_project.CHANNEL_COLUMNS, list(map(astuple, proposals)), Output.csv)
         return [msg("Copy the rows that you need into channels.csv.")]
@@ -93,7 +89,12 @@ def _propose(project: "Project") -> list[str]:
         last = [] if project.sectors else [msg("List those sectors in sectors.csv.")]
     new_project.write_channels(project.folder, proposals)
     out.print(
-        msg("\nProposed {counted} in channels.csv:", counted=counted(len(proposals), "channel"))
+        "\n"
+        + msg_n(
+            "Proposed {count:,} channel in channels.csv:",
+            "Proposed {count:,} channels in channels.csv:",
+            len(proposals),
+        )
     )
     rows = [astuple(each) for each in proposals[:MOST_ROWS_SHOWN]]
     print_rows(new_project.CHANNEL_COLUMNS, rows, Output.table)
@@ -116,7 +117,7 @@ def _unmapped_series(project: "Project") -> list["Seen"]:
             try:
                 export = read_file(Path(file.path), name, project.settings, project.channels)
             except UnreadableFileError as error:
-                warn(msg("{name} cannot be read. {error}", name=name, error=error))
+                warn(msg("{file} cannot be read. {reason}", file=name, reason=error))
                 continue
             if export:
                 matches = match(name, {series.name: series.aliases for series in export.series})
@@ -129,17 +130,18 @@ def _checks(proposals: Sequence["Proposal"]) -> list[str]:
     used = [each for each in proposals if each.role != "monitor"]
     steps = [msg("In channels.csv, check each sector and role: they are guesses from the names.")]
     if len(used) < len(proposals):
-        steps[0] += msg(" A monitor is stored but not used.")
+        steps[0] += " " + msg("A monitor is stored but not used.")
     for column, count in (
         ("unit", sum(not each.unit for each in used)),
         ("sector", sum(not each.sector for each in used)),
     ):
         if count:
             steps.append(
-                msg(
-                    "Fill in the {column} of {counted}: no file gives it.",
+                msg_n(
+                    "Fill in the {column} of {count:,} channel: no file gives it.",
+                    "Fill in the {column} of {count:,} channels: no file gives it.",
+                    count,
                     column=column,
-                    counted=counted(count, "channel"),
                 )
             )
     return steps
@@ -151,7 +153,9 @@ def _where_exports_go(folder: Path) -> str:
         for path in folder.iterdir()
         if path.suffix.lower() in EXPORT_SUFFIXES and path.stem.lower() not in REGISTERS
     )
-    such = msg(", such as {loose},", loose=loose[0]) if loose else ""
+    if not loose:
+        return msg("Put your exports in inbox/ and run init again: it proposes channels.csv.")
     return msg(
-        "Put your exports{such} in inbox/ and run init again: it proposes channels.csv.", such=such
+        "Put your exports, such as {file}, in inbox/ and run init again: it proposes channels.csv.",
+        file=loose[0],
     )

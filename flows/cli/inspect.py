@@ -10,17 +10,50 @@ from zoneinfo import ZoneInfo
 import typer
 from rich.text import Text
 
-from flows.cli.console import FormatOption, Output, counted, out, print_rows, speak_as, warn, words
+from flows.cli.console import FormatOption, Output, out, print_rows, speak_as, warn, words
 from flows.cli.zones import ZoneOption, chosen_zone
 from pipeline.errors import InputError, UnreadableFileError
-from pipeline.message import msg
+from pipeline.message import msg, msg_n
 
 if TYPE_CHECKING:
     from pipeline.project.channels import Channel
     from pipeline.project.settings import Settings
     from pipeline.readers.export import Export, Series
 
-TOPICS = ("format", "encoding", "layout", "times", "clock", "stamps", msg("decimal mark"))
+FIRST_TOPICS = ("format", "encoding", "layout", "times", "clock", "stamps", "decimal mark")
+# The message for each topic and column, by its English, which is its key in JSON and CSV.
+LABELS = {
+    label: label
+    for label in (
+        msg("format"),
+        msg("encoding"),
+        msg("layout"),
+        msg("times"),
+        msg("clock"),
+        msg("stamps"),
+        msg("decimal mark"),
+        msg("span"),
+        msg("step"),
+        msg("units"),
+        msg("quality in"),
+        msg("no readings in"),
+        msg("no values in"),
+        msg("no value"),
+        msg("not read"),
+        msg("named by their place"),
+        msg("column"),
+        msg("unit"),
+        msg("readings"),
+        msg("bad"),
+        msg("first"),
+        msg("last"),
+        msg("step_s"),
+        msg("min"),
+        msg("mean"),
+        msg("max"),
+        msg("channel"),
+    )
+}
 LENGTHS_S = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
@@ -54,11 +87,11 @@ def inspect(
         export = read_file(file, name, settings, channels)
     except UnreadableFileError as error:
         raise UnreadableFileError(
-            msg("{name} would be rejected. {error}", name=name, error=error)
+            msg("{file} would be rejected. {reason}", file=name, reason=error)
         ) from None
     if export is None:
         raise UnreadableFileError(
-            msg("{name} is not read: a rule in nightflow.toml says to ignore it.", name=name)
+            msg("{file} is not read: a rule in nightflow.toml says to ignore it.", file=name)
         )
     takers, doubts = _mapping(name, export, channels)
     zone = ZoneInfo(settings.timezone)
@@ -94,7 +127,8 @@ def _settings_and_channels(
     try:
         return settings, load_project(folder).channels
     except InputError as error:
-        warn(msg("Channels are not shown. {splitlines}", splitlines=str(error).splitlines()[0]))
+        first_fault = words().translate(str(error)).partition("\n")[0]
+        warn(msg("Channels are not shown.") + " " + first_fault)
         return settings, ()
 
 
@@ -156,13 +190,14 @@ def _print(
         _print_for_the_eye(name, export, rows)
     if export.unreadable_rows:
         lines = ", ".join(map(str, export.unreadable_lines))
-        more = msg(" and more") * (export.unreadable_rows > len(export.unreadable_lines))
+        if export.unreadable_rows > len(export.unreadable_lines):
+            lines = msg("{lines} and more", lines=lines)
         warn(
-            msg(
-                "{counted} cannot be read: line {lines}{more}.",
-                counted=counted(export.unreadable_rows, "row"),
+            msg_n(
+                "{count:,} row cannot be read: line {lines}.",
+                "{count:,} rows cannot be read: line {lines}.",
+                export.unreadable_rows,
                 lines=lines,
-                more=more,
             )
         )
     for doubt in doubts:
@@ -173,19 +208,30 @@ def _print_for_the_eye(name: str, export: "Export", rows: list[dict[str, Any]]) 
     """A column is shown only if it says something that the lines above it do not."""
     first, last = min(row["first"] for row in rows), max(row["last"] for row in rows)
     steps = sorted({row["step_s"] for row in rows} - {None})
-    facts = {topic: export.description[topic] for topic in TOPICS if topic in export.description}
-    facts["span"] = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, {first.tzinfo}"
-    facts["step"] = " to ".join(dict.fromkeys(map(_length, steps[:1] + steps[-1:]))) or "none"
+    facts = {key: export.description[key] for key in FIRST_TOPICS if key in export.description}
+    facts["span"] = msg(
+        "{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, {zone}",
+        first=first,
+        last=last,
+        zone=first.tzinfo,
+    )
+    facts["step"] = _length(steps[0]) if steps else msg("none")
+    if len(steps) > 1:
+        facts["step"] = msg(
+            "{shortest} to {longest}", shortest=facts["step"], longest=_length(steps[-1])
+        )
     out.print(name, style="bold")
     for topic, fact in (facts | export.description).items():
-        out.print(Text(f"  {words().translate(topic):<13} {words().translate(fact)}"))
+        label = words().translate(LABELS.get(topic, topic))
+        out.print(Text(f"  {label:<13} {words().translate(fact)}"))
     out.print()
     for row in rows:
-        row |= {key: f"{row[key]:%Y-%m-%d}" for key in ("first", "last")}
+        row |= {key: row[key].date() for key in ("first", "last")}
     idle = [key for key in ("first", "last", "step_s") if len({row[key] for row in rows}) == 1]
     idle += [key for key in ("bad", "channel") if not any(row[key] for row in rows)]
     columns = [key for key in rows[0] if key not in idle]
-    print_rows(columns, [[row[key] for key in columns] for row in rows], Output.table)
+    cells = [[row[key] for key in columns] for row in rows]
+    print_rows([LABELS[key] for key in columns], cells, Output.table)
 
 
 def _length(seconds: int) -> str:

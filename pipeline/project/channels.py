@@ -96,13 +96,13 @@ class Channel(Dated):
 
     def _unit_fault(self) -> str:
         needed = self._needed_unit()
-        what = {"m": "pressure", "m3/h": "flow", "m3": "volume"}[needed]
-        fault = (
-            msg("the unit '{unit}' is not one of {what}", unit=self.unit, what=what)
-            if self.unit
-            else msg("unit is empty")
-        )
-        remedy = msg("Write {examples}.", examples=EXAMPLES[needed])
+        wrong = {
+            "m": msg("the unit '{unit}' is not one of pressure.", unit=self.unit),
+            "m3/h": msg("the unit '{unit}' is not one of flow.", unit=self.unit),
+            "m3": msg("the unit '{unit}' is not one of volume.", unit=self.unit),
+        }
+        fault = wrong[needed] if self.unit else msg("unit is empty.")
+        fault += " " + msg("Write {units}.", units=EXAMPLES[needed])
         if (self.stored_unit, needed) == ("m3", "m3/h"):
-            remedy += msg(" Or set kind to counter (a totaliser) or volume (per interval).")
-        return f"{fault}. {remedy}"
+            fault += " " + msg("Or set kind to counter (a totaliser) or volume (per interval).")
+        return fault

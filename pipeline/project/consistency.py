@@ -42,9 +42,9 @@ def _check_costs(costs: Costs, sector: Sector) -> None:
         place = sector.where if 0 in own else "nightflow.toml, [costs]"
         raise InputError(
             msg(
-                "{place}: the parts of the water cost add up to zero. With free water no "
-                "survey ever pays: give at least the cost of treating and pumping it.",
-                place=place,
+                "{where}: the parts of the water cost add up to zero. With free water no survey "
+                "ever pays: give at least the cost of treating and pumping it.",
+                where=place,
             )
         )
 
@@ -59,20 +59,20 @@ def _check_groups(sectors: Sequence[Sector]) -> None:
         if first.group_nrr_m3_day2 != sector.group_nrr_m3_day2:
             raise InputError(
                 msg(
-                    "{where}, group_nrr_m3_day2: differs from that of '{nrr_group}' in "
-                    "{where2}. It is the rise of the whole group: write it once.",
+                    "{where}, group_nrr_m3_day2: differs from that of '{group}' in {other_row}. "
+                    "It is the rise of the whole group: write it once.",
                     where=sector.where,
-                    nrr_group=sector.nrr_group,
-                    where2=first.where,
+                    group=sector.nrr_group,
+                    other_row=first.where,
                 )
             )
     for sector in sectors:
         if sector.nrr_group in givers and sector.connections is None:
             raise InputError(
                 msg(
-                    "{where}, connections: needed to split the rise of '{nrr_group}'.",
+                    "{where}, connections: needed to split the rise of '{group}'.",
                     where=sector.where,
-                    nrr_group=sector.nrr_group,
+                    group=sector.nrr_group,
                 )
             )
 
@@ -85,11 +85,11 @@ def _check_months(billing: Iterable[BilledMonth]) -> None:
             raise InputError(
                 msg(
                     "{where}, month: {month:%Y-%m} is listed for '{sector}' already "
-                    "({where2}). Give each sector one row a month, with its total.",
+                    "({other_row}). Give each sector one row a month, with its total.",
                     where=row.where,
                     month=row.month,
                     sector=row.sector,
-                    where2=earlier.where,
+                    other_row=earlier.where,
                 )
             )
 
@@ -103,11 +103,11 @@ def check_sectors(sectors: Sequence[Sector]) -> None:
         for other in filter(row.overlaps, earlier[row.sector]):
             raise InputError(
                 msg(
-                    "{where}, sector: '{sector}' is listed already ({where2}). Give each "
+                    "{where}, sector: '{sector}' is listed already ({other_row}). Give each "
                     "sector one row, or rows whose `from` and `to` do not overlap.",
                     where=row.where,
                     sector=row.sector,
-                    where2=other.where,
+                    other_row=other.where,
                 )
             )
         earlier[row.sector].append(row)
@@ -126,14 +126,13 @@ def _check_spellings(column: str, rows: Iterable[tuple[object, str, Dated]]) -> 
                 raise InputError(
                     msg(
                         "{where}, {column}: '{name}' takes turns with '{other_name}' "
-                        "({where2}). If they are one, spell them alike. If not, give "
-                        "them names that differ in more than case, accents, spaces or "
-                        "leading zeros.",
+                        "({other_row}). If they are one, spell them alike. If not, give them "
+                        "names that differ in more than case, accents, spaces or leading zeros.",
                         where=row.where,
                         column=column,
                         name=name,
                         other_name=other_name,
-                        where2=other.where,
+                        other_row=other.where,
                     )
                 )
         earlier[key].append((name, row))
@@ -147,14 +146,14 @@ def check_sectors_exist(
             continue
         hint = did_you_mean(row.sector, sectors)
         if any(name.lstrip("0") == row.sector.lstrip("0") for name in sectors):
-            hint += msg(" Excel drops leading zeros unless the column is formatted as text.")
+            hint += " " + msg("Excel drops leading zeros unless the column is formatted as text.")
         raise InputError(
             msg(
-                "{where}, sector: '{sector}' is not in sectors.csv.{hint}",
+                "{where}, sector: '{sector}' is not in sectors.csv.",
                 where=row.where,
                 sector=row.sector,
-                hint=hint,
             )
+            + hint
         )
 
 
@@ -178,24 +177,23 @@ def _check_pair(row: Channel, earlier: Channel) -> None:
     if row.overlaps(earlier) and row.sector == earlier.sector:
         raise InputError(
             msg(
-                "{where}, channel: '{channel}' is listed for this sector already "
-                "({where2}). Rows that follow each other need `from` and `to` that do "
-                "not overlap.",
+                "{where}, channel: '{channel}' is listed for this sector already ({other_row}). "
+                "Rows that follow each other need `from` and `to` that do not overlap.",
                 where=row.where,
                 channel=row.channel,
-                where2=earlier.where,
+                other_row=earlier.where,
             )
         )
     for key in SAME_IN_EVERY_ROW if row.overlaps(earlier) else ("kind",):
         if getattr(row, key) != getattr(earlier, key):
             raise InputError(
                 msg(
-                    "{where}, {key}: differs from that of '{channel}' in {where2}. The "
-                    "rows of a channel describe one series: make them agree, or give "
-                    "another series its own name and name its header under `column`.",
+                    "{where}, {column}: differs from that of '{channel}' in {other_row}. The rows "
+                    "of a channel describe one series: make them agree, or give another series "
+                    "its own name and name its header under `column`.",
                     where=row.where,
-                    key=key,
+                    column=key,
                     channel=row.channel,
-                    where2=earlier.where,
+                    other_row=earlier.where,
                 )
             )

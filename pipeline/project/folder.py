@@ -86,9 +86,9 @@ class Project:
     def sector(self, name: str) -> Sector:
         """The sector that a user named, or an error with the nearest id."""
         if name not in self.sectors:
-            hint = did_you_mean(name, self.sectors)
             raise InputError(
-                msg("There is no sector '{name}' in sectors.csv.{hint}", name=name, hint=hint)
+                msg("There is no sector '{name}' in sectors.csv.", name=name)
+                + did_you_mean(name, self.sectors)
             )
         return self.sectors[name]
 
@@ -151,9 +151,9 @@ def _logbook(folder: Path, sectors: Collection[str]) -> tuple[list[Event], list[
         path = _find_register(folder, "logbook")
         events, faults = read_logbook(path, sectors) if path else ([], [])
     except InputError as fault:
-        return [], [msg("{fault} The whole logbook is left out until then.", fault=fault)]
+        return [], [str(fault) + " " + msg("The whole logbook is left out until then.")]
     return events, [
-        msg("{fault} The row is left out until it is mended.", fault=fault) for fault in faults
+        fault + " " + msg("The row is left out until it is mended.") for fault in faults
     ]
 
 
@@ -162,8 +162,8 @@ def _read_register(folder: Path, name: str, model: type[R], required: bool = Fal
     if required and not path:
         raise InputError(
             msg(
-                "There is no {name}.csv in {folder}. `nightflow init` writes one.",
-                name=name,
+                "There is no {file} in {folder}. `nightflow init` writes one.",
+                file=f"{name}.csv",
                 folder=folder,
             )
         )
@@ -179,10 +179,10 @@ def _find_register(folder: Path, name: str) -> Path | None:
     if len(found) > 1:
         raise InputError(
             msg(
-                "Both {name} and {name2} are in {folder}. Keep the one that is up to "
-                "date, and move or rename the other.",
-                name=found[0].name,
-                name2=found[1].name,
+                "Both {file} and {other_file} are in {folder}. Keep the one that is up to date, "
+                "and move or rename the other.",
+                file=found[0].name,
+                other_file=found[1].name,
                 folder=folder,
             )
         )

@@ -10,6 +10,7 @@ from pipeline.message import msg
 from pipeline.project.consistency import check_economics
 from pipeline.project.folder import Project
 from pipeline.project.sectors import Sector
+from pipeline.tabular.validation import as_sentence, fault_in_words
 
 PREFIX = "sectors."
 # So that the value which is tried is the one that is used, these cells change with it.
@@ -32,10 +33,10 @@ def with_sector_cell(project: Project, override: str, only: Collection[str] = ()
         raise InputError(
             msg(
                 "--set {override}: name a column of sectors.csv, as in --set "
-                "sectors.pressure_m=35, and choose sectors with --sector.{hint}",
+                "sectors.pressure_m=35, and choose sectors with --sector.",
                 override=override,
-                hint=hint,
             )
+            + hint
         )
     cells = {column: written or None} | (ALSO_SET.get(column, {}) if written else {})
     sectors = dict(project.sectors)
@@ -43,9 +44,9 @@ def with_sector_cell(project: Project, override: str, only: Collection[str] = ()
         try:
             changed = Sector.model_validate(project.sector(name).model_dump() | cells)
         except ValidationError as error:
-            problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-            raise InputError(f"--set {override}: {problem.removeprefix('Input ')}.") from None
-        changed._where = f"--set {override}"
+            problem = as_sentence(fault_in_words(error.errors()[0]))
+            raise InputError(f"--set {override}: " + problem) from None
+        changed._place = f"--set {override}", None
         sectors[name] = changed
     check_economics(project.settings.costs, [*sectors.values()], ())
     dated = {name: rows for name, rows in project.sector_rows.items() if only and name not in only}

@@ -152,7 +152,7 @@ class Sector(Dated):
         balances = (self.real_losses_m3, self.years_between_balances)
         if self.earlier_real_losses_m3 is not None and None in balances:
             raise ValueError(
-                "earlier_real_losses_m3 needs real_losses_m3 and years_between_balances"
+                msg("earlier_real_losses_m3 needs real_losses_m3 and years_between_balances")
             )
         if self.group_nrr_m3_day2 is not None and self.nrr_group is None:
             raise ValueError(msg("group_nrr_m3_day2 needs nrr_group, a name for the shared meter"))

@@ -11,12 +11,31 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.errors import InputError, did_you_mean
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.project.settings import Settings
 from pipeline.resources import languages
+from pipeline.tabular.validation import fault_in_words
 
 FILE_NAME = "nightflow.toml"
 Location = tuple[int | str, ...]
+# What tomllib says, by its English.
+_SYNTAX_FAULTS = {
+    fault: fault
+    for fault in (
+        msg("Invalid value"),
+        msg("Invalid statement"),
+        msg("Invalid date or datetime"),
+        msg("Cannot overwrite a value"),
+        msg("Unclosed array"),
+        msg("Unclosed inline table"),
+        msg("Unterminated string"),
+        msg("Unescaped '\\' in a string"),
+        msg("Expected newline or end of document after a statement"),
+        msg("Expected '=' after a key in a key/value pair"),
+        msg("Expected ']' at the end of a table declaration"),
+        msg("Expected ']]' at the end of an array declaration"),
+    )
+}
 
 
 def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
@@ -24,8 +43,8 @@ def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
     if not path.is_file():
         raise InputError(
             msg(
-                "{folder} is not a project: it has no {file}. Start one with `nightflow "
-                "init`, or name one with --project.",
+                "{folder} is not a project: it has no {file}. Start one with `nightflow init`, or "
+                "name one with --project.",
                 folder=folder,
                 file=FILE_NAME,
             )
@@ -36,10 +55,10 @@ def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             msg(
-                "{file}: {error}. Text goes in quotes, decimals take a point (0.30), and "
-                "paths a forward slash.",
+                "{file}: {cause}. Text goes in quotes, decimals take a point (0.30), and paths a "
+                "forward slash.",
                 file=FILE_NAME,
-                error=error,
+                cause=_syntax_fault(error),
             )
         ) from None
     overridden = [_override(values, override) for override in overrides]
@@ -47,7 +66,20 @@ def read_settings(folder: Path, overrides: Sequence[str] = ()) -> Settings:
         return Settings.model_validate(values)
     except ValidationError as error:
         lines = [_describe(fault, text, overridden) for fault in error.errors()]
-        raise InputError("\n".join(dict.fromkeys(lines))) from None
+        raise InputError(joined(dict.fromkeys(lines), "\n")) from None
+
+
+def _syntax_fault(error: tomllib.TOMLDecodeError) -> str:
+    said, _, place = str(error).rpartition(" (at ")
+    cause = _SYNTAX_FAULTS.get(said) or msg("Invalid syntax")
+    if twice := re.fullmatch("Cannot declare (.*) twice", said):
+        table = ".".join(re.findall("'([^']*)'", twice[1]))
+        cause = msg("Cannot declare [{table}] twice", table=table)
+    if at := re.match(r"line (\d+), column (\d+)", place):
+        return msg(
+            "{cause} (at line {line}, column {column})", cause=cause, line=at[1], column=at[2]
+        )
+    return msg("{cause} (at end of document)", cause=cause)
 
 
 def _decode(raw: bytes) -> str:
@@ -82,17 +114,10 @@ def _describe(fault: ErrorDetails, text: str, overridden: Sequence[Location]) ->
     place = msg("{file}, line {line}", file=FILE_NAME, line=line) if line else FILE_NAME
     if any(location == name[: len(location)] for name in overridden):
         place = "--set"
+    problem = fault_in_words(fault, with_input=True)
     if fault["type"] == "extra_forbidden":
-        problem = msg(
-            "there is no such setting.{nearest_setting}", nearest_setting=_nearest_setting(location)
-        )
-    elif fault["type"] == "missing":
-        problem = msg("this setting is required.")
-    elif fault["type"] == "value_error":
-        problem = fault["msg"].removeprefix("Value error, ")
-    else:
-        problem = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}."
-    return f"{place}, {key}: {problem}" if key else f"{place}: {problem}"
+        problem += _nearest_setting(location)
+    return joined([place, key], ", ") + ": " + problem
 
 
 def _line_of(location: Location, text: str) -> int | None:
@@ -130,20 +155,20 @@ def _nearest_setting(location: Location) -> str:
     for table, _, name in names:
         if name == key:
             return (
-                msg(" It belongs under [{table}].", table=table)
+                " " + msg("It belongs under [{table}].", table=table)
                 if table
-                else msg(" It belongs above all tables.")
+                else " " + msg("It belongs above all tables.")
             )
     siblings = [name for table, _, name in names if table == ".".join(tables)]
-    return did_you_mean(key, siblings) or msg(" Valid here: {names}.", names=", ".join(siblings))
+    valid = " " + msg("Valid here: {names}.", names=", ".join(siblings))
+    return did_you_mean(key, siblings) or valid
 
 
 def stated_language(folder: Path) -> str:
     """The language of a file that may have faults, so that they are told in it."""
     with suppress(OSError):
         text = _decode((folder / FILE_NAME).read_bytes())
-        if (found := re.search(r"""(?m)^\s*language\s*=\s*["'](\w+)""", text)) and found[
-            1
-        ] in languages():
+        found = re.search(r"""(?m)^\s*language\s*=\s*["'](\w+)""", text)
+        if found and found[1] in languages():
             return found[1]
     return "en"

@@ -27,19 +27,19 @@ def volume_tables(channels: Sequence[Channel], rows: Sequence[TankLevel]) -> dic
             hint = did_you_mean(row.channel, tanks)
             raise InputError(
                 msg(
-                    "{where}, channel: '{channel}' is no tank_level of channels.csv.{hint}",
+                    "{where}, channel: '{channel}' is no tank_level of channels.csv.",
                     where=row.where,
                     channel=row.channel,
-                    hint=hint,
                 )
+                + hint
             )
         for below in tables[row.channel][-1:]:
             if row.level_m == below.level_m or row.volume_m3 <= below.volume_m3:
                 raise InputError(
                     msg(
-                        "{where}: level and volume must both be above those of {where2}.",
+                        "{where}: level and volume must both be above those of {other_row}.",
                         where=row.where,
-                        where2=below.where,
+                        other_row=below.where,
                     )
                 )
         tables[row.channel].append(row)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from pipeline.message import msg
+from pipeline.tabular.names import any_of
 
 StoredUnit = Literal["m3/h", "m3", "m"]
 
@@ -65,9 +65,9 @@ FLOW_ABBREVIATIONS = {
     "cfm": "ft3/min",
 }
 EXAMPLES: dict[StoredUnit, str] = {
-    "m3/h": msg("l/s, m3/h, l/min, m3/d, Ml/d or gpm"),
-    "m3": "m3, l, Ml, gal or ft3",
-    "m": "m, mca, mWS, bar, kPa, kg/cm2 or psi",
+    "m3/h": any_of(["l/s", "m3/h", "l/min", "m3/d", "Ml/d", "gpm"]),
+    "m3": any_of(["m3", "l", "Ml", "gal", "ft3"]),
+    "m": any_of(["m", "mca", "mWS", "bar", "kPa", "kg/cm2", "psi"]),
 }
 
 

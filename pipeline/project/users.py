@@ -25,10 +25,10 @@ def night_allowance_m3h(user: User, night: NightSettings) -> float:
     if (name := (user.type or "").casefold()) not in types:
         raise InputError(
             msg(
-                "{where}: give billed_m3, or a type among {names}. Your own types go in "
+                "{where}: give billed_m3, or a type among {types}. Your own types go in "
                 "user_types_lh under [night].",
                 where=user.where,
-                names=", ".join(types),
+                types=", ".join(types),
             )
         )
     return user.count * types[name] / 1000

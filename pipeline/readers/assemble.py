@@ -35,7 +35,7 @@ def assemble(content: bytes, job: ReadRequest) -> Export:
     tracks = [plain] if plain else _tracks(_grids(content, job), job)
     if not tracks:
         return Export((), False, {}, 0, (), (msg("The database gave no values for this day."),))
-    check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, "series")
+    check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, msg("series"))
     closes = all(track.closes for track in tracks)
     parts = []
     for track, ts_s in zip(tracks, instants(tracks, job), strict=True):
@@ -71,7 +71,7 @@ def _inside(label: str) -> Iterator[None]:
         yield
     except UnreadableFileError as error:
         if label:
-            error.args = (f"In {shown(label)}: {error}",)
+            error.args = (msg("In {sheet}: {reason}", sheet=shown(label), reason=error),)
         raise
 
 
@@ -109,7 +109,7 @@ def _tracks(grids: list[Timed], job: ReadRequest) -> list[Track]:
                     tracks += tracks_of(table, job)
         except NoTableError as error:
             fault = error
-            job.found(msg("no readings in"), shown(timed.grid.label))
+            job.found("no readings in", shown(timed.grid.label))
     if not tracks and not job.rule.is_typed:
         raise fault
     return tracks
@@ -125,15 +125,17 @@ def _check_span(series: list[Series], job: ReadRequest) -> None:
     if (last - first).days > MAX_SPAN_YEARS * 366:
         raise UnreadableFileError(
             msg(
-                "Its readings run from {first} to {last}, beyond the limit of "
-                "{max_span_years} years. Mend the dates that are wrong, or export it as "
-                "several files.",
-                first=first,
-                last=last,
-                max_span_years=MAX_SPAN_YEARS,
+                "Its readings run from {first_day} to {last_day}, beyond the limit of {years} "
+                "years. Mend the dates that are wrong, or export it as several files.",
+                first_day=first,
+                last_day=last,
+                years=MAX_SPAN_YEARS,
             )
         )
     if (last - date.today()).days > 1:
         job.doubt(
-            msg("Its readings run into the future, to {last}. Check the logger's clock.", last=last)
+            msg(
+                "Its readings run into the future, to {last_day}. Check the logger's clock.",
+                last_day=last,
+            )
         )

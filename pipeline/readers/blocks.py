@@ -117,12 +117,12 @@ def report_skipped(block: Block, timed: Timed, job: ReadRequest) -> None:
         line, row = timeless[0]
         raise UnreadableFileError(
             msg(
-                "{count:,} of its {rows:,} rows have no date and time that can be read. "
-                "The first is line {line}: {names}.",
+                "{count:,} of its {rows:,} rows have no date and time that can be read. The first "
+                "is line {line}: {cells}.",
                 count=len(timeless),
                 rows=rows,
                 line=line,
-                names=shown(" | ".join(filter(None, row))),
+                cells=shown(" | ".join(filter(None, row))),
             )
         )
 

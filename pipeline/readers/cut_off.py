@@ -30,9 +30,9 @@ def without_cut_ending(text: str, separator: str, job: ReadRequest) -> str:
         return text
     job.doubt(
         msg(
-            "The last line ({count}) has no line end and may be cut short, so its last "
-            "value is left out.",
-            count=text.count(chr(10)) + 1,
+            "The last line ({line}) has no line end and may be cut short, so its last value is "
+            "left out.",
+            line=text.count("\n") + 1,
         )
     )
     has_others = sum(map(is_number, last)) > 1 and len(last) == len(earlier[-1])

@@ -106,31 +106,31 @@ def _by_circumstance(
         return mark
     elif len(marked) >= _ENOUGH_VALUES and is_foreign == (mark == ",") and not marked.is_sorted():
         return _assumed(mark, example, job)
+    digits = example.replace(mark, "")
+    other = msg('or "{mark}" if it is {whole_number}', mark=OTHER_MARK[mark], whole_number=digits)
     raise UnsettledError(
         msg(
-            "The value {example} under {name} may have decimals, or may be {sub}, and no "
-            "other number in the file tells which.",
+            "The value {example} under {column} may have decimals, or may be {whole_number}, and "
+            "no other number in the file tells which.",
             example=example,
-            name=shown(column.header.name),
-            sub=re.sub("[.,]", "", example),
+            column=shown(column.header.name),
+            whole_number=digits,
         ),
-        msg(
-            'decimal = "{mark}"  # or "{other_mark}" if it is {sub}',
-            mark=mark,
-            other_mark=OTHER_MARK[mark],
-            sub=re.sub("[.,]", "", example),
-        ),
+        f'decimal = "{mark}"  # ' + other,
     )
 
 
 def _assumed(mark: Mark, example: str, job: ReadRequest) -> Mark:
-    meaning = msg("to have decimals") if mark in example else f"for {re.sub('[.,]', '', example)}"
-    job.doubt(
-        msg(
-            "No number proves the decimal mark: {example} is taken {meaning}.",
+    if mark in example:
+        doubt = msg(
+            "No number proves the decimal mark: {example} is taken to have decimals.",
             example=example,
-            meaning=meaning,
-        ),
-        f'decimal = "{mark}"',
-    )
+        )
+    else:
+        doubt = msg(
+            "No number proves the decimal mark: {example} is taken for {whole_number}.",
+            example=example,
+            whole_number=re.sub("[.,]", "", example),
+        )
+    job.doubt(doubt, f'decimal = "{mark}"')
     return mark

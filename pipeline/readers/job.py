@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.project.settings.exports import COPY_MARK, ExportRule
 from pipeline.tabular.dates import MONTHS
 
@@ -44,9 +44,8 @@ class ReadRequest:
     def doubt(self, sentence: str, setting: str | None = None) -> None:
         """`setting` is the line of [[exports]] that ends the doubt."""
         if setting:
-            sentence += msg(
-                " To settle it, add to nightflow.toml:\n{rule_text}",
-                rule_text=self.rule_text([setting]),
+            sentence += (
+                " " + msg("To settle it, add to nightflow.toml:") + "\n" + self.rule_text([setting])
             )
         self.doubts[sentence] = None
 
@@ -55,7 +54,7 @@ class ReadRequest:
 
     def rule_text(self, settings: Iterable[str]) -> str:
         """Lines for nightflow.toml. A date in the name is left open, for tomorrow's file."""
-        return "\n".join(["[[exports]]", f"files = {toml(glob_of_kin(self.name))}", *settings])
+        return joined([f"[[exports]]\nfiles = {toml(glob_of_kin(self.name))}", *settings], "\n")
 
 
 def glob_of_kin(name: str) -> str:

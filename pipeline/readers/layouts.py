@@ -24,9 +24,9 @@ from pipeline.readers.times.zone_column import zone_of_rows
 from pipeline.readers.track import Column, Track
 from pipeline.readers.values import Values, common_unit, read_values, without_sentinels
 from pipeline.tabular.limits import MAX_SERIES, check_limit
-from pipeline.tabular.names import fold, is_unit, shown, stated_unit
+from pipeline.tabular.names import all_of, fold, is_unit, shown, stated_unit
 
-MARK_NAMES = {".": "point", ",": "comma"}
+MARK_NAMES = {".": msg("point"), ",": msg("comma")}
 
 
 class _Group(NamedTuple):
@@ -57,14 +57,14 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
             if n in roles.units and not roles.tags:
                 raw, header = _in_one_unit(raw, header, table.cells[roles.units[n]][rows], job)
             if np.isnan(raw).all():
-                job.found(msg("no values in"), shown(header.name))
+                job.found("no values in", shown(header.name))
                 continue
             _report_unreadable(table, n, rows, read, job)
             marks = bad[roles.quality[n]][rows] if n in roles.quality else np.zeros(len(raw), bool)
             columns.append(Column(*header, raw, marks | np.isnan(plain)))
         if columns:
             _describe(table, roles, job)
-            job.found(msg("decimal mark"), MARK_NAMES[mark])
+            job.found("decimal mark", MARK_NAMES[mark])
             wall_s = under_their_own_day(table.wall_s[rows], job)
             zone, offset_s = table.zone, table.offset_s[rows]
             if table.zone_cells is not None:
@@ -90,10 +90,10 @@ def _in_one_unit(
     if np.isnan(factors).any():
         raise UnreadableFileError(
             msg(
-                "The unit of {name} changes between {written} and others that measure "
-                "something else. Export each quantity by itself.",
-                name=shown(header.name),
-                written=shown(written[0]),
+                "The unit of {column} changes between {unit} and others that measure something "
+                "else. Export each quantity by itself.",
+                column=shown(header.name),
+                unit=shown(written[0]),
             )
         )
     return (
@@ -105,12 +105,12 @@ def _in_one_unit(
 
 def _describe(table: Table, roles: Roles, job: ReadRequest) -> None:
     if roles.tags:
-        tags = " and ".join(shown(table.headers[n].name) for n in roles.tags)
-        job.found("layout", msg("long, with the tag in {tags}", tags=tags))
+        tags = all_of(shown(table.headers[n].name) for n in roles.tags)
+        job.found("layout", msg("long, with the tag in {columns}", columns=tags))
     elif not table.has_fixed_hours:
         job.found("layout", msg("a column a channel"))
     for n in roles.quality.values():
-        job.found(msg("quality in"), shown(table.headers[n].name))
+        job.found("quality in", shown(table.headers[n].name))
 
 
 def _groups(table: Table, roles: Roles, job: ReadRequest) -> list[_Group]:
@@ -129,7 +129,7 @@ def _groups(table: Table, roles: Roles, job: ReadRequest) -> list[_Group]:
     job.cannot_read(table.grid.label, table.lines[~has_tag])
     order = np.flatnonzero(has_tag)[np.argsort(keys[has_tag], kind="stable")]
     starts = np.flatnonzero(np.diff(keys[order])) + 1
-    check_limit(len(starts) + 1, MAX_SERIES, "series")
+    check_limit(len(starts) + 1, MAX_SERIES, msg("series"))
     return [_named_group(table, roles, rows) for rows in np.split(order, starts) if len(rows)]
 
 
@@ -192,11 +192,11 @@ def _numbered_twins(columns: list[Column], job: ReadRequest) -> list[Column]:
         if counts[key] > 1:
             job.doubt(
                 msg(
-                    "{counts} columns are headed {name}. They are named {value} and so "
-                    "on, from the left.",
-                    counts=counts[key],
-                    name=shown(column.name),
-                    value=shown(f"{column.name} #1"),
+                    "{count} columns are headed {header}. They are named {first_name} and so on, "
+                    "from the left.",
+                    count=counts[key],
+                    header=shown(column.name),
+                    first_name=shown(f"{column.name} #1"),
                 )
             )
             column = column._replace(name=f"{column.name} #{seen[key]}")

@@ -19,7 +19,7 @@ from pipeline.readers.times.stamps import NONE
 from pipeline.readers.track import Column, Track
 from pipeline.tabular.dates import MONTHS
 from pipeline.tabular.faults import UnsettledError
-from pipeline.tabular.names import fold, plain, shown
+from pipeline.tabular.names import all_of, fold, plain, shown
 
 _PERIOD = re.compile(
     r"(?<!\d)(?:19|20)\d\d(?:[-_. ]?\d\d){0,5}(?!\d)|(?<!\d)\d\d?[-_.]\d\d?[-_.]\d{2,4}"
@@ -60,10 +60,10 @@ def _check_one_logger(track: Track, ts_s: Indices, lines: Indices) -> None:
     if np.count_nonzero(np.diff(run[firsts])) > len(ts_s) / 4:
         raise UnsettledError(
             msg(
-                "Its times start again at line {lines}, and fall between the earlier "
-                "ones, as those of another meter would. If a column tells the meters "
-                "apart, name it; if none does, export each meter by itself.",
-                lines=lines[restarts[0] + 1],
+                "Its times start again at line {line}, and fall between the earlier ones, as "
+                "those of another meter would. If a column tells the meters apart, name it; if "
+                "none does, export each meter by itself.",
+                line=lines[restarts[0] + 1],
             ),
             msg('tag_columns = ["its header"]'),
         )
@@ -78,41 +78,41 @@ def _last_of_each_instant(
     kept = rows[np.r_[~repeats, True]] if len(rows) else rows
     if len(clashes):
         line = track.lines[clashes].min()
-        where = msg(
-            "{name} has different values for one time, first on line {line}",
-            name=shown(column.name),
+        clash = msg(
+            "{series} has different values for one time, first on line {line}",
+            series=shown(column.name),
             line=line,
         )
         if len(clashes) > max(2, _MOST_CLASHES * len(kept)) and track.step_s > 60:
-            raise _clashing(where, track)
+            raise _clashing(clash, track)
         job.doubt(
             msg(
-                "{where} ({count:,} in all). The later line is kept.",
-                where=where,
+                "{clash} ({count:,} in all). The later line is kept.",
+                clash=clash,
                 count=len(clashes),
             )
         )
     return kept
 
 
-def _clashing(where: str, track: Track) -> UnsettledError:
+def _clashing(clash: str, track: Track) -> UnsettledError:
     clock_s = track.wall_s % DAY_S
     if not clock_s.any():
         return UnsettledError(
             msg(
-                "{where}: its dates have no time of day. If a column has it, name both.",
-                where=where,
+                "{clash}: its dates have no time of day. If a column has it, name both.",
+                clash=clash,
             ),
             msg('time_columns = ["the date\'s header", "the time\'s header"]'),
         )
     if clock_s.min() >= 3600 and clock_s.max() < 13 * 3600:
         return UnsettledError(
-            msg("{where}: its 12-hour clock has no AM or PM. Export it again.", where=where)
+            msg("{clash}: its 12-hour clock has no AM or PM. Export it again.", clash=clash)
         )
     return UnsettledError(
         msg(
-            "{where}, and so on throughout. If a column tells several series apart, name it.",
-            where=where,
+            "{clash}, and so on throughout. If a column tells several series apart, name it.",
+            clash=clash,
         ),
         msg('tag_columns = ["its header"]'),
     )
@@ -162,12 +162,12 @@ def _joined_or_apart(parts: list[SeriesPart], job: ReadRequest) -> list[Series]:
     by_stem = _grouped(parts, lambda part: fold(_stem(part.label)))
     if not _disagree(parts):
         if len(by_stem) > 1:
-            labels = " and ".join(shown(group[0].label) for group in by_stem[:2])
+            labels = all_of(shown(group[0].label) for group in by_stem[:2])
             job.doubt(
                 msg(
-                    "{name} in {labels} is taken for one series, since they do not clash.",
-                    name=shown(name),
-                    labels=labels,
+                    "{series} in {sheets} is taken for one series, since they do not clash.",
+                    series=shown(name),
+                    sheets=labels,
                 )
             )
         return [_joined(parts, job)]
@@ -182,7 +182,7 @@ def _joined_or_apart(parts: list[SeriesPart], job: ReadRequest) -> list[Series]:
             replace(_joined(group, job), name=f"{_stem(group[0].label)} {name}".strip())
             for group in by_stem
         ]
-    job.found(msg("named by their place"), shown(name))
+    job.found("named by their place", shown(name))
     return apart
 
 
@@ -212,10 +212,10 @@ def _joined(parts: list[SeriesPart], job: ReadRequest) -> Series:
     if differs.any():
         job.doubt(
             msg(
-                "{name} has different values for one time in different parts of the file "
-                "({sum:,} in all). The later part is kept.",
-                name=shown(series[0].name),
-                sum=differs.sum(),
+                "{series} has different values for one time in different parts of the file "
+                "({count:,} in all). The later part is kept.",
+                series=shown(series[0].name),
+                count=differs.sum(),
             )
         )
     keep = order[np.r_[~repeated, True]]

@@ -18,6 +18,7 @@ from pipeline.readers.formats import format_of
 from pipeline.readers.grid import FEW_CELLS, Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.layouts import MARK_NAMES
+from pipeline.readers.sources import text_format
 from pipeline.readers.tables import STRAY_DAYS, stamps_close
 from pipeline.readers.times.columns import Timed
 from pipeline.readers.times.days import day_numbers
@@ -28,7 +29,7 @@ from pipeline.readers.track import Column, Track
 from pipeline.readers.values import LARGEST, without_sentinels
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.dates import parse_stamp
-from pipeline.tabular.delimited import SEPARATORS, is_comment
+from pipeline.tabular.delimited import is_comment
 from pipeline.tabular.encoding import decode
 from pipeline.tabular.limits import check_table_size
 from pipeline.tabular.names import fold, stated_unit
@@ -60,11 +61,11 @@ def plain_track(content: bytes, job: ReadRequest) -> Track | None:
     if cells is None or mark is None:
         return None
     trial = replace(job, findings={}, doubts={}, proven_orders=set())
-    trial.found("format", msg("text, separated by {separators}", separators=SEPARATORS[separator]))
+    trial.found("format", text_format(separator))
     trial.found("encoding", encoding)
     if track := _track(cells, names, times, trial):
         trial.found("layout", msg("a column a channel"))
-        trial.found(msg("decimal mark"), MARK_NAMES[mark])
+        trial.found("decimal mark", MARK_NAMES[mark])
         vars(job).update(vars(trial))
     return track
 

@@ -48,10 +48,10 @@ def bad_marks(header: str, cells: pl.Series, job: ReadRequest) -> NDArray[np.boo
             good = [code for code in codes if code in ("V", "G")]
             job.doubt(
                 msg(
-                    "Under {header}, {good} is taken for valid, and {names} for bad.",
-                    header=shown(header),
-                    good=good[0],
-                    names=", ".join(map(shown, unknown[:6])),
+                    "Under {column}, {code} is taken for valid, and {codes} for bad.",
+                    column=shown(header),
+                    code=good[0],
+                    codes=", ".join(map(shown, unknown[:6])),
                 ),
                 f"good_quality = {toml(good)}",
             )
@@ -60,10 +60,10 @@ def bad_marks(header: str, cells: pl.Series, job: ReadRequest) -> NDArray[np.boo
             listed = sorted({*unknown, *({"0"} & {*codes})})[:8]
             job.doubt(
                 msg(
-                    "The codes {names} under {header} are not known, and their readings "
-                    "are taken as good.",
-                    names=", ".join(map(shown, listed)),
-                    header=shown(header),
+                    "The codes {codes} under {column} are not known, and their readings are taken "
+                    "as good.",
+                    codes=", ".join(map(shown, listed)),
+                    column=shown(header),
                 ),
                 f"bad_quality = {toml([min(unknown, key=counts.__getitem__)])}",
             )

@@ -30,17 +30,12 @@ def read_export(
     from pipeline.readers.assemble import assemble
 
     job = ReadRequest(name, timezone, rule, saved_on)
-    check_limit(len(content), MAX_FILE_BYTES, "bytes")
+    check_limit(len(content), MAX_FILE_BYTES, msg("bytes"))
     try:
         with refusing_damaged("file"):
             return assemble(content, job)
     except UnsettledError as error:
         if error.settings:
-            error.args = (
-                msg(
-                    "{error} Add to nightflow.toml:\n{rule_text}",
-                    error=error,
-                    rule_text=job.rule_text(error.settings),
-                ),
-            )
+            advice = str(error) + " " + msg("Add to nightflow.toml:")
+            error.args = (advice + "\n" + job.rule_text(error.settings),)
         raise

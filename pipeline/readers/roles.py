@@ -63,7 +63,7 @@ def find_roles(table: Table, job: ReadRequest) -> Roles:
     roles.quality = _owners(qualities, roles.values, names)
     roles.units = _owners(units, roles.values, names)
     for n in set(live) - {*roles.values, *roles.labels, *units, *qualities}:
-        job.found(msg("not read"), shown(names[n]))
+        job.found("not read", shown(names[n]))
     return roles
 
 
@@ -180,7 +180,7 @@ def _owners(marks: list[int], values: list[int], names: list[str]) -> dict[int, 
 def _position(name: str, names: list[str]) -> int:
     if fold(name) not in map(fold, names):
         raise UnreadableFileError(
-            msg("It has no tag column '{name}'.{hint}", name=name, hint=did_you_mean(name, names))
+            msg("It has no tag column '{name}'.", name=name) + did_you_mean(name, names)
         )
     return list(map(fold, names)).index(fold(name))
 

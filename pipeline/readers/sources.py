@@ -17,7 +17,7 @@ from pipeline.readers.grid import Grid, cells_of_text
 from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.times.columns import Timed, find_times
 from pipeline.tabular.archives import kind_of
-from pipeline.tabular.delimited import SEPARATORS, likely_separators, lines_of
+from pipeline.tabular.delimited import likely_separators, lines_of
 from pipeline.tabular.encoding import decode
 from pipeline.tabular.faults import NoTableError, refusing_damaged
 from pipeline.tabular.limits import check_table_size
@@ -26,6 +26,13 @@ from pipeline.tabular.names import shown
 _CLOCK_AFTER_DATE = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
 _LARGE_TEXT, _TRIAL_LINES = 5_000_000, 2000
 _LONGEST_LINE = 2_000_000
+_TEXT_FORMATS = {
+    "\t": msg("text, separated by tab"),
+    ";": msg("text, separated by semicolon"),
+    "|": msg("text, separated by bar"),
+    ",": msg("text, separated by comma"),
+    " ": msg("text, separated by spaces"),
+}
 _FULL_WIDTH = re.compile("[０-９：／．－，；]")
 
 
@@ -53,7 +60,7 @@ def timed_grids(member: str, content: bytes, job: ReadRequest) -> list[Timed]:
 def _in_workbook(content: bytes, job: ReadRequest) -> list[Timed]:
     from pipeline.tabular.workbook import read_sheets
 
-    job.found("format", "workbook")
+    job.found("format", msg("workbook"))
     grids = (
         Grid(sheet.cells, sheet.name, mark=None if sheet.has_commas else ".")
         for sheet in read_sheets(content, job.rule.sheet)
@@ -74,7 +81,7 @@ def _in_any(grids: Iterator[Grid], job: ReadRequest) -> list[Timed]:
                 found += find_times(grid, job)
         except NoTableError as fault:
             faults.append((grid.cells.height, fault))
-            job.found(msg("no readings in"), shown(grid.label))
+            job.found("no readings in", shown(grid.label))
     if not found:
         raise (
             max(faults, key=lambda f: f[0])[1] if faults else NoTableError(msg("It has no cells."))
@@ -83,7 +90,7 @@ def _in_any(grids: Iterator[Grid], job: ReadRequest) -> list[Timed]:
 
 
 def _parquet(content: bytes) -> Grid:
-    with refusing_damaged(msg("Parquet file")):
+    with refusing_damaged("parquet"):
         scan = pl.scan_parquet(io.BytesIO(content))
         schema = scan.collect_schema()
         check_table_size(scan.select(pl.len()).collect().item(), len(schema))
@@ -112,8 +119,8 @@ def _in_text(text: str, job: ReadRequest) -> list[Timed]:
     if any(len(line) > _LONGEST_LINE for line in islice(lines_of(text), _TRIAL_LINES)):
         raise NoTableError(
             msg(
-                "It has a line of over {longest_line:,} characters, so it is no table.",
-                longest_line=_LONGEST_LINE,
+                "It has a line of over {count:,} characters, so it is no table.",
+                count=_LONGEST_LINE,
             )
         )
     if not text.isascii() and _FULL_WIDTH.search(text):
@@ -134,7 +141,7 @@ def _in_narrow_forms(text: str) -> str:
 def _in_delimited(text: str, job: ReadRequest) -> list[Timed]:
     """The right separator is the one that leaves a column of times."""
     faults = []
-    for kind, separator, rewritten in _splittings(text, job.rule.separator):
+    for form, separator, rewritten in _splittings(text, job.rule.separator):
         trial = replace(job, doubts={})
         cells = cells_of_text(without_cut_ending(rewritten, separator, trial), separator)
         try:
@@ -142,17 +149,22 @@ def _in_delimited(text: str, job: ReadRequest) -> list[Timed]:
         except NoTableError as fault:
             faults.append(fault)
             continue
-        job.found("format", msg("text, separated by {kind}", kind=kind))
+        job.found("format", form)
         job.doubts |= trial.doubts
         return found
     raise faults[0]
 
 
+def text_format(separator: str) -> str:
+    """The format of a text with this separator, in words."""
+    return _TEXT_FORMATS.get(separator) or msg("text, separated by {sign}", sign=shown(separator))
+
+
 def _splittings(text: str, given: str | None) -> Iterator[tuple[str, str, str]]:
-    """The ways to split the text: each one's name, its separator, and the text to apply it to."""
+    """The ways to split the text: each one's format, its separator, and the text to apply it to."""
     if given != " ":
         for separator in [given] if given else likely_separators(text):
-            yield SEPARATORS.get(separator, shown(separator)), separator, text
+            yield text_format(separator), separator, text
     if given not in (None, " "):
         return
     lines = list(islice(lines_of(text), 1000))
@@ -161,8 +173,8 @@ def _splittings(text: str, given: str | None) -> Iterator[tuple[str, str, str]]:
         inner = re.sub(r'(?m)^"(.*)"[,;]*$', r"\1", text).replace('""', '"')
         with suppress(IndexError):
             separator = likely_separators(inner)[0]
-            yield SEPARATORS.get(separator, shown(separator)), separator, inner
-    yield "spaces", "\t", _spaces_to_tabs(text, lines)
+            yield text_format(separator), separator, inner
+    yield text_format(" "), "\t", _spaces_to_tabs(text, lines)
 
 
 def _spaces_to_tabs(text: str, lines: list[str]) -> str:

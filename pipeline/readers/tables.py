@@ -134,9 +134,8 @@ def _without_strays(days: Indices, job: ReadRequest) -> Indices:
     if len(strays):
         job.doubt(
             msg(
-                "Rows dated {datetime64} are more than a year from all the others, and "
-                "are left out.",
-                datetime64=np.datetime64(int(strays[0]), "D"),
+                "Rows dated {day} are more than a year from all the others, and are left out.",
+                day=np.datetime64(int(strays[0]), "D"),
             )
         )
     return np.where(np.isin(days, strays), NONE, days)
@@ -159,17 +158,18 @@ def _without_overflow(
     has_slipped = frame.select(pl.any_horizontal(beyond).fill_null(False)).to_series()
     slipped = lines[has_slipped.to_numpy()]
     if len(slipped) > max(1, MOST_UNREADABLE_SHARE * len(lines)):
-        cause = msg(" Commas cannot be both the separator and the decimal mark.")
-        raise UnreadableFileError(
-            msg(
-                "Line {slipped} and {count:,} more have more cells than the header, so "
-                "values cannot be matched to their columns.{value} Export it again with "
-                "a name for each column, and semicolons or tabs between them.",
-                slipped=slipped[0],
-                count=len(slipped) - 1,
-                value=cause if grid.separator == "," else "",
-            )
+        fault = msg(
+            "Line {line} and {count:,} more have more cells than the header, so values cannot be "
+            "matched to their columns.",
+            line=slipped[0],
+            count=len(slipped) - 1,
         )
+        if grid.separator == ",":
+            fault += " " + msg("Commas cannot be both the separator and the decimal mark.")
+        remedy = msg(
+            "Export it again with a name for each column, and semicolons or tabs between them."
+        )
+        raise UnreadableFileError(fault + " " + remedy)
     job.cannot_read(grid.label, slipped)
     return frame.select(pl.when(~has_slipped).then(pl.all()).name.keep()), range(width)
 

@@ -94,7 +94,7 @@ def _odd_cells(
         if means_no_reading(texts[place]) or fold(texts[place]) in own:
             is_junk[place] = False
             if texts[place]:
-                job.found(msg("no value"), shown(texts[place]))
+                job.found("no value", shown(texts[place]))
     return values[codes], is_junk[codes], unit
 
 
@@ -113,7 +113,7 @@ def common_unit(units: Sequence[str | None], job: ReadRequest) -> tuple[str | No
         }
         usual = min(factors, key=factors.__getitem__)
     if len(set(factors.values())) > 1:
-        job.found("units", msg("changing from row to row, and all brought to {usual}", usual=usual))
+        job.found("units", msg("changing from row to row, and all brought to {unit}", unit=usual))
     return usual, np.array(
         [round(factors.get(unit or usual, np.nan) / factors[usual], 12) for unit in units]
     )
@@ -123,12 +123,12 @@ def _check_one_mark(column: Sampled, texts: tuple[str, ...], mark: Mark) -> None
     if other := next((text for text in texts if proven_mark(text) == OTHER_MARK[mark]), None):
         raise UnsettledError(
             msg(
-                "The column {name} has both decimal points and decimal commas, as in "
-                "{other}, so numbers such as 1{other_mark}234 are in doubt. Export it "
-                "again with one form, or say which is the decimal mark.",
-                name=shown(column.header.name),
-                other=other,
-                other_mark=OTHER_MARK[mark],
+                "The column {column} has both decimal points and decimal commas, as in {example}, "
+                "so numbers such as 1{mark}234 are in doubt. Export it again with one form, or "
+                "say which is the decimal mark.",
+                column=shown(column.header.name),
+                example=other,
+                mark=OTHER_MARK[mark],
             ),
             f'decimal = "{mark}"',
         )
@@ -144,5 +144,5 @@ def without_sentinels(raw: Floats, job: ReadRequest) -> Floats:
     for sentinel in np.unique(raw[suspects]):
         if not (np.abs(others - sentinel) < 0.2 * abs(sentinel)).any():
             kept[raw == sentinel] = np.nan
-            job.found(msg("no value"), f"{sentinel:.12g}")
+            job.found("no value", msg("{number:.12g}", number=sentinel))
     return kept

@@ -23,7 +23,7 @@ def read_file(
         return None
     try:
         facts = path.stat()
-        check_limit(facts.st_size, MAX_FILE_BYTES, "bytes")
+        check_limit(facts.st_size, MAX_FILE_BYTES, msg("bytes"))
         content = path.read_bytes()
     except OSError as error:
         raise UnreadableFileError(

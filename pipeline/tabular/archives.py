@@ -42,10 +42,7 @@ def kind_of(content: bytes) -> Kind:
     if content.startswith(b"PAR1"):
         return "parquet"
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with (
-            refusing_damaged(msg("workbook or archive")),
-            zipfile.ZipFile(io.BytesIO(content)) as file,
-        ):
+        with refusing_damaged("zip"), zipfile.ZipFile(io.BytesIO(content)) as file:
             return "workbook" if _WORKBOOK_PARTS & set(file.namelist()) else "zip"
     return "text"
 

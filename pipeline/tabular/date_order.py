@@ -50,7 +50,3 @@ def order_spelled_in(header: str) -> Order | None:
 def is_dotted(dates: Collection[WrittenDate]) -> bool:
     """No country writes the month first with dots, so 03.04.2025 is the third of April."""
     return all(written.dotted or written.year == "first" for written in dates)
-
-
-def in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"

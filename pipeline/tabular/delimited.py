@@ -8,7 +8,7 @@ from itertools import islice
 from pipeline.tabular.dates import parse_stamp
 from pipeline.tabular.numbers import is_number
 
-SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+SEPARATORS = ("\t", ";", "|", ",")
 _COMMENT = re.compile(r"#(?![\w/]+[!?]?$)|//|```|--+ |\\\w|[-=_*]{4,}$")
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 MOST_LINES_IN_A_CELL = 20

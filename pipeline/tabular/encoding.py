@@ -58,8 +58,8 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
     if len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + min(len(text), _SAMPLE) // 50:
         raise NoTableError(
             msg(
-                "It is not text, a workbook, Parquet or an archive of these. If it is a "
-                "logger's own format, export it as CSV."
+                "It is not text, a workbook, Parquet or an archive of these. If it is a logger's "
+                "own format, export it as CSV."
             )
         )
     return Text(_tidy(text), encoding, is_guess)

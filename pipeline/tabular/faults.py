@@ -5,6 +5,15 @@ from contextlib import contextmanager
 
 from pipeline.errors import UnreadableFileError
 from pipeline.message import msg
+from pipeline.tabular.names import either
+
+_DAMAGED = {
+    "file": msg("The file is damaged, incomplete or locked with a password"),
+    "workbook": msg("The workbook is damaged, incomplete or locked with a password"),
+    "archive": msg("The archive is damaged, incomplete or locked with a password"),
+    "zip": msg("The workbook or archive is damaged, incomplete or locked with a password"),
+    "parquet": msg("The Parquet file is damaged, incomplete or locked with a password"),
+}
 
 
 class UnsettledError(UnreadableFileError):
@@ -20,7 +29,9 @@ class DateOrderError(UnsettledError):
 
     def __init__(self, cause: str, formats: Mapping[str, str]) -> None:
         first, *rest = (f'"{each}"' for each in formats.values())
-        super().__init__(cause, f"date_format = {first}  # or {' or '.join(rest)}")
+        super().__init__(
+            cause, f"date_format = {first}  # " + msg("or {others}", others=either(rest))
+        )
         self.formats = formats
 
 
@@ -30,7 +41,7 @@ class NoTableError(UnsettledError):
 
 @contextmanager
 def refusing_damaged(kind: str) -> Iterator[None]:
-    """Turns whatever a library raises on a broken file into a refusal."""
+    """Turns whatever a library raises on a broken file into a refusal. `kind` is in _DAMAGED."""
     try:
         yield
     except (UnreadableFileError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -40,10 +51,5 @@ def refusing_damaged(kind: str) -> Iterator[None]:
         if "allocat" in detail.lower():
             raise MemoryError(detail) from error
         raise UnreadableFileError(
-            msg(
-                "The {kind} is damaged, incomplete or locked with a password ({detail}). "
-                "Export or copy it again.",
-                kind=kind,
-                detail=detail,
-            )
+            msg("{fault} ({detail}). Export or copy it again.", fault=_DAMAGED[kind], detail=detail)
         ) from error

@@ -17,14 +17,14 @@ def check_limit(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise UnreadableFileError(
             msg(
-                "It has more than the limit of {limit:,} {what}. Export it as several "
-                "smaller files.",
+                "It has more than the limit of {limit:,} {things}. Export it as several smaller "
+                "files.",
                 limit=limit,
-                what=what,
+                things=what,
             )
         )
 
 
 def check_table_size(rows: int, columns: int) -> None:
-    check_limit(columns, MAX_COLUMNS, "columns")
-    check_limit(rows * columns, MAX_CELLS, "cells")
+    check_limit(columns, MAX_COLUMNS, msg("columns"))
+    check_limit(rows * columns, MAX_CELLS, msg("cells"))

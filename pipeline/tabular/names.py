@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+
+from pipeline.message import joined, msg
 
 _TRAILING_BRACKETS = re.compile(
     r"(.*\S)\s*(?:[(（]([^()（）]+)[)）]|[\[［【]([^\[\]［］【】]+)[\]］】])", re.DOTALL
@@ -94,3 +97,19 @@ def shown(text: str) -> str:
     """A cell as a message quotes it: short, and on one line."""
     text = "".join(c if c.isprintable() else " " for c in text[:61]).strip()
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def any_of(texts: Iterable[str]) -> str:
+    """As in `a, b or c`."""
+    *others, last = texts
+    return msg("{others} or {last}", others=joined(others, ", "), last=last) if others else last
+
+
+def either(texts: Iterable[str]) -> str:
+    """As in `a or b or c`, for texts that are long."""
+    return reduce(lambda others, last: any_of([others, last]), texts)
+
+
+def all_of(texts: Iterable[str]) -> str:
+    """As in `a and b`."""
+    return reduce(lambda others, last: msg("{others} and {last}", others=others, last=last), texts)

@@ -128,10 +128,10 @@ def _number(text: str, mark: Mark | None, whole: bool) -> float:
         if not whole:
             raise ValueError(
                 msg(
-                    "{text} may have decimals or thousands. Write {digits}0 or {sub}.",
+                    "{text} may have decimals or thousands. Write {digits}0 or {whole_number}.",
                     text=shown(text),
                     digits=digits,
-                    sub=re.sub("[.,]", "", digits),
+                    whole_number=re.sub("[.,]", "", digits),
                 )
             )
         mark = "," if "." in digits else "."
@@ -156,12 +156,9 @@ def _moment(text: str, kinds: Kinds, orders: Sequence[Order]) -> date | time:
     if stamp and time in kinds and not (stamp.date and kinds & {date, datetime}):
         return (datetime.min + clock).time()
     if not stamp or not stamp.date:
-        what = (
-            msg("a date, such as 2025-03-31")
-            if kinds & {date, datetime}
-            else msg("a time, such as 03:00")
-        )
-        raise ValueError(msg("{text} is not {what}.", text=shown(text), what=what))
+        if kinds & {date, datetime}:
+            raise ValueError(msg("{text} is not a date, such as 2025-03-31.", text=shown(text)))
+        raise ValueError(msg("{text} is not a time, such as 03:00.", text=shown(text)))
     if stamp.offset_s == 0 and stamp.clock_s:
         raise ValueError(
             msg(
@@ -179,21 +176,19 @@ def _day(text: str, written: WrittenDate, orders: Sequence[Order]) -> date:
     if days[0] is None or days[-1] is None:
         raise ValueError(
             msg(
-                "{text} is not a date, or not in the order of the others. Write dates as "
-                "in 2025-03-31.",
+                "{text} is not a date, or not in the order of the others. Write dates as in "
+                "2025-03-31.",
                 text=shown(text),
             )
         )
     if days[0] != days[-1]:
         raise ValueError(
             msg(
-                "{text} may be {day} or {day2}. Write {days} or {days2}, or add "
+                "{text} may be {day:long} or {other_day:long}. Write {day} or {other_day}, or add "
                 "(dd/mm/yyyy) or (mm/dd/yyyy) to the column's name.",
                 text=shown(text),
-                day=date_order.in_words(days[0]),
-                day2=date_order.in_words(days[-1]),
-                days=days[0],
-                days2=days[-1],
+                day=days[0],
+                other_day=days[-1],
             )
         )
     if not FIRST_YEAR - 80 < days[0].year <= LAST_YEAR:

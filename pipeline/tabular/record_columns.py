@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import AliasChoices
 from pydantic.fields import FieldInfo
 
-from pipeline.errors import InputError, did_you_mean
+from pipeline.errors import InputError
 from pipeline.message import msg
 from pipeline.tabular.date_order import order_spelled_in
 from pipeline.tabular.names import is_unit, key_of, shown, split_unit, without_unit
@@ -50,11 +50,11 @@ def match_columns(header: Sequence[str], fields: Fields, where: str) -> dict[str
         if first != position and (keys[first] == key or keys[first] != key_of(name)):
             raise InputError(
                 msg(
-                    "{where}: the columns {header} and {header2} both give {name}. "
-                    "Remove or rename one.",
+                    "{where}: the columns {header} and {other_header} both give {name}. Remove or "
+                    "rename one.",
                     where=where,
                     header=shown(header[first]),
-                    header2=shown(header[position]),
+                    other_header=shown(header[position]),
                     name=name,
                 )
             )
@@ -69,16 +69,18 @@ def match_columns(header: Sequence[str], fields: Fields, where: str) -> dict[str
     for name, field in absent.items():
         if field.is_required():
             wanted = names_of(name, field)[0]
-            hint = did_you_mean(wanted, others).replace("Did you mean", "Is it")
+            folded = {cell.casefold(): cell for cell in others}
+            near = difflib.get_close_matches(wanted.casefold(), folded, n=1, cutoff=0.5)
+            hint = " " + msg("Is it '{header}'?", header=folded[near[0]]) if near else ""
             found = ", ".join(shown(cell) for cell in header[:12] if cell)
             raise InputError(
                 msg(
-                    "{where}: there is no column '{wanted}' among {found}.{hint}",
+                    "{where}: there is no column '{column}' among {headers}.",
                     where=where,
-                    wanted=wanted,
-                    found=found,
-                    hint=hint,
+                    column=wanted,
+                    headers=found,
                 )
+                + hint
             )
     return columns
 
@@ -99,12 +101,11 @@ def _check_near_miss(header: str, absent: Fields, where: str) -> None:
     if nearest and likeness[nearest] >= _LEAST_LIKENESS:
         raise InputError(
             msg(
-                "{where}: there is no such column as {header}. Did you mean "
-                "'{names_of}'? A column's name gives its unit. If the column is your "
-                "own, start its name with _.",
+                "{where}: there is no such column as {header}. Did you mean '{nearest}'? A "
+                "column's name gives its unit. If the column is your own, start its name with _.",
                 where=where,
                 header=shown(header),
-                names_of=names_of(nearest, absent[nearest])[0],
+                nearest=names_of(nearest, absent[nearest])[0],
             )
         )
 

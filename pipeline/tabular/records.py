@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
 from pipeline.errors import InputError, UnreadableFileError, did_you_mean
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
 from pipeline.tabular.encoding import WESTERN_PAGES, decode
@@ -21,6 +21,7 @@ from pipeline.tabular.names import ends_in_unit, is_unit, key_of, shown
 from pipeline.tabular.numbers import USUAL_MARKS, Mark
 from pipeline.tabular.record_cells import MONTH, Kinds, cell_value, find_conventions, kinds_of
 from pipeline.tabular.record_columns import Fields, field_keys, header_key, match_columns, names_of
+from pipeline.tabular.validation import as_sentence, choices, fault_in_words, wanted
 
 Month = Annotated[date, MONTH]
 """The first day of a month, written as the month or as any date in it."""
@@ -33,12 +34,16 @@ class Record(BaseModel):
     """A row. A field with no default is a required column, whose cells may be empty if optional."""
 
     model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, defer_build=True)
-    _where: str = PrivateAttr("")
+    _place: tuple[str, int | None] = PrivateAttr(("", None))
 
     @property
     def where(self) -> str:
         """The row's place for a message, such as `sectors.csv, row 4`."""
-        return self._where
+        return _where(*self._place)
+
+
+def _where(file: str, row: int | None) -> str:
+    return file if row is None else msg("{file}, row {row}", file=file, row=row)
 
 
 R = TypeVar("R", bound=Record)
@@ -66,7 +71,7 @@ def read_records(path: Path, model: type[R]) -> list[R]:
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [msg("And {count:,} more rows.", count=len(faults) - _MOST_FAULTS)]
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(joined(faults, "\n"))
     return records
 
 
@@ -77,9 +82,7 @@ def records_and_faults(path: Path, model: type[R]) -> tuple[list[R], list[str]]:
     if not table.rows:
         return [], []
     number, header = table.rows[0]
-    columns = match_columns(
-        header, fields, msg("{file}, row {number}", file=path.name, number=number)
-    )
+    columns = match_columns(header, fields, _where(path.name, number))
     rows = list(_body(table, columns))
     kinds = {position: _kinds(fields, name) for name, position in columns.items()}
     cells = {(row[position], kind) for position, kind in kinds.items() for _, row in rows}
@@ -103,10 +106,10 @@ def records_and_faults(path: Path, model: type[R]) -> tuple[list[R], list[str]]:
     ]
     records, faults = [], []
     for number, row in rows:
-        where = msg("{file}, row {number}", file=path.name, number=number)
+        place = path.name, number
         try:
-            _check_cells(row, header, table.separator, where)
-            records.append(_record(model, row, readers, where))
+            _check_cells(row, header, table.separator, place)
+            records.append(_record(model, row, readers, place))
         except InputError as fault:
             faults.append(str(fault))
     return records, faults
@@ -120,14 +123,14 @@ def _kinds(fields: Fields, name: str) -> Kinds:
 def from_header_on(path: Path, fields: Fields) -> RegisterTable:
     """The row that names most fields is the header, whichever sheet or separator it takes."""
     try:
-        check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes")
+        check_limit(path.stat().st_size, MAX_FILE_BYTES, msg("bytes"))
         tables = list(_tables(path.read_bytes()))
     except OSError as error:
         raise InputError(
             msg("{file} cannot be opened: {cause}.", file=path.name, cause=error.strerror)
         ) from None
     except UnreadableFileError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: " + str(error)) from None
     known = field_keys(fields)
     best, most = RegisterTable([]), (-1, 0)
     for table in tables:
@@ -197,23 +200,23 @@ def _split_again(row: Row, separator: str | None, width: int) -> Row:
     return row
 
 
-def _check_cells(row: Row, header: Row, separator: str | None, where: str) -> None:
+def _check_cells(row: Row, header: Row, separator: str | None, place: tuple[str, int]) -> None:
     width = _width(header)
     if separator == "," and len(row) > len(header) and any(row[width:]):
         raise InputError(
             msg(
-                "{where}: it has more cells than the header. Write decimals with a "
-                'point, and put "quotes" around text that has a comma.',
-                where=where,
+                "{where}: it has more cells than the header. Write decimals with a point, and put "
+                '"quotes" around text that has a comma.',
+                where=_where(*place),
             )
         )
     later_lines = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
     if separator and any(line.count(separator) >= max(width - 1, 3) for line in later_lines):
         raise InputError(
             msg(
-                "{where}: a quote in it was not closed, so one cell has taken in the "
-                "rows after it. Remove the quotes in a text editor.",
-                where=where,
+                "{where}: a quote in it was not closed, so one cell has taken in the rows after "
+                "it. Remove the quotes in a text editor.",
+                where=_where(*place),
             )
         )
 
@@ -230,13 +233,13 @@ def _is_unit_row(row: Row, header: Row, columns: Mapping[str, int]) -> bool:
     return bool(cells) and all(is_unit(cell) and ends_in_unit(name, cell) for cell, name in cells)
 
 
-def _record(model: type[R], row: Row, columns: Sequence[_Column], where: str) -> R:
+def _record(model: type[R], row: Row, columns: Sequence[_Column], place: tuple[str, int]) -> R:
     values = {}
     for key, position, header, is_required, value_of in columns:
         try:
             value = value_of(row[position])
         except ValueError as fault:
-            raise InputError(f"{where}, {header}: {fault}") from None
+            raise InputError(_where(*place) + f", {header}: " + str(fault)) from None
         if value is not None or is_required:
             values[key] = value
     try:
@@ -245,25 +248,20 @@ def _record(model: type[R], row: Row, columns: Sequence[_Column], where: str) ->
         first = error.errors()[0]
         column = next((each for each in columns if (each.key,) == first["loc"][:1]), None)
         if column is None:
-            raise InputError(f"{where}: {_in_words(first, '')}") from None
-        text = row[column.position]
-        raise InputError(f"{where}, {column.header}: {_in_words(first, text)}") from None
-    record._where = where
+            raise InputError(_where(*place) + ": " + _in_words(first, "")) from None
+        problem = _in_words(first, row[column.position])
+        raise InputError(_where(*place) + f", {column.header}: " + problem) from None
+    record._place = place
     return record
 
 
 def _in_words(fault: ErrorDetails, text: str) -> str:
-    problem = fault["msg"].removeprefix("Value error, ").removesuffix(".")
     if fault["input"] is None:
         return msg("it needs a value.")
     if fault["type"] == "value_error":
-        return f"{problem}."
+        return as_sentence(fault_in_words(fault))
     if fault["type"] == "literal_error":
-        choices = re.findall("'([^']*)'", problem)
-        return msg(
-            "{text} is not one of {names}.{hint}",
-            text=shown(text),
-            names=", ".join(choices),
-            hint=did_you_mean(text, choices),
-        )
-    return f"{problem.replace('Input should', 'it should')}, not {shown(text)}."
+        known = choices(fault)
+        problem = msg("{text} is not one of {choices}.", text=shown(text), choices=", ".join(known))
+        return problem + did_you_mean(text, known)
+    return msg("it should be {wanted}, not {text}.", wanted=wanted(fault), text=shown(text))

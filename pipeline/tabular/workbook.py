@@ -40,10 +40,9 @@ def read_sheets(content: bytes, wanted: Collection[str] = ()) -> Iterator[Sheet]
     names = {fold(name): name for name in book.sheet_names}
     for name in wanted:
         if fold(name) not in names:
-            hint = did_you_mean(name, names.values()) or msg(
-                " It has {names}.", names=", ".join(names.values())
-            )
-            raise UnreadableFileError(msg("It has no sheet '{name}'.{hint}", name=name, hint=hint))
+            sheets = " " + msg("It has {sheets}.", sheets=", ".join(names.values()))
+            hint = did_you_mean(name, names.values()) or sheets
+            raise UnreadableFileError(msg("It has no sheet '{sheet}'.", sheet=name) + hint)
     for name in [names[fold(name)] for name in wanted] or book.sheet_names:
         with refusing_damaged("workbook"):
             sheet = _load(book, name)

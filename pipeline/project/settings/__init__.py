@@ -32,7 +32,8 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
     currency: str = Field("EUR", description="The currency of all costs.")
     language: LanguageCode = Field(
         "en",
-        description="The language of the reports, the terminal and notifications: `en`, `es`, or another that has a catalogue.",
+        description="The language of the reports, the terminal and notifications: `en`, `es`, "
+        "or another that has a catalogue.",
     )
     country: CountryCode | None = Field(
         None, description="Whose public holidays apply, as in ES or ES-MD."

@@ -63,10 +63,7 @@ class Costs(Section):
         elif len(self.crews) > 1 and self.inspection_per_km is None:
             example = next(iter(self.crews))
             raise ValueError(
-                msg(
-                    'there are several crews. Choose one, as in crew = "{example}".',
-                    example=example,
-                )
+                msg('there are several crews. Choose one, as in crew = "{crew}".', crew=example)
             )
         return self
 
@@ -77,10 +74,10 @@ def _check_names(user: str, names: Iterable[str], table: str, known: Collection[
             hint = did_you_mean(name, known)
             raise ValueError(
                 msg(
-                    "{user} names '{name}', which is not in [costs.{table}].{hint}",
-                    user=user,
+                    "{subject} names '{name}', which is not in [costs.{table}].",
+                    subject=user,
                     name=name,
                     table=table,
-                    hint=hint,
                 )
+                + hint
             )

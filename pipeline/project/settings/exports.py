@@ -33,8 +33,8 @@ def _known_date_format(text: str) -> str:
     if not (codes & set("de") and codes & set("mbB") and codes & set("yY")):
         raise ValueError(
             msg(
-                "'{text}' needs a day (%d), a month (%m or %b) and a year (%Y or %y), as "
-                "in '%d/%m/%Y %H:%M'.",
+                "'{text}' needs a day (%d), a month (%m or %b) and a year (%Y or %y), as in "
+                "'%d/%m/%Y %H:%M'.",
                 text=text,
             )
         )

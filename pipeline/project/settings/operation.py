@@ -23,6 +23,19 @@ NewsKind = Literal[
 WEB_ADDRESS = r"https?://\S+"
 
 
+# What cronsim says, by its English.
+_CRON_FAULTS = {
+    fault: fault
+    for fault in (
+        msg("Bad minute"),
+        msg("Bad hour"),
+        msg("Bad day-of-month"),
+        msg("Bad month"),
+        msg("Bad day-of-week"),
+    )
+}
+
+
 def _valid_cron(line: str) -> str:
     from cronsim import CronSim, CronSimError
 
@@ -36,11 +49,10 @@ def _valid_cron(line: str) -> str:
     except CronSimError as error:
         raise ValueError(
             msg(
-                "'{line}' is not a cron line. {error}. Write the minute, hour, day of "
-                'the month, month and day of the week, as in "30 6 * * *" for 06:30 '
-                "each day.",
+                "'{line}' is not a cron line. {cause}. Write the minute, hour, day of the month, "
+                'month and day of the week, as in "30 6 * * *" for 06:30 each day.',
                 line=line,
-                error=error,
+                cause=_CRON_FAULTS.get(str(error), error),
             )
         ) from None
     return " ".join(fields)

@@ -20,8 +20,9 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = did_you_mean(name, available_timezones()) or msg(" Write it as in 'Europe/Madrid'.")
-        raise ValueError(msg("'{name}' is not a time zone.{hint}", name=name, hint=hint)) from None
+        example = " " + msg("Write it as in 'Europe/Madrid'.")
+        hint = did_you_mean(name, available_timezones()) or example
+        raise ValueError(msg("'{name}' is not a time zone.", name=name) + hint) from None
     return name
 
 
@@ -37,8 +38,8 @@ def _known_country(code: str) -> str:
     except NotImplementedError:
         raise ValueError(
             msg(
-                "'{code}' is not a country or region with known holidays. Write its ISO "
-                "code, as in ES or ES-MD.",
+                "'{code}' is not a country or region with known holidays. Write its ISO code, as "
+                "in ES or ES-MD.",
                 code=code,
             )
         ) from None

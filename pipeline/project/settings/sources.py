@@ -63,15 +63,15 @@ class Source(Section):
         if _PASSWORD.search(self.url):
             raise ValueError(
                 msg(
-                    "take the password out of url, and put it in the environment "
-                    "variable {password_variable}.",
-                    password_variable=self.password_variable,
+                    "take the password out of url, and put it in the environment variable "
+                    "{variable}.",
+                    variable=self.password_variable,
                 )
             )
         if "://" not in self.url:
             raise ValueError(msg("url should start with its kind, as in postgresql:// or sftp://."))
         if _DATABASE.match(self.url) and not self.query:
-            raise ValueError("a database needs a query, as in SELECT ... WHERE ts >= :since.")
+            raise ValueError(msg("a database needs a query, as in SELECT ... WHERE ts >= :since."))
         return self
 
 

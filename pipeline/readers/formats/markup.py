@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
+from pipeline.message import msg
 from pipeline.readers.grid import Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.tabular.delimited import Row
 from pipeline.tabular.limits import MAX_COLUMNS
 
-NAME = "HTML or XML table"
+NAME = msg("HTML or XML table")
 
 
 def matches(head: str) -> bool:

@@ -21,7 +21,7 @@ from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.zone_column import holds_zones
 from pipeline.tabular.dates import parse_stamp
 
-NAME = "JSON or XML records"
+NAME = msg("JSON or XML records")
 Record = dict[str, Any]
 _ROW_COUNTS = {"id", "index", "n", "no"}
 _NO_SERIES = {"ms", "millisecond", "milliseconds"}
@@ -59,9 +59,7 @@ def _json(text: str) -> Any:
             document, at = decoder.raw_decode(text, start.start())
         except json.JSONDecodeError as error:
             raise UnreadableFileError(
-                msg(
-                    "It is JSON that is cut short or broken, at line {lineno}.", lineno=error.lineno
-                )
+                msg("It is JSON that is cut short or broken, at line {line}.", line=error.lineno)
             ) from None
         documents.append(document)
     return documents[0] if len(documents) == 1 else documents
@@ -79,10 +77,7 @@ def _xml(text: str) -> Any:
         return _element(ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text)))
     except ElementTree.ParseError as error:
         raise UnreadableFileError(
-            msg(
-                "It is XML that is cut short or broken, at line {position}.",
-                position=error.position[0],
-            )
+            msg("It is XML that is cut short or broken, at line {line}.", line=error.position[0])
         ) from None
 
 

@@ -85,9 +85,9 @@ def _start_and_step(timing: Row, job: ReadRequest) -> tuple[datetime, timedelta]
     if not (stamp and day and step):
         raise UnreadableFileError(
             msg(
-                "Its time line, {names}, is not a date, a time and a step, as in "
+                "Its time line, {text}, is not a date, a time and a step, as in "
                 "31/03/25,00:00,15,'min'.",
-                names=shown(",".join(timing)),
+                text=shown(",".join(timing)),
             )
         )
     zone = ZoneInfo(job.rule.timezone or job.timezone)

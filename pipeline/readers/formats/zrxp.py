@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from pipeline.message import msg
 from pipeline.readers.grid import Grid, cells_of_rows
 from pipeline.readers.job import ReadRequest
 from pipeline.tabular.numbers import parse_number
@@ -38,7 +37,7 @@ def grids(text: str, job: ReadRequest) -> Iterator[Grid]:
         name = " ".join(filter(None, [station, keys.get("CNAME")])) or "value"
         layout = keys.get("LAYOUT", "(timestamp,value,status)").strip("()").lower().split(",")
         titles = {
-            "timestamp": msg("Time ({zone})", zone=zone) if zone else "Time",
+            "timestamp": f"Time ({zone})" if zone else "Time",
             "value": name,
             "status": "Status",
         }

@@ -1,7 +1,7 @@
 """Times on the wall to instants, through the hour that is skipped and the one that repeats."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone
 from typing import Literal
 
 import numpy as np
@@ -14,7 +14,6 @@ from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE
 from pipeline.readers.times.zones import Change, changes_between, offset_at
 from pipeline.readers.track import Track
-from pipeline.tabular.date_order import in_words
 from pipeline.tabular.faults import UnsettledError
 
 Sign = Literal["changes", "fixed", "one hour"]
@@ -49,9 +48,8 @@ def _without_fixed_clock(signs: dict[Change, Sign], job: ReadRequest) -> dict[Ch
     for change in (change for change, sign in signs.items() if sign == "fixed"):
         job.doubt(
             msg(
-                "It has readings in the hour that was skipped on {day}, which are left "
-                "out. If the database never changes its clock, all its summer times are "
-                "an hour out.",
+                "It has readings in the hour that was skipped on {day:long}, which are left out. "
+                "If the database never changes its clock, all its summer times are an hour out.",
                 day=_day(change),
             ),
             _fixed_setting(change.before_s),
@@ -118,8 +116,8 @@ def _fixed_setting(offset_s: int) -> str:
     return f'timezone = "Etc/GMT{-hours:+.0f}"' if hours and hours % 1 == 0 else 'timezone = "UTC"'
 
 
-def _day(change: Change) -> str:
-    return in_words(datetime.fromtimestamp(change.start_s, UTC).date())
+def _day(change: Change) -> date:
+    return datetime.fromtimestamp(change.start_s, UTC).date()
 
 
 def _fixed_offset_s(skipped: Change, track: Track, job: ReadRequest) -> int:
@@ -127,10 +125,9 @@ def _fixed_offset_s(skipped: Change, track: Track, job: ReadRequest) -> int:
     job.found("clock", msg("{clock} all year", clock=clock))
     job.doubt(
         msg(
-            "It has readings in the hour that {zone} skipped on {day}, so its logger "
-            "never changes its clock. That clock is taken to be winter time, {clock}. "
-            "This logger's files from other days cannot show it, and would be an hour "
-            "out in summer.",
+            "It has readings in the hour that {zone} skipped on {day:long}, so its logger never "
+            "changes its clock. That clock is taken to be winter time, {clock}. This logger's "
+            "files from other days cannot show it, and would be an hour out in summer.",
             zone=track.zone,
             day=_day(skipped),
             clock=clock,
@@ -144,24 +141,25 @@ def _check_lone_hour(
     signs: dict[Change, Sign], is_known: bool, track: Track, job: ReadRequest
 ) -> None:
     for change in (change for change, sign in signs.items() if sign == "one hour"):
-        cause = msg(
-            "The hour that {zone} repeated on {day} is there only once",
-            zone=track.zone,
-            day=_day(change),
-        )
         if not (is_known or job.rule.timezone or job.rule.is_typed or track.has_fixed_hours):
+            other = msg('or "{zone}" if the clock does change', zone=track.zone)
             raise UnsettledError(
                 msg(
-                    "{cause}: either its logger never changes its clock, or an hour is missing.",
-                    cause=cause,
-                ),
-                msg(
-                    '{fixed_setting}  # or "{zone}" if the clock does change',
-                    fixed_setting=_fixed_setting(change.after_s),
+                    "The hour that {zone} repeated on {day:long} is there only once: either its "
+                    "logger never changes its clock, or an hour is missing.",
                     zone=track.zone,
+                    day=_day(change),
                 ),
+                _fixed_setting(change.after_s) + "  # " + other,
             )
-        job.doubt(msg("{cause}, and is taken for the first of the two.", cause=cause))
+        job.doubt(
+            msg(
+                "The hour that {zone} repeated on {day:long} is there only once, and is taken for "
+                "the first of the two.",
+                zone=track.zone,
+                day=_day(change),
+            )
+        )
 
 
 def _local_offsets_s(track: Track, job: ReadRequest) -> Indices | int:

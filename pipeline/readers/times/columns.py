@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from pipeline.errors import UnreadableFileError, did_you_mean
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.readers import header_words
 from pipeline.readers.grid import Grid, spread
 from pipeline.readers.header_words import END, INCIDENTAL, TIME, has_word
@@ -141,24 +141,23 @@ def _no_dates(grid: Grid, kinds: dict[int, Kind]) -> NoTableError:
     if "clock" in kinds.values():
         return NoTableError(
             msg(
-                "It has times of day but no dates, so its readings cannot be placed. "
-                "Export it again with the date in each row."
+                "It has times of day but no dates, so its readings cannot be placed. Export it "
+                "again with the date in each row."
             )
         )
     rows = [row for row in grid.head if any(row)]
     if len(rows) == 1 and any(map(header_words.names_time, rows[0])):
         return NoTableError(msg("It has a header and no readings."))
-    example = (
-        msg(" A row reads {names}.", names=shown(" | ".join(filter(None, rows[-1]))))
-        if rows
-        else ""
-    )
-    return NoTableError(
+    sentences = [
+        msg("No column of dates and times was found."),
+        *(msg("A row reads {cells}.", cells=shown(" | ".join(filter(None, r)))) for r in rows[-1:]),
         msg(
-            "No column of dates and times was found.{example} If it has one, name it and "
-            "its form; if it is not an export, put ignore = true instead.",
-            example=example,
+            "If it has one, name it and its form; if it is not an export, put ignore = true "
+            "instead."
         ),
+    ]
+    return NoTableError(
+        joined(sentences),
         msg('time_columns = ["its header"]'),
         'date_format = "%d/%m/%Y %H:%M"',
     )
@@ -190,7 +189,7 @@ def _named(kinds: dict[int, Kind], headers: dict[int, str], job: ReadRequest) ->
         if fold(name) not in positions:
             hint = did_you_mean(name, headers.values())
             raise UnreadableFileError(
-                msg("It has no column of times named '{name}'.{hint}", name=name, hint=hint)
+                msg("It has no column of times named '{name}'.", name=name) + hint
             )
     named = {n: kinds[n] for n in (positions[fold(name)] for name in job.rule.time_columns)}
     if job.rule.is_typed:  # A source names its column of dates, which may have the time beside it.

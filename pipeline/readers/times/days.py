@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.errors import UnreadableFileError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.readers.grid import Grid, Indices
 from pipeline.readers.job import ReadRequest
 from pipeline.readers.times.stamps import NONE, Stamps
@@ -16,7 +16,6 @@ from pipeline.tabular.date_order import (
     ORDERS,
     Readings,
     all_readings,
-    in_words,
     is_dotted,
     keep_best,
     order_spelled_in,
@@ -24,7 +23,7 @@ from pipeline.tabular.date_order import (
 from pipeline.tabular.dates import MONTHS, Order, WrittenDate, order_of_format, parse_stamp
 from pipeline.tabular.faults import DateOrderError, UnsettledError
 from pipeline.tabular.limits import FIRST_YEAR, LAST_YEAR
-from pipeline.tabular.names import shown, words
+from pipeline.tabular.names import either, shown, words
 
 Clue = tuple[str, Callable[[list[date], Order], float]]
 """What it is, and its score for the days that an order gives."""
@@ -37,6 +36,7 @@ ORDER_NAMES = {
 }
 _EPOCH = date(1970, 1, 1).toordinal()
 _NEAR_DAYS = 3
+_BY_DAY_SAVED = msg("because they then end when the file was saved")
 _DATES_IN_TEXT = re.compile(
     r"(?<!\d)(?:(\d{4})[-_./]?(\d\d)[-_./]?(\d\d)|(\d\d?[-_./]\d\d?[-_./]\d{4})(?!\d))"
 )
@@ -52,12 +52,8 @@ def day_numbers(
     else:
         order, why = _order(stamps, grid, others, job)
     days = _unswapped(stamps.dates, order, job)
-    job.found(
-        "times",
-        ", ".join(
-            filter(None, [msg("as in {example}", example=stamps.example), ORDER_NAMES[order], why])
-        ),
-    )
+    example = msg("as in {example}", example=stamps.example)
+    job.found("times", joined([example, ORDER_NAMES[order], why], ", "))
     numbers = [
         day.toordinal() - _EPOCH if day and FIRST_YEAR <= day.year <= LAST_YEAR else NONE
         for day in days
@@ -73,10 +69,9 @@ def _check_format(stamps: Stamps, order: Order) -> None:
         misfit = next(w for w in stamps.dates if w.resolve(best) and not w.resolve(order))
         raise UnsettledError(
             msg(
-                "Its date {names} does not fit the date_format set for it: the file is "
-                "{order_names}.",
-                names="/".join(map(str, misfit.numbers)),
-                order_names=ORDER_NAMES[best],
+                "Its date {written} does not fit the date_format set for it: the file is {order}.",
+                written="/".join(map(str, misfit.numbers)),
+                order=ORDER_NAMES[best],
             ),
             f'date_format = "{_format(best, misfit)}"',
         )
@@ -97,13 +92,9 @@ def _order(
     if len(readings) > 1:
         raise _ambiguous(stamps, readings)
     order = next(iter(readings))
-    if why.endswith("saved"):
+    if why == _BY_DAY_SAVED:
         job.doubt(
-            msg(
-                "Its dates are taken as {order_names}, {why}.",
-                order_names=ORDER_NAMES[order],
-                why=why,
-            ),
+            msg("Its dates are taken as {order}, {reason}.", order=ORDER_NAMES[order], reason=why),
             f'date_format = "{_format(order, stamps.dates[0])}"',
         )
     elif needs_proof:
@@ -139,10 +130,7 @@ def _clues(
         lambda days, _: max(days).year - min(days).year <= len(set(days)) / 6 + 1,
     )
     if saved := job.saved_on:
-        yield (
-            msg("because they then end when the file was saved"),
-            lambda days, _: -1 <= (saved - max(days)).days <= _NEAR_DAYS,
-        )
+        yield _BY_DAY_SAVED, lambda days, _: -1 <= (saved - max(days)).days <= _NEAR_DAYS
 
 
 def _check_one_order(readings: Readings) -> None:
@@ -153,11 +141,10 @@ def _check_one_order(readings: Readings) -> None:
         if min(len(only_dmy), len(only_mdy)) > max(len(only_dmy), len(only_mdy)) / 10:
             raise UnreadableFileError(
                 msg(
-                    "It mixes dates with the day first ({only_dmy:%d/%m/%Y}) and with "
-                    "the month first ({only_mdy:%m/%d/%Y}). Export it again with one "
-                    "form.",
-                    only_dmy=only_dmy[0],
-                    only_mdy=only_mdy[0],
+                    "It mixes dates with the day first ({day_first:%d/%m/%Y}) and with the month "
+                    "first ({month_first:%m/%d/%Y}). Export it again with one form.",
+                    day_first=only_dmy[0],
+                    month_first=only_mdy[0],
                 )
             )
 
@@ -212,9 +199,9 @@ def _ambiguous(stamps: Stamps, readings: Readings) -> UnreadableFileError:
     written, *days = differing[0]
     return DateOrderError(
         msg(
-            "The date {names} may be {names2}, and nothing in the file or its name tells which.",
-            names="/".join(f"{n:02}" for n in written.numbers),
-            names2=" or ".join(map(in_words, days)),
+            "The date {written} may be {days}, and nothing in the file or its name tells which.",
+            written="/".join(f"{n:02}" for n in written.numbers),
+            days=either(msg("{day:long}", day=day) for day in days),
         ),
         {order: _format(order, written) for order in readings},
     )

@@ -115,8 +115,8 @@ def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzi
             return timezone(own.utcoffset() or timedelta())
     if key in _ALSO_ELSEWHERE and _ALSO_ELSEWHERE[key] not in map(fold, beside):
         job.doubt(
-            msg("Its zone {name} is taken for the North American one.", name=shown(name)),
-            msg('timezone = "Asia/Shanghai"  # if it is not') if key == "cst" else None,
+            msg("Its zone {zone} is taken for the North American one.", zone=shown(name)),
+            'timezone = "Asia/Shanghai"  # ' + msg("if it is not") if key == "cst" else None,
         )
     if named := _fixed_offset(key) or zone_in(name, stated):
         return named
@@ -124,8 +124,8 @@ def _zone(name: str, beside: list[str], stated: tzinfo, job: ReadRequest) -> tzi
         return stated
     raise UnsettledError(
         msg(
-            "Its column of time zones has {name}, which is not one that is known. Name its clock.",
-            name=shown(name),
+            "Its column of time zones has {zone}, which is not one that is known. Name its clock.",
+            zone=shown(name),
         ),
         f'timezone = "{stated}"',
     )

@@ -92,10 +92,10 @@ def zone_of_table(time_header: str, titles: Sequence[str], job: ReadRequest) -> 
             if said and "local" not in said.lower():
                 job.doubt(
                     msg(
-                        "The time zone that it states, {said}, is not one that is known, "
-                        "so its clock is taken to be {home}.",
-                        said=shown(said),
-                        home=home,
+                        "The time zone that it states, {stated}, is not one that is known, so its "
+                        "clock is taken to be {zone}.",
+                        stated=shown(said),
+                        zone=home,
                     ),
                     f'timezone = "{home}"',
                 )
