@@ -63,7 +63,7 @@ def print_records(columns: Sequence[str], rows: Iterable[Row], form: Output) -> 
 
 
 def heading(project: "Project", text: str) -> str:
-    return msg("{text} (simulated data)", text=text) if project.settings.simulated else text
+    return msg("{title} (simulated data)", title=text) if project.settings.simulated else text
 
 
 def write_charts(

@@ -7,25 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import field
-from flows.cli.console import (
-    FormatOption,
-    Output,
-    ProjectOption,
-    out,
-    print_listing,
-    say,
-    warn,
-    words,
-)
+from flows.cli.console import FormatOption, Output, ProjectOption, out, print_listing, say, warn
 from flows.cli.field import ForgetOption, NightOption, Row, SaveOption, SectorOption, not_negative
 from pipeline.errors import InputError, NightflowError
-from pipeline.message import msg
+from pipeline.message import joined, msg, msg_n
 
 if TYPE_CHECKING:
     from pipeline.methods.field.n1_test import N1Fit
     from pipeline.project.folder import Project
     from pipeline.steps.field.n1_result import N1TestResult
 
+SOURCES = {
+    "given": msg("given"),
+    "measured": msg("measured"),
+    "diameter": msg("diameter"),
+    "material": msg("material"),
+    "shares": msg("shares"),
+    "assumed": msg("assumed"),
+}
 StepsOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -83,7 +82,7 @@ def n1_test(
     for warning in result.warnings:
         warn(warning)
     if result.refusal or not result.fit:
-        refusal = msg("{refusal} The test is not kept.", refusal=result.refusal)
+        refusal = joined([result.refusal or "", msg("The test is not kept.")])
         field.tell_chart(_write_charts(loaded, result, title, [refusal]))
         raise NightflowError(refusal)
 
@@ -128,10 +127,10 @@ def _print(result: "N1TestResult", title: str) -> None:
     else:
         after = np.array([day > clock.day for day in result.days])
         sides = {
-            msg("{sum} nights before", sum=sum(~after)): ~after,
-            msg("{sum} nights after", sum=sum(after)): after,
+            msg_n("{count} night before", "{count} nights before", sum(~after)): ~after,
+            msg_n("{count} night after", "{count} nights after", sum(after)): after,
         }
-        names = [words().translate(name) for name, side in sides.items() if side.any()]
+        names = [name for name, side in sides.items() if side.any()]
         values = np.array([values[side].mean(axis=0) for side in sides.values() if side.any()])
     columns = ["steady", "pressure_m", "flow_m3h", "night_use_m3h", "leak_m3h"]
     rows = [
@@ -143,24 +142,20 @@ def _print(result: "N1TestResult", title: str) -> None:
 
 
 def _findings(fit: "N1Fit", use_error: float) -> Iterator[str]:
-    yield (
-        msg(
-            "N1 is {n1:.2f} (90 % interval {low:.2f} to {high:.2f}): with 10 % less "
-            "pressure, leakage falls by {n12:.0f} %.",
-            n1=fit.n1,
-            low=fit.low,
-            high=fit.high,
-            n12=100 * (1 - 0.9**fit.n1),
-        )
+    yield msg(
+        "N1 is {n1:.2f} (90 % interval {low:.2f} to {high:.2f}): with 10 % less "
+        "pressure, leakage falls by {fall_percent:.0f} %.",
+        n1=fit.n1,
+        low=fit.low,
+        high=fit.high,
+        fall_percent=100 * (1 - 0.9**fit.n1),
     )
-    yield (
-        msg(
-            "Noise accounts for ±{noise_reach:.2f}, and an error of {use_error:g} % in "
-            "night use for ±{use_reach:.2f}.",
-            noise_reach=fit.noise_reach,
-            use_error=100 * use_error,
-            use_reach=fit.use_reach,
-        )
+    yield msg(
+        "Noise accounts for ±{noise_reach:.2f}, and an error of {error_percent:g} % in "
+        "night use for ±{use_reach:.2f}.",
+        noise_reach=fit.noise_reach,
+        error_percent=100 * use_error,
+        use_reach=fit.use_reach,
     )
 
 
@@ -175,9 +170,9 @@ def _keep(project: "Project", result: "N1TestResult", row: Row) -> list[str]:
     field.keep(project, "n1_test", sector, day, [row], spoils)
     with read_store(project) as store:
         after = n1_in_use(store, sector)
-    kept = msg(
-        "The test is kept{value}.", value=f", and {day} is left out of the daily results" * spoils
-    )
+    kept = msg("The test is kept.")
+    if spoils:
+        kept = msg("The test is kept, and {day} is left out of the daily results.", day=day)
     if not before or not after:
         return [kept]
     if after["source"] != "measured":
@@ -188,7 +183,7 @@ def _keep(project: "Project", result: "N1TestResult", row: Row) -> list[str]:
                 "n1_method to measured in sectors.csv.",
                 sector=sector,
                 n1=after["n1"],
-                source=after["source"],
+                source=SOURCES[after["source"]],
             ),
         ]
     if after["n1"] != row["n1"]:
@@ -200,12 +195,12 @@ def _keep(project: "Project", result: "N1TestResult", row: Row) -> list[str]:
         "{sector} now uses it, in place of {n1:.2f} ({source}).",
         sector=sector,
         n1=before["n1"],
-        source=before["source"],
+        source=SOURCES[before["source"]],
     )
     if before["ell_m3"] and after["ell_m3"]:
-        change += msg(
-            " Its ELL goes from {ell_m3:,.0f} to {ell_m32:,.0f} m³ a year.",
-            ell_m3=before["ell_m3"],
-            ell_m32=after["ell_m3"],
+        change += " " + msg(
+            "Its ELL goes from {before_m3:,.0f} to {after_m3:,.0f} m³ a year.",
+            before_m3=before["ell_m3"],
+            after_m3=after["ell_m3"],
         )
     return [kept, change] if before != after else [kept]

@@ -22,7 +22,7 @@ from flows.cli.console import (
 from flows.cli.field import Row, fixed, not_negative
 from flows.cli.hydraulics import above_zero
 from pipeline.errors import NightflowError, first_few
-from pipeline.message import msg
+from pipeline.message import joined, msg, msg_n
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -43,28 +43,6 @@ COLUMNS = (
     "survey_money", "n1", "n1_source", "days",
 )
 # fmt: on
-# A line of one sector's table: its label, the column of today, that of a control, and decimals.
-LINES = (
-    (msg("Outlet, highest, m"), None, "outlet_high_m", 1),
-    (msg("Outlet, lowest, m"), None, "outlet_low_m", 1),
-    (msg("Low setting"), None, "low_hours", 0),
-    (msg("Taken off, least, m"), None, "least_cut_m", 1),
-    (msg("Taken off, most, m"), None, "most_cut_m", 1),
-    (msg("Mean pressure, m"), "pressure_now_m", "pressure_m", 1),
-    (msg("Highest pressure, m"), "max_pressure_now_m", "max_pressure_m", 1),
-    (msg("Critical point, lowest, m"), "critical_now_m", "critical_m", 1),
-    (msg("Leakage, m3/year"), "leak_now_m3", "leak_m3", 0),
-    (msg("Water saved, m3/year"), None, "saved_m3", 0),
-    (msg("Bursts saved a year"), None, "bursts_saved", 1),
-    (msg("Years between surveys"), "survey_interval_now_years", "survey_interval_years", 2),
-    (msg("ELL, m3/year"), "ell_now_m3", "ell_m3", 0),
-    ("Water saved, {}/year", None, "water_money", 0),
-    ("Repairs saved, {}/year", None, "repair_money", 0),
-    ("Surveys saved, {}/year", None, "survey_money", 0),
-    ("All saved, {}/year", None, "saved_money", 0),
-    ("Investment, {}", None, "investment", 0),
-    (msg("Payback, years"), None, "payback_years", 1),
-)
 OUTLETS = {
     "fixed": msg("fixed outlet"),
     "timed": msg("timed outlet"),
@@ -119,13 +97,8 @@ def _plan_one(
     (plan,) = plan_sectors(project, store, [sector], terms)
     rows, basis, settings = plan.rows, plan.basis, project.settings
     if basis is None:
-        raise NightflowError(
-            msg(
-                "No plan can be made for sector '{sector}'. {reason}",
-                sector=sector,
-                reason=rows[0]["reason"],
-            )
-        )
+        refusal = msg("No plan can be made for sector '{sector}'.", sector=sector)
+        raise NightflowError(joined([refusal, rows[0]["reason"]]))
     title = msg("Pressure plan for {sector}", sector=sector)
     findings = [*_savings(rows, settings.currency), *_grounds(rows[0], basis)]
     held_share = settings.pressure_plan.held_share
@@ -135,20 +108,13 @@ def _plan_one(
         warn(warning)
     if form is Output.table:
         lines = [
-            [
-                words().translate(label.format(settings.currency)),
-                fixed(rows[0][now], places) if now else "",
-            ]
+            [label, fixed(rows[0][now], places) if now else ""]
             + [fixed(row[column], places) for row in rows]
-            for label, now, column, places in LINES
+            for label, now, column, places in _lines(settings.currency)
             if any(row[column] is not None for row in rows)
             and not (basis.today.inlet_m is not None and column.endswith("cut_m"))
         ]
-        print_table(
-            ["", *map(words().translate, ["Today", *NAMES.values()])],
-            lines,
-            field.heading(project, title),
-        )
+        print_table(["", *NAMES.values()], lines, field.heading(project, title))
         out.print()
     else:
         field.print_records(COLUMNS, rows, form)
@@ -156,64 +122,94 @@ def _plan_one(
     field.tell_chart(chart)
 
 
+def _lines(currency: str) -> list[tuple[str, str | None, str, int]]:
+    """One sector's table: a line's label, the column of today, that of a control, and decimals."""
+    return [
+        (msg("Outlet, highest, m"), None, "outlet_high_m", 1),
+        (msg("Outlet, lowest, m"), None, "outlet_low_m", 1),
+        (msg("Low setting"), None, "low_hours", 0),
+        (msg("Taken off, least, m"), None, "least_cut_m", 1),
+        (msg("Taken off, most, m"), None, "most_cut_m", 1),
+        (msg("Mean pressure, m"), "pressure_now_m", "pressure_m", 1),
+        (msg("Highest pressure, m"), "max_pressure_now_m", "max_pressure_m", 1),
+        (msg("Critical point, lowest, m"), "critical_now_m", "critical_m", 1),
+        (msg("Leakage, m³/year"), "leak_now_m3", "leak_m3", 0),
+        (msg("Water saved, m³/year"), None, "saved_m3", 0),
+        (msg("Bursts saved a year"), None, "bursts_saved", 1),
+        (msg("Years between surveys"), "survey_interval_now_years", "survey_interval_years", 2),
+        (msg("ELL, m³/year"), "ell_now_m3", "ell_m3", 0),
+        (msg("Water saved, {currency}/year", currency=currency), None, "water_money", 0),
+        (msg("Repairs saved, {currency}/year", currency=currency), None, "repair_money", 0),
+        (msg("Surveys saved, {currency}/year", currency=currency), None, "survey_money", 0),
+        (msg("All saved, {currency}/year", currency=currency), None, "saved_money", 0),
+        (msg("Investment, {currency}", currency=currency), None, "investment", 0),
+        (msg("Payback, years"), None, "payback_years", 1),
+    ]
+
+
 def _savings(rows: Sequence[Row], currency: str) -> Iterator[str]:
     best = max(rows, key=lambda row: row["saved_m3"])
     if best["status"] != "ok":
-        yield msg("There is no pressure to spare. {reason}", reason=best["reason"])
+        yield joined([msg("There is no pressure to spare."), best["reason"]])
         return
-    yield (
-        msg(
-            "A {name} saves most: {saved_m3:,.0f} m³ a year, or {saved_share:.0f} % of "
-            "the leakage ({saved_low_m3:,.0f} to {saved_high_m3:,.0f} over the range of "
-            "N1).",
-            name=_name(best),
-            saved_m3=best["saved_m3"],
-            saved_share=100 * best["saved_share"],
-            saved_low_m3=best["saved_low_m3"],
-            saved_high_m3=best["saved_high_m3"],
-        )
+    yield msg(
+        "A {outlet} saves most: {saved_m3:,.0f} m³ a year, or {saved_percent:.0f} % of "
+        "the leakage ({saved_low_m3:,.0f} to {saved_high_m3:,.0f} over the range of "
+        "N1).",
+        outlet=OUTLETS[best["control"]],
+        saved_m3=best["saved_m3"],
+        saved_percent=100 * best["saved_share"],
+        saved_low_m3=best["saved_low_m3"],
+        saved_high_m3=best["saved_high_m3"],
     )
     if quickest := _quickest(rows):
-        yield (
-            msg(
-                "A {name} pays back soonest: {investment:,.0f} {currency} in "
-                "{payback_years:.1f} years.",
-                name=_name(quickest),
-                investment=quickest["investment"],
-                currency=currency,
-                payback_years=quickest["payback_years"],
-            )
+        yield msg(
+            "A {outlet} pays back soonest: {investment:,.0f} {currency} in "
+            "{payback_years:.1f} years.",
+            outlet=OUTLETS[quickest["control"]],
+            investment=quickest["investment"],
+            currency=currency,
+            payback_years=quickest["payback_years"],
         )
 
 
 def _grounds(row: Row, basis: "Basis") -> Iterator[str]:
-    source = words().show("source", row["n1_source"])
-    since = msg(", since the pressure last changed") if basis.after_change else ""
-    yield (
-        msg(
-            "This rests on {days} days from {days2} to {days3}{since}, an N1 of {n1:.2f} "
-            "({source}), and {min_pressure_m:g} m kept at the critical point.",
-            days=row["days"],
-            days2=basis.days[0],
-            days3=basis.days[-1],
-            since=since,
-            n1=row["n1"],
-            source=source,
-            min_pressure_m=row["min_pressure_m"],
+    grounds = {
+        "first_day": basis.days[0],
+        "last_day": basis.days[-1],
+        "n1": row["n1"],
+        "source": words().show("source", row["n1_source"]),
+        "min_pressure_m": row["min_pressure_m"],
+    }
+    if basis.after_change:
+        yield msg_n(
+            "This rests on {count} day from {first_day} to {last_day}, since the pressure last "
+            "changed, an N1 of {n1:.2f} ({source}), and {min_pressure_m:g} m kept at the "
+            "critical point.",
+            "This rests on {count} days from {first_day} to {last_day}, since the pressure last "
+            "changed, an N1 of {n1:.2f} ({source}), and {min_pressure_m:g} m kept at the "
+            "critical point.",
+            row["days"],
+            **grounds,
         )
-    )
+    else:
+        yield msg_n(
+            "This rests on {count} day from {first_day} to {last_day}, an N1 of {n1:.2f} "
+            "({source}), and {min_pressure_m:g} m kept at the critical point.",
+            "This rests on {count} days from {first_day} to {last_day}, an N1 of {n1:.2f} "
+            "({source}), and {min_pressure_m:g} m kept at the critical point.",
+            row["days"],
+            **grounds,
+        )
     if (basis.days[-1] - basis.days[0]).days < SEASONS_DAYS:
         yield msg("That is not a whole year: the peak of another season may need a higher outlet.")
     if basis.assumed_below_m is not None:
-        critical = words().show("critical_source", row["critical_source"])
-        yield (
-            msg(
-                "The critical point is not logged: it is taken to have "
-                "{assumed_below_m:g} m less than the average ({critical}). Log it, as "
-                "critical_point in sectors.csv, before a valve is set.",
-                assumed_below_m=basis.assumed_below_m,
-                critical=critical,
-            )
+        yield msg(
+            "The critical point is not logged: it is taken to have "
+            "{assumed_below_m:g} m less than the average ({source}). Log it, as "
+            "critical_point in sectors.csv, before a valve is set.",
+            assumed_below_m=basis.assumed_below_m,
+            source=words().show("critical_source", row["critical_source"]),
         )
 
 
@@ -222,11 +218,9 @@ def _lacks(row: Row) -> Iterator[str]:
         yield msg("For money and payback, set water_per_m3 under [costs].")
         return
     if row["repair_money"] is None:
-        yield (
-            msg(
-                "Repairs are not counted. They need burst counts, and mains_repair_cost "
-                "and service_repair_cost under [pressure_plan]."
-            )
+        yield msg(
+            "Repairs are not counted. They need burst counts, and mains_repair_cost "
+            "and service_repair_cost under [pressure_plan]."
         )
     if row["investment"] is None:
         yield msg("For the payback, give --investment.")
@@ -239,7 +233,7 @@ def _rank_all(
     from pipeline.steps.field.pressure_plan import plan_sectors, ranked
 
     plans = {}
-    with progress_bar("Planning", len(project.sectors)) as advance:
+    with progress_bar(msg("Planning"), len(project.sectors)) as advance:
         for plan in plan_sectors(project, store, list(project.sectors), terms):
             plans[plan.sector] = plan.rows
             for warning in plan.basis.warnings if plan.basis else ():
@@ -277,14 +271,13 @@ def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> 
     elif ranks:
         yield msg("For paybacks, give --investment and the cost of water.")
     if least_m := {plans[name][0]["min_pressure_m"] for name in ranks}:
-        kept = " or ".join(f"{each:g}" for each in sorted(least_m))
-        yield msg("Each critical point keeps {kept} m.", kept=kept)
+        kept = [msg("{pressure_m:g}", pressure_m=each) for each in sorted(least_m)]
+        pressures = joined(kept, " " + msg("or") + " ")
+        yield msg("Each critical point keeps {pressures} m.", pressures=pressures)
     if any(plans[name][0]["critical_source"] == "assumed" for name in ranks):
-        yield (
-            msg(
-                "An assumed critical point gives only a first guess. Give "
-                "critical_below_m or a logged critical_point in sectors.csv."
-            )
+        yield msg(
+            "An assumed critical point gives only a first guess. Give "
+            "critical_below_m or a logged critical_point in sectors.csv."
         )
     left_out: dict[str, list[str]] = {}
     for name in (name for name in plans if name not in ranks):
@@ -292,15 +285,9 @@ def _overview(plans: dict[str, list[dict[str, Any]]], ranks: dict[str, int]) -> 
         reason = msg("It has no pressure to spare.") if "control" in row else row["reason"]
         left_out.setdefault(reason, []).append(name)
     for reason, names in left_out.items():
-        yield msg(
-            "Not ranked: {names}. {reason}", names=first_few(names, MOST_NAMES), reason=reason
-        )
+        yield msg("Not ranked: {sectors}.", sectors=first_few(names, MOST_NAMES)) + " " + reason
 
 
 def _quickest(rows: Sequence[Row]) -> Row | None:
     paying = [row for row in rows if row.get("payback_years")]
     return min(paying, key=lambda row: row["payback_years"], default=None)
-
-
-def _name(row: Row) -> str:
-    return OUTLETS[row["control"]]

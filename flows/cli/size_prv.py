@@ -19,7 +19,7 @@ from flows.cli.console import (
 )
 from flows.cli.field import Row, not_negative
 from pipeline.errors import InputError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 
 # A line of the table: its label, its column, and decimals.
 LINES = (
@@ -70,13 +70,14 @@ def size_prv(
     from pipeline.steps.field.valve import Duty, given_valve, size_valve
 
     valve = given_valve(valve_mm, valve_in, valve_cv, valve_kv)
-    title = msg("Valve for {inlet_m:g} to {outlet_m:g} m", inlet_m=inlet_m, outlet_m=outlet_m)
+    pressures = {"inlet_m": inlet_m, "outlet_m": outlet_m}
     if sector is None:
         if flow_ls is None:
             raise InputError(msg("Give the peak flow with --flow-ls, or a --sector that logs it."))
         has_settings = project != Path() or Path("nightflow.toml").exists()
         rules = read_settings(project.resolve()).valves if has_settings else Valves()
         duty = Duty(flow_ls + (fire_flow_ls or 0), inlet_m, outlet_m, lowest_flow_ls)
+        title = msg("Valve for {inlet_m:g} to {outlet_m:g} m", **pressures)
         _print(size_valve(duty, valve, rules), title, [], form)
         return
 
@@ -91,8 +92,13 @@ def size_prv(
     peak_ls = (flow_ls or flows.peak_ls) + (fire_flow_ls or 0)
     lowest_ls = flows.lowest_ls if lowest_flow_ls is None else lowest_flow_ls
     row = size_valve(Duty(peak_ls, inlet_m, outlet_m, lowest_ls), valve, loaded.settings.valves)
-    title = msg("{title} at the inlet of {sector}", title=title, sector=sector)
-    figure = duration_figure(flows.share, flows.flow_ls, {"Peak": peak_ls, "Lowest": lowest_ls})
+    title = msg(
+        "Valve for {inlet_m:g} to {outlet_m:g} m at the inlet of {sector}",
+        sector=sector,
+        **pressures,
+    )
+    marks_ls = {msg("Peak"): peak_ls, msg("Lowest"): lowest_ls}
+    figure = duration_figure(flows.share, flows.flow_ls, marks_ls)
     sentences = [*_findings(row), flows.grounds, *flows.warnings]
     chart = field.write_charts(loaded, ("size-prv", sector, None), title, sentences, [figure])
     for warning in flows.warnings:
@@ -104,7 +110,7 @@ def size_prv(
 def _print(row: Row, title: str, grounds: list[str], form: Output) -> None:
     if form is Output.table:
         lines = [
-            [words().translate(label), field.fixed(row[column], places)]
+            [label, field.fixed(row[column], places)]
             for label, column, places in LINES
             if row[column] is not None
         ]
@@ -121,4 +127,5 @@ def _findings(row: Row) -> Iterator[str]:
         min_diameter_mm=row["min_diameter_mm"],
         cv=row["cv"],
     )
-    yield f"Verdict: {words().show('valve_verdict', row['verdict'])}. {row['reason'] or ''}".strip()
+    verdict = msg("Verdict: {verdict}.", verdict=words().show("valve_verdict", row["verdict"]))
+    yield joined([verdict, row["reason"]])

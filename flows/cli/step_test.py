@@ -31,10 +31,6 @@ COLUMNS = (
     "earlier_day", "earlier_flow_m3h", "change_m3h", "change_is_clear", "sector", "day",
 )
 # fmt: on
-NOT_TIGHT = {
-    "passing_valve": msg("a boundary valve is probably passing"),
-    "unrecorded_feed": msg("it probably has a feed that is not on the map"),
-}
 SheetArgument = Annotated[
     Path | None,
     typer.Argument(
@@ -106,48 +102,54 @@ def _print(rows: Sequence[Row], title: str) -> None:
 
 def _findings(result: "StepTestResult") -> Iterator[str]:
     rows, whole = result.rows, result.whole
-    limit = msg("the limit of {limit_ls_km:.2f} l/s/km", limit_ls_km=rows[0]["limit_ls_km"])
+    rates = {"limit_ls_km": rows[0]["limit_ls_km"], "whole_ls_km": whole.ls_km}
     worst = sorted((row for row in rows if row["merits_search"]), key=lambda row: row["rank"])
     if worst:
-        names = ", ".join(row["section"] for row in worst)
         yield msg(
-            "Search {names}, in that order: above {limit}. The whole takes {ls_km:.2f}.",
-            names=names,
-            limit=limit,
-            ls_km=whole.ls_km,
+            "Search {sections}, in that order: above the limit of {limit_ls_km:.2f} l/s/km. "
+            "The whole takes {whole_ls_km:.2f}.",
+            sections=", ".join(row["section"] for row in worst),
+            **rates,
         )
     else:
         yield msg(
-            "No section is clearly above {limit}. The whole takes {ls_km:.2f}.",
-            limit=limit,
-            ls_km=whole.ls_km,
+            "No section is clearly above the limit of {limit_ls_km:.2f} l/s/km. "
+            "The whole takes {whole_ls_km:.2f}.",
+            **rates,
         )
     for row in rows:
-        if row["reason"]:
-            yield f"{row['section']}: {row['reason']}"
-        if row["zero_pressure"] in NOT_TIGHT:
-            yield (
-                msg(
-                    "{section} kept {pressure_after_m:g} of {pressure_m:.3g} m when "
-                    "shut: {not_tight}, and its flow may be higher.",
-                    section=row["section"],
-                    pressure_after_m=row["pressure_after_m"],
-                    pressure_m=row["pressure_m"],
-                    not_tight=NOT_TIGHT[row["zero_pressure"]],
-                )
-            )
+        yield from _doubts(row)
     if rest := result.rest:
-        above = msg(", above the limit too") if rest.ls_km > rows[0]["limit_ls_km"] else ""
-        yield (
-            msg(
+        flows = {**vars(rest), "whole_m3h": whole.flow_m3h, "flow_ls_km": rest.ls_km}
+        if rest.ls_km > rates["limit_ls_km"]:
+            yield msg(
                 "The {mains_km:.1f} km that were not shut take {flow_m3h:z.1f} of "
-                "{flow_m3h2:.1f} m³/h: {ls_km:z.2f} l/s/km{above}.",
-                mains_km=rest.mains_km,
-                flow_m3h=rest.flow_m3h,
-                flow_m3h2=whole.flow_m3h,
-                ls_km=rest.ls_km,
-                above=above,
+                "{whole_m3h:.1f} m³/h: {flow_ls_km:z.2f} l/s/km, above the limit too.",
+                **flows,
             )
+        else:
+            yield msg(
+                "The {mains_km:.1f} km that were not shut take {flow_m3h:z.1f} of "
+                "{whole_m3h:.1f} m³/h: {flow_ls_km:z.2f} l/s/km.",
+                **flows,
+            )
+
+
+def _doubts(row: Row) -> Iterator[str]:
+    if row["reason"]:
+        yield row["section"] + ": " + row["reason"]
+    shut = {name: row[name] for name in ("section", "pressure_m", "pressure_after_m")}
+    if row["zero_pressure"] == "passing_valve":
+        yield msg(
+            "{section} kept {pressure_after_m:g} of {pressure_m:.3g} m when shut: a boundary "
+            "valve is probably passing, and its flow may be higher.",
+            **shut,
+        )
+    elif row["zero_pressure"] == "unrecorded_feed":
+        yield msg(
+            "{section} kept {pressure_after_m:g} of {pressure_m:.3g} m when shut: it probably "
+            "has a feed that is not on the map, and its flow may be higher.",
+            **shut,
         )
 
 
@@ -155,15 +157,13 @@ def _changes(rows: Sequence[Row]) -> Iterator[str]:
     compared = [row for row in rows if row.get("change_m3h") is not None]
     for row in compared:
         if row["change_is_clear"]:
-            yield (
-                msg(
-                    "{section} went from {earlier_flow_m3h:z.1f} to {flow_m3h:z.1f} m³/h "
-                    "since the test of {earlier_day}.",
-                    section=row["section"],
-                    earlier_flow_m3h=row["earlier_flow_m3h"],
-                    flow_m3h=row["flow_m3h"],
-                    earlier_day=row["earlier_day"],
-                )
+            yield msg(
+                "{section} went from {earlier_flow_m3h:z.1f} to {flow_m3h:z.1f} m³/h "
+                "since the test of {earlier_day}.",
+                section=row["section"],
+                earlier_flow_m3h=row["earlier_flow_m3h"],
+                flow_m3h=row["flow_m3h"],
+                earlier_day=row["earlier_day"],
             )
     if compared and not any(row["change_is_clear"] for row in compared):
         yield msg(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import Message, msg
 from pipeline.report.assets import STATIC, chart_library, templates
 from pipeline.report.language import Language
 
@@ -20,6 +21,17 @@ GREEN = "#2b7a62"
 AMBER = "#c2801a"
 RED = "#b8402e"
 GREY = "#8b98a3"
+
+# What plotly's own buttons say. It looks each up by its English.
+TOOLBAR = (
+    msg("Zoom"),
+    msg("Pan"),
+    msg("Reset axes"),
+    msg("Download plot as a PNG"),
+    msg("Preparing image - this may take a few seconds"),
+    msg("Image download succeeded"),
+    msg("Sorry, there was a problem downloading your image!"),
+)
 
 
 def write_chart_page(
@@ -35,7 +47,9 @@ def write_chart_page(
 
     The title, the sentences and each figure's `title` and `caption` are shown as plain text.
     Inside `data` and `layout`, pass users' text through `safe.chart_label`. Figures may hold
-    numpy arrays, NaN, dates and times; a time is drawn as its own clock shows it.
+    numpy arrays, NaN, dates and times; a time is drawn as its own clock shows it. A message is
+    translated wherever it stands. Flows are given in m³/h, on an axis whose title is a message
+    that says so, and are drawn in the project's unit.
     """
     page = templates().get_template("standalone.html")
     words = words or Language("en", "")
@@ -44,6 +58,7 @@ def write_chart_page(
         title=words.translate(title),
         sentences=map(words.translate, sentences),
         figures=[_worded(_in_flow_unit(figure, words), words) for figure in figures],
+        locale=_locale(words),
         simulated=simulated,
         style=(STATIC / "report.css").read_text(encoding="utf-8"),
         scripts=[
@@ -55,27 +70,40 @@ def write_chart_page(
     return path
 
 
-def _worded(part: Any, words: Language, key: str = "") -> Any:
-    """A figure with its titles, caption and legend in the language."""
+def _locale(words: Language) -> dict[str, object]:
+    """The language in the form that plotly registers."""
+    return {
+        "moduleType": "locale",
+        "name": "page",
+        "dictionary": {text: words.translate(text) for text in TOOLBAR},
+        "format": {
+            "decimal": words.decimal_mark,
+            "thousands": words.thousands_mark,
+            "months": words.formats["months"],
+            "shortMonths": words.formats["short_months"],
+            "dayMonth": "%-d %b",
+            "dayMonthYear": "%-d %b %Y",
+        },
+    }
+
+
+def _worded(part: Any, words: Language) -> Any:
+    """A figure with every message in it in the language."""
     if isinstance(part, Mapping):
-        in_title: dict[str, str] = {"text": "title"} if key == "title" else {}
-        return {
-            name: _worded(each, words, in_title.get(name) or name) for name, each in part.items()
-        }
-    if isinstance(part, list):
+        return {name: _worded(each, words) for name, each in part.items()}
+    if isinstance(part, list | tuple):
         return [_worded(each, words) for each in part]
-    if isinstance(part, str) and key in ("title", "caption", "name"):
-        return words.translate(part).replace("m³/h", words.flow_unit)
-    return part
+    return words.translate(part) if isinstance(part, Message) else part
 
 
 def _in_flow_unit(figure: Figure, words: Language) -> Figure:
     """Scales what is drawn against an axis of flow."""
+    if words.flow_factor == 1:
+        return figure
     data = [dict(trace) for trace in figure["data"]]
     for trace, side in product(data, "xy"):
-        axis = figure.get("layout", {}).get(
-            trace.get(f"{side}axis", side).replace(side, f"{side}axis"), {}
-        )
-        if str(axis.get("title")).count("m³/h"):
-            trace[side] = np.asarray(trace[side]) * words.flow_factor
+        axis = trace.get(f"{side}axis", side).replace(side, f"{side}axis")
+        title = figure.get("layout", {}).get(axis, {}).get("title", {}).get("text")
+        if isinstance(title, Message) and "m³/h" in title.template:
+            trace[side] = (np.asarray(trace[side], dtype=float) * words.flow_factor).round(5)
     return {**figure, "data": data}

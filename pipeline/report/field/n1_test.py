@@ -38,7 +38,7 @@ def night_figure(flow: Trace, pressure: Trace, held: Sequence[Held], night: date
             "users are taken off."
         ),
         "data": [
-            axis.readings(pressure, "Pressure", AMBER, "y2"),
+            axis.readings(pressure, msg("Pressure"), AMBER, "y2"),
             axis.readings(flow, msg("Net inflow"), BLUE),
             axis.levels([(each.flow, each.flow_m3h) for each in held], msg("Steady level")),
             pressures | {"showlegend": False},
@@ -89,7 +89,7 @@ def slope_figure(levels: Levels, fit: N1Fit) -> Figure:
         "x": levels.pressure_m.round(2),
         "y": levels.leak_m3h.round(2),
         "mode": "markers",
-        "name": "Measured",
+        "name": msg("Measured"),
         "marker": {"color": BLUE, "size": 9},
     }
     logarithmic = {"type": "log", "minorloglabels": "complete"}
@@ -101,7 +101,7 @@ def slope_figure(levels: Levels, fit: N1Fit) -> Figure:
         ),
         "data": [
             points,
-            line(fit.n1, f"N1 = {fit.n1:.2f}", GREEN, "solid"),
+            line(fit.n1, msg("N1 = {n1:.2f}", n1=fit.n1), GREEN, "solid"),
             line(fit.low, msg("90 % interval"), GREY, "dot"),
             line(fit.high, "", GREY, "dot") | {"showlegend": False},
         ],

@@ -55,7 +55,7 @@ def _staircase(flow: Trace, drops: Sequence[Drop], rows: Rows) -> Figure:
         "layout": {
             "height": 460,
             "xaxis": axis.layout(noted_s[0] - MARGIN_S, noted_s[-1] + MARGIN_S),
-            "yaxis": titled("m³/h", rangemode="tozero"),
+            "yaxis": titled(msg("m³/h"), rangemode="tozero"),
             "shapes": [rule("x", axis.at(moment_s), GREY) for moment_s in noted_s],
             "annotations": labels,
         },
@@ -67,7 +67,7 @@ def _sections(rows: Rows) -> Figure:
     measured.sort(key=lambda row: row["flow_ls_km"])
     kinds = (
         (msg("Merits a search"), RED, [row for row in measured if row["merits_search"]]),
-        ("Others", PALE_BLUE, [row for row in measured if not row["merits_search"]]),
+        (msg("Others"), PALE_BLUE, [row for row in measured if not row["merits_search"]]),
     )
     return {
         "title": msg("Night flow for each km of mains"),
@@ -81,7 +81,7 @@ def _sections(rows: Rows) -> Figure:
                 "type": "category",
                 "categoryarray": [chart_label(row["section"]) for row in measured],
             },
-            "shapes": [rule("x", rows[0]["limit_ls_km"], GREY, "Limit")],
+            "shapes": [rule("x", rows[0]["limit_ls_km"], GREY, msg("Limit"))],
         },
     }
 

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from pipeline.errors import InputError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.units import DAY_S
 from pipeline.project.settings import Settings
 from pipeline.tabular.dates import Order, Stamp, WrittenDate, parse_stamp
@@ -84,30 +84,29 @@ def noted_time(text: str, where: str, zone: ZoneInfo, night: date | None) -> dat
             msg("{where}: there is no such date as {text}.", where=where, text=shown(text))
         )
     nights = {night_of(_on_clock(wall, stamp, zone)): wall for wall in walls}
-    choices = " or ".join(map(str, nights))
+    choices = joined(map(str, nights), " " + msg("or") + " ")
     if night and night not in nights:
         raise InputError(
             msg(
-                "{where}: {text} is in the night that ended on {choices}, not on {night}.",
+                "{where}: {text} is in the night that ended on {days}, not on {night}.",
                 where=where,
                 text=shown(text),
-                choices=choices,
+                days=choices,
                 night=night,
             )
         )
     if not night and len(nights) > 1:
         raise InputError(
             msg(
-                "{where}: {text} can be read with the day or the month first. Add "
-                "--night {choices}.",
+                "{where}: {text} can be read with the day or the month first. Add --night {days}.",
                 where=where,
                 text=shown(text),
-                choices=choices,
+                days=choices,
             )
         )
     moment = _on_clock(nights[night] if night else walls[0], stamp, zone)
     if stamp.offset_s is None:
-        _refuse_if_unclear(moment, f"{where}: {shown(text)}")
+        _refuse_if_unclear(moment, where, shown(text))
     return moment
 
 
@@ -124,16 +123,26 @@ def _on_clock(wall: datetime, stamp: Stamp, zone: ZoneInfo) -> datetime:
     return zone.fromutc((wall - timedelta(seconds=stamp.offset_s)).replace(tzinfo=zone))
 
 
-def _refuse_if_unclear(moment: datetime, subject: str) -> None:
+def _refuse_if_unclear(moment: datetime, where: str, text: str) -> None:
     first, second = moment, moment.replace(fold=1)
-    if first.timestamp() != second.timestamp():
-        fault = msg("came twice") if first.timestamp() < second.timestamp() else msg("was skipped")
-        either = " or ".join(each.isoformat(" ", "minutes") for each in (first, second))
+    if first.timestamp() == second.timestamp():
+        return
+    values = {
+        "where": where,
+        "text": text,
+        "first": first.isoformat(" ", "minutes"),
+        "second": second.isoformat(" ", "minutes"),
+    }
+    if first.timestamp() < second.timestamp():
         raise InputError(
             msg(
-                "{subject} {fault} when the clocks changed. Write {either}.",
-                subject=subject,
-                fault=fault,
-                either=either,
+                "{where}: {text} came twice when the clocks changed. Write {first} or {second}.",
+                **values,
             )
         )
+    raise InputError(
+        msg(
+            "{where}: {text} was skipped when the clocks changed. Write {first} or {second}.",
+            **values,
+        )
+    )

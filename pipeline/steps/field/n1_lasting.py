@@ -63,14 +63,14 @@ def lasting_change(
         raise NoChangeError(
             msg(
                 "A lasting change needs {least_nights} usable nights with logged "
-                "pressure on each side, and no survey or repair among them. From {first} "
-                "to {last} there are {sum} before {day} and {sum2} after.",
+                "pressure on each side, and no survey or repair among them. From {first_day} "
+                "to {last_day} there are {nights_before} before {day} and {nights_after} after.",
                 least_nights=LEAST_NIGHTS,
-                first=first,
-                last=last,
-                sum=(~after).sum(),
+                first_day=first,
+                last_day=last,
+                nights_before=(~after).sum(),
                 day=day,
-                sum2=after.sum(),
+                nights_after=after.sum(),
             )
         )
     sides_m = np.array([median(nights["pressure_m"][side]) for side in (~after, after)])

@@ -102,43 +102,42 @@ def unfit(levels: Levels, pressures_m: Floats, rules: N1Test) -> str | None:
         )
     if levels.leak_m3h.min() <= 0:
         return msg(
-            "Night use, {max:.1f} m³/h, leaves no leakage in a flow of {min:.1f} "
+            "Night use, {use_m3h:.1f} m³/h, leaves no leakage in a flow of {flow_m3h:.1f} "
             "m³/h. If it is wrong, give --night-use-m3h.",
-            max=levels.use_m3h.max(),
-            min=levels.flow_m3h.min(),
+            use_m3h=levels.use_m3h.max(),
+            flow_m3h=levels.flow_m3h.min(),
         )
     return None
 
 
 def judged(result: N1TestResult, fit: N1Fit, rules: N1Test) -> N1TestResult:
-    found = msg(
-        "N1 comes out at {n1:.2f}, between {low:.2f} and {high:.2f}",
-        n1=fit.n1,
-        low=fit.low,
-        high=fit.high,
-    )
+    found = {"n1": fit.n1, "low": fit.low, "high": fit.high}
     refusal, warnings = None, list(result.warnings)
-    if fit.reach > rules.widest_reach:
-        cause = (
-            msg(
-                "night use is too large a part of the flow. Measure it, and lower "
-                "n1_test.night_use_error"
-            )
-            if fit.use_reach > fit.noise_reach
-            else msg("the change of pressure is too small to tell it from the noise in the flow")
+    if fit.reach > rules.widest_reach and fit.use_reach > fit.noise_reach:
+        refusal = msg(
+            "N1 comes out at {n1:.2f}, between {low:.2f} and {high:.2f}: night use is too large "
+            "a part of the flow. Measure it, and lower n1_test.night_use_error.",
+            **found,
         )
-        refusal = f"{found}: {cause}."
+    elif fit.reach > rules.widest_reach:
+        refusal = msg(
+            "N1 comes out at {n1:.2f}, between {low:.2f} and {high:.2f}: the change of pressure "
+            "is too small to tell it from the noise in the flow.",
+            **found,
+        )
     elif not rules.credible[0] <= fit.n1 <= rules.credible[1]:
         refusal = msg(
-            "{found}, which is not credible. Check the night use, and for an open boundary.",
-            found=found,
+            "N1 comes out at {n1:.2f}, between {low:.2f} and {high:.2f}, which is not credible. "
+            "Check the night use, and for an open boundary.",
+            **found,
         )
     elif not rules.usual[0] <= round(fit.n1, 1) <= rules.usual[1]:
-        usual = "{:g} to {:g}".format(*rules.usual)
         warnings.append(
             msg(
-                "N1 is outside the usual {usual}. A wrong night use is the common cause.",
-                usual=usual,
+                "N1 is outside the usual {low:g} to {high:g}. A wrong night use is the "
+                "common cause.",
+                low=rules.usual[0],
+                high=rules.usual[1],
             )
         )
     return replace(result, fit=fit, refusal=refusal, warnings=warnings)

@@ -80,33 +80,29 @@ def _why_no_steps(
         if _found_steps(project, store, sector, other):
             return msg(
                 "The night that ended on {day} has no pressure steps, but the one "
-                "that ended on {day2} has. Use --night {day2}.",
+                "that ended on {other_day} has. Use --night {other_day}.",
                 day=clock.day,
-                day2=other.day,
+                other_day=other.day,
             )
     start_s, end_s = _span_s(clock)
-    period = msg(
-        "from {hhmm} to {hhmm2} in the night of {day}",
-        hhmm=clock.hhmm(start_s),
-        hhmm2=clock.hhmm(end_s),
-        day=clock.day,
-    )
+    period = {"start": clock.hhmm(start_s), "end": clock.hhmm(end_s), "day": clock.day}
     pressure = load_traces(project, store, sector, (start_s, end_s)).pressure
     if not len(pressure):
         return msg(
-            "Sector '{sector}' has no pressure readings {period}. `nightflow run` reads exports.",
+            "Sector '{sector}' has no pressure readings from {start} to {end} in the night of "
+            "{day}. `nightflow run` reads exports.",
             sector=sector,
-            period=period,
+            **period,
         )
     rules = project.settings.n1_test
     return msg(
-        "Any step is too small to tell N1: {period} pressure stayed between "
-        "{min:.1f} and {max:.1f} m, with no valve's step of {least_step_m:g} m held "
-        "for {least_level_minutes:g} minutes. If there were steps, give their times "
-        "with --step-at.",
-        period=period,
-        min=pressure.values.min(),
-        max=pressure.values.max(),
+        "Any step is too small to tell N1: from {start} to {end} in the night of {day} pressure "
+        "stayed between {low_m:.1f} and {high_m:.1f} m, with no valve's step of {least_step_m:g} m "
+        "held for {least_level_minutes:g} minutes. If there were steps, give their times with "
+        "--step-at.",
+        **period,
+        low_m=pressure.values.min(),
+        high_m=pressure.values.max(),
         least_step_m=rules.least_step_m,
         least_level_minutes=rules.least_level_minutes,
     )

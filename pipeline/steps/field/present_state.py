@@ -88,15 +88,15 @@ def load_today(
     def gauge_m(column: str, channel: str | None) -> Floats | None:
         if channel is None:
             return None
-        _check_gauge(project, f"{sector.where}, {column}", channel)
+        _check_gauge(project, sector.where + ", " + column, channel)
         logged_m = load_channel(project, store, channel, period_s).means(start_s, start_s + STEP_S)
         if np.count_nonzero(~np.isnan(logged_m)) >= INTERVALS_A_DAY:
             return filled_in(logged_m, pressure_m, flow_m3h)
         warnings.append(
             msg(
-                "'{channel}' has under a day of readings since {days}, and is not used.",
+                "'{channel}' has under a day of readings since {day}, and is not used.",
                 channel=channel,
-                days=days[0],
+                day=days[0],
             )
         )
         return None
@@ -117,20 +117,15 @@ def load_today(
 def _check_gauge(project: Project, where: str, name: str) -> None:
     units = {channel.channel: channel.stored_unit for channel in project.channels}
     if name not in units:
-        hint = did_you_mean(name, units)
-        raise InputError(
-            msg(
-                "{where}: there is no channel '{name}' in channels.csv.{hint}",
-                where=where,
-                name=name,
-                hint=hint,
-            )
+        unknown = msg(
+            "{where}: there is no channel '{channel}' in channels.csv.", where=where, channel=name
         )
+        raise InputError(unknown + did_you_mean(name, units))
     if units[name] != "m":
         raise InputError(
             msg(
-                "{where}: the unit of '{name}' in channels.csv is not one of pressure.",
+                "{where}: the unit of '{channel}' in channels.csv is not one of pressure.",
                 where=where,
-                name=name,
+                channel=name,
             )
         )

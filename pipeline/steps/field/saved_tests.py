@@ -46,7 +46,7 @@ def check_kept(store: DuckDBPyConnection, kind: Kind, sector: str, day: date | N
         raise InputError(msg("No such test of sector '{sector}' is kept.", sector=sector))
     if day is None or day not in days:
         raise InputError(
-            msg("Give --night with one of its tests: {names}.", names=", ".join(map(str, days)))
+            msg("Give --night with one of its tests: {days}.", days=", ".join(map(str, days)))
         )
     return day
 

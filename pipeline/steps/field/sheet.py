@@ -46,10 +46,10 @@ def read_sheet(path: Path, zone: ZoneInfo, night: date | None) -> tuple[date, li
         )
     sections = []
     for row in rows:
-        closed_at = noted_time(row.closed_at, f"{row.where}, closed_at", zone, night)
+        closed_at = noted_time(row.closed_at, row.where + ", closed_at", zone, night)
         # One dated row dates the bare times below it.
         night = night or night_of(closed_at)
-        reopening = f"{row.where}, opened_at"
+        reopening = row.where + ", opened_at"
         opened_at = noted_time(row.opened_at, reopening, zone, night) if row.opened_at else None
         if opened_at and opened_at.timestamp() <= closed_at.timestamp():
             raise InputError(msg("{where}: opened_at is not after closed_at.", where=row.where))
@@ -77,11 +77,11 @@ def _check_distinct(sections: list[ShutSection]) -> None:
         if other is not section:
             raise InputError(
                 msg(
-                    "{where}: '{section}' was shut just as '{section2}' was shut or "
+                    "{where}: '{section}' was shut just as '{other}' was shut or "
                     "opened, so their flows cannot be told apart. Mend the time, or make "
                     "them one row.",
                     where=row.where,
                     section=row.section,
-                    section2=other.row.section,
+                    other=other.row.section,
                 )
             )

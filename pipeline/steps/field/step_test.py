@@ -180,44 +180,36 @@ def _rank(rows: list[Row]) -> None:
 
 def _why_unmeasured(flow: Trace, moves_s: Sequence[float], clock: NightClock) -> str:
     start_s, end_s = min(moves_s), max(moves_s)
-    period = msg(
-        "from {hhmm} to {hhmm2} in the night of {day}",
-        hhmm=clock.hhmm(start_s),
-        hhmm2=clock.hhmm(end_s),
-        day=clock.day,
-    )
+    period = {"start": clock.hhmm(start_s), "end": clock.hhmm(end_s), "day": clock.day}
     if flow.known_s(start_s, end_s + 1) < (end_s + 1 - start_s) / 2:
         return msg(
-            "The inflow is unknown {period}: a meter has a gap, or its readings are flagged.",
-            period=period,
+            "The inflow is unknown from {start} to {end} in the night of {day}: a meter has a "
+            "gap, or its readings are flagged.",
+            **period,
         )
     return msg(
-        "No closure {period} has a steady reading on both sides: there is one every "
-        "{step_s:g} minutes. Log every minute or so during a test, or leave three "
-        "readings between closures.",
-        period=period,
-        step_s=flow.step_s / 60,
+        "No closure from {start} to {end} in the night of {day} has a steady reading on both "
+        "sides: there is one every {minutes:g} minutes. Log every minute or so during a test, or "
+        "leave three readings between closures.",
+        **period,
+        minutes=flow.step_s / 60,
     )
 
 
 def _doubts_of_sheet(sector: Sector, rows: list[Row]) -> Iterator[str]:
     shut_km = sum(row["mains_km"] for row in rows)
     if sector.mains_km and shut_km > (1 + LENGTH_ERROR) * sector.mains_km:
-        yield (
-            msg(
-                "The sections have {shut_km:g} km of mains, and the sector only "
-                "{mains_km:g}. Give each section's own length, in km, without those that "
-                "were shut before it.",
-                shut_km=shut_km,
-                mains_km=sector.mains_km,
-            )
+        yield msg(
+            "The sections have {shut_km:g} km of mains, and the sector only "
+            "{mains_km:g}. Give each section's own length, in km, without those that "
+            "were shut before it.",
+            shut_km=shut_km,
+            mains_km=sector.mains_km,
         )
     if not all(row["pressure_m"] for row in rows):
-        yield (
-            msg(
-                "Some sections have no pressure, so the rank goes by l/s/km. Give "
-                "pressure_m in the sheet or in sectors.csv."
-            )
+        yield msg(
+            "Some sections have no pressure, so the rank goes by l/s/km. Give "
+            "pressure_m in the sheet or in sectors.csv."
         )
 
 
@@ -227,21 +219,17 @@ def _doubts_of_timing(
     tolerance_s = rules.timing.tolerance_s
     flow_during = flow.overlapping(min(moves_s) - LEAD_S / 3, max(moves_s) + LEAD_S / 3)
     if flow_during.step_s > tolerance_s:
-        yield (
-            msg(
-                "With a reading every {step_s:g} minutes the noted times cannot be "
-                "checked, and were taken as written.",
-                step_s=flow_during.step_s / 60,
-            )
+        yield msg(
+            "With a reading every {minutes:g} minutes the noted times cannot be "
+            "checked, and were taken as written.",
+            minutes=flow_during.step_s / 60,
         )
     if fall := method.unexplained_fall(flow, moves_s, tolerance_s):
-        yield (
-            msg(
-                "The flow fell by {fall:.1f} m³/h at {hhmm}, when no closure was noted. "
-                "Is one missing from the sheet, or is the logger on another clock?",
-                fall=fall[1],
-                hhmm=clock.hhmm(fall[0]),
-            )
+        yield msg(
+            "The flow fell by {fall_m3h:.1f} m³/h at {time}, when no closure was noted. "
+            "Is one missing from the sheet, or is the logger on another clock?",
+            fall_m3h=fall[1],
+            time=clock.hhmm(fall[0]),
         )
     if not any(drop.status == "ok" for drop in drops):
         yield msg(

@@ -9,7 +9,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
-from pipeline.message import msg
+from pipeline.message import joined, msg, msg_n
 from pipeline.methods.field import valves
 from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.methods.units import Floats
@@ -66,33 +66,32 @@ def logged_flows(project: Project, store: DuckDBPyConnection, sector: str) -> Lo
 
     share = np.linspace(0, 1, 1001)
     lowest_ls, peak_ls = quantiles_ls([LOWEST_SHARE, rules.peak_share]).tolist()
-    grounds = msg(
-        "In {count} days from {days} to {days2}, the inflow was at most "
-        "{peak_ls:.1f} l/s for {peak_share:g} % of the time. A reading spans "
-        "{step_s:g} minutes, and shorter peaks are higher.",
-        count=len(days),
-        days=days[0],
-        days2=days[-1],
+    grounds = msg_n(
+        "In {count} day from {first_day} to {last_day}, the inflow was at most {peak_ls:.1f} l/s "
+        "for {peak_percent:g} % of the time.",
+        "In {count} days from {first_day} to {last_day}, the inflow was at most {peak_ls:.1f} l/s "
+        "for {peak_percent:g} % of the time.",
+        len(days),
+        first_day=days[0],
+        last_day=days[-1],
         peak_ls=peak_ls,
-        peak_share=100 * rules.peak_share,
-        step_s=flow.step_s / 60,
+        peak_percent=100 * rules.peak_share,
+    )
+    grounds += " " + msg(
+        "A reading spans {minutes:g} minutes, and shorter peaks are higher.",
+        minutes=flow.step_s / 60,
     )
     flows_ls = quantiles_ls(share)
-    warnings = _doubts(project, sector)
+    warnings = list(_doubts(project, sector))
     return LoggedFlows(share, flows_ls, peak_ls, max(lowest_ls, 0), grounds, warnings)
 
 
-def _doubts(project: Project, sector: str) -> list[str]:
+def _doubts(project: Project, sector: str) -> Iterator[str]:
     roles = [each.role for each in project.sector_channels[sector] if each.role in INFLOWS]
-    doubts = {
-        msg("The sector has {count} inlets, and this is one valve for all.", count=len(roles)): len(
-            roles
-        )
-        > 1,
-        msg("A shared meter is split by connections, so the flows are a guess."): "shared_inflow"
-        in roles,
-    }
-    return [doubt for doubt, holds in doubts.items() if holds]
+    if len(roles) > 1:
+        yield msg("The sector has {count} inlets, and this is one valve for all.", count=len(roles))
+    if "shared_inflow" in roles:
+        yield msg("A shared meter is split by connections, so the flows are a guess.")
 
 
 @dataclass(frozen=True)
@@ -151,7 +150,7 @@ def size_valve(duty: Duty, valve: Valve, rules: Valves) -> dict[str, Any]:
         "open_loss_m": valve.cv and valves.open_loss_m(duty.flow_ls, valve.cv),
     }
     faults = dict(_faults(duty, row, rules))
-    return row | {"verdict": next(iter(faults), "ok"), "reason": " ".join(faults.values()) or None}
+    return row | {"verdict": next(iter(faults), "ok"), "reason": joined(faults.values()) or None}
 
 
 def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[str, str]]:
@@ -160,45 +159,37 @@ def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[st
     if (row["open_loss_m"] or 0) > drop_m:
         yield (
             "too_small",
-            (
-                msg(
-                    "Wide open the valve loses {open_loss_m:.1f} m, more than the {drop_m:g} "
-                    "m at hand: the outlet would sag at the peak.",
-                    open_loss_m=row["open_loss_m"],
-                    drop_m=drop_m,
-                )
+            msg(
+                "Wide open the valve loses {open_loss_m:.1f} m, more than the {drop_m:g} "
+                "m at hand: the outlet would sag at the peak.",
+                open_loss_m=row["open_loss_m"],
+                drop_m=drop_m,
             ),
         )
     if row["cavitation"] == "damaging":
         yield (
             "damaging",
-            (
-                msg(
-                    "Cavitation would damage the valve: the index is over {damaging_over:g}.",
-                    damaging_over=rules.damaging_over,
-                )
+            msg(
+                "Cavitation would damage the valve: the index is over {damaging_over:g}.",
+                damaging_over=rules.damaging_over,
             ),
         )
     if duty.outlet_m * rules.pressure_ratio < duty.inlet_m:
         yield (
             "ratio_too_high",
-            (
-                msg(
-                    "Keep the outlet over {inlet_m:.1f} m, or take the pressure down with "
-                    "two valves in series.",
-                    inlet_m=duty.inlet_m / rules.pressure_ratio,
-                )
+            msg(
+                "Keep the outlet over {outlet_m:.1f} m, or take the pressure down with "
+                "two valves in series.",
+                outlet_m=duty.inlet_m / rules.pressure_ratio,
             ),
         )
     if (row["velocity_ms"] or 0) > rules.velocity_ms:
         yield (
             "too_fast",
-            (
-                msg(
-                    "Water would pass at {velocity_ms:.1f} m/s, over {velocity_ms2:g}.",
-                    velocity_ms=row["velocity_ms"],
-                    velocity_ms2=rules.velocity_ms,
-                )
+            msg(
+                "Water would pass at {velocity_ms:.1f} m/s, over {limit_ms:g}.",
+                velocity_ms=row["velocity_ms"],
+                limit_ms=rules.velocity_ms,
             ),
         )
     if row["cavitation"] == "noisy":
@@ -214,11 +205,9 @@ def _faults(duty: Duty, row: dict[str, Any], rules: Valves) -> Iterator[tuple[st
         if opening < rules.least_opening:
             yield (
                 "too_large",
-                (
-                    msg(
-                        "The lowest flow needs {opening:.1%} of its Cv, so it may hunt at "
-                        "night. Take a smaller valve, or add a small one beside it.",
-                        opening=opening,
-                    )
+                msg(
+                    "The lowest flow needs {opening:.1%} of its Cv, so it may hunt at "
+                    "night. Take a smaller valve, or add a small one beside it.",
+                    opening=opening,
                 ),
             )
