@@ -23,7 +23,7 @@ from flows.cluster import ClusterError
 from flows.server_guard import CLIENT_VARIABLE
 from flows.summary import failure_summary, success_summary
 from pipeline.errors import NightflowError, StoreBusyError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.steps.context import Job, Result
 from pipeline.steps.run_log import Outcome
 from pipeline.steps.runner import Run
@@ -49,11 +49,11 @@ def connected_to(api_url: str) -> Iterator[None]:
         except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
             raise NightflowError(
                 msg(
-                    "No Prefect server can be used at {without_password} "
-                    "({fault_of_server}). Start it, or correct PREFECT_API_URL, which "
-                    "usually ends in /api. Or unset that, to do without the server.",
-                    without_password=without_password(api_url),
-                    fault_of_server=_fault_of_server(error),
+                    "No Prefect server can be used at {url} ({cause}). Start it, or correct "
+                    "PREFECT_API_URL, which usually ends in /api. Or unset that, to do without "
+                    "the server.",
+                    url=without_password(api_url),
+                    cause=_fault_of_server(error),
                 )
             ) from None
         try:
@@ -102,9 +102,9 @@ def call_as_flow(body: Callable[[], Outcome], run: Run) -> Outcome:
     except httpx.HTTPError as error:
         raise NightflowError(
             msg(
-                "The Prefect server was lost during the run ({fault_of_server}). "
+                "The Prefect server was lost during the run ({cause}). "
                 "`nightflow status` shows whether the run was completed.",
-                fault_of_server=_fault_of_server(error),
+                cause=_fault_of_server(error),
             )
         ) from None
 
@@ -115,15 +115,13 @@ def call_as_task(step: Callable[[Run], Result], run: Run) -> Result:
 
     def is_worth_retrying(task: object, task_run: object, state: State[Any]) -> bool:
         if worth := may_pass(state.data):
-            run.hooks.notify(
-                msg(
-                    "{data} Retry {next} of {retries} is in {wait_s:g} s.",
-                    data=state.data,
-                    next=next(tries),
-                    retries=run.retries,
-                    wait_s=wait_s,
-                )
+            retry = msg(
+                "Retry {number} of {retries} is in {wait_s:g} s.",
+                number=next(tries),
+                retries=run.retries,
+                wait_s=wait_s,
             )
+            run.hooks.notify(joined([str(state.data), retry]))
         return worth
 
     return task(
@@ -148,13 +146,13 @@ def _leave_summary(job: Job, write: Callable[[], str], notify: Callable[[str], N
     except (NightflowError, httpx.HTTPError) as error:
         notify(
             msg(
-                "The run's summary could not be left in Prefect ({name}).",
-                name=type(error).__name__,
+                "The run's summary could not be left in Prefect ({error}).",
+                error=type(error).__name__,
             )
         )
 
 
 def _fault_of_server(error: Exception) -> str:
     if isinstance(error, httpx.HTTPStatusError):
-        return msg("it answered {status_code}", status_code=error.response.status_code)
+        return msg("it answered {status}", status=error.response.status_code)
     return without_password(str(error)).partition("\n")[0] or type(error).__name__

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from distributed import Future
 
 ITEMS_AHEAD_PER_THREAD = 2
-REMEDY = msg("Or remove scheduler under [dask], to work on this machine alone.")
+REMEDY = " " + msg("Or remove scheduler under [dask], to work on this machine alone.")
 
 
 class ClusterError(NightflowError):
@@ -34,10 +34,7 @@ class ClusterError(NightflowError):
 def cluster_spread(settings: Dask) -> Iterator[Spread]:
     if not find_spec("prefect_dask"):
         raise InputError(
-            msg(
-                'Dask is not installed. Install it with: pip install "nightflow[dask]". {remedy}',
-                remedy=REMEDY,
-            )
+            msg('Dask is not installed. Install it with: pip install "nightflow[dask]".') + REMEDY
         )
     import dask.config
     from prefect_dask.task_runners import DaskTaskRunner
@@ -56,10 +53,10 @@ def cluster_spread(settings: Dask) -> Iterator[Spread]:
             except (OSError, ValueError):
                 raise ClusterError(
                     msg(
-                        "No Dask scheduler answers at {scheduler}. Start it. {remedy}",
+                        "No Dask scheduler answers at {scheduler}. Start it.",
                         scheduler=settings.scheduler,
-                        remedy=REMEDY,
                     )
+                    + REMEDY
                 ) from None
 
         cluster = _Cluster(connect, connect(), settings)
@@ -109,10 +106,10 @@ class _Cluster:
             raise ClusterError(
                 msg(
                     "The Dask scheduler at {scheduler} has no workers. Start one with: "
-                    "dask worker {scheduler}. {remedy}",
+                    "dask worker {scheduler}.",
                     scheduler=self.settings.scheduler,
-                    remedy=REMEDY,
                 )
+                + REMEDY
             ) from None
 
     def _result(self, future: "Future[Result | _Raised]") -> Result:
@@ -141,19 +138,19 @@ class _Cluster:
             raise NightflowError(
                 msg(
                     "Dask workers died on the same piece of work, perhaps for lack of "
-                    "memory, and nothing was changed. Give them more. {remedy}",
-                    remedy=REMEDY,
+                    "memory, and nothing was changed. Give them more."
                 )
+                + REMEDY
             ) from None
         except (CancelledError, ClosedClientError, OSError):
             self.is_lost = True
             raise ClusterError(
                 msg(
                     "The Dask scheduler at {scheduler} was lost, and nothing was "
-                    "changed. Start it again. {remedy}",
+                    "changed. Start it again.",
                     scheduler=self.settings.scheduler,
-                    remedy=REMEDY,
                 )
+                + REMEDY
             ) from None
 
 
@@ -163,12 +160,12 @@ def _call(work: Callable[[], Result], version: str) -> Result | _Raised:
         if version != pipeline.__version__:
             raise InputError(
                 msg(
-                    "A Dask worker has nightflow {version}. Install nightflow {version2} "
-                    "on every worker. {remedy}",
-                    version=pipeline.__version__,
-                    version2=version,
-                    remedy=REMEDY,
+                    "A Dask worker has nightflow {found}. Install nightflow {wanted} "
+                    "on every worker.",
+                    found=pipeline.__version__,
+                    wanted=version,
                 )
+                + REMEDY
             )
         return work()
     except Exception as error:

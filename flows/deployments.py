@@ -24,7 +24,7 @@ from flows.server import STOP_SIGNALS, Server
 from flows.timetable import done_since, last_due
 from pipeline import __version__
 from pipeline.errors import InputError, NightflowError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.project.settings import Settings
 
 TICK_SECONDS = 0.2
@@ -61,10 +61,10 @@ async def _run(runner: Runner, server: Server | None) -> None:
         if unanswered_seconds > patience_seconds or (server and not server.process.is_alive()):
             runner.pause_on_shutdown = False
             _kill_runs(server)
-            where = msg(" Its log is {log}.", log=server.log) if server else ""
-            raise NightflowError(msg("The Prefect server no longer answers.{where}", where=where))
+            where = msg("Its log is {log}.", log=server.log) if server else ""
+            raise NightflowError(joined([msg("The Prefect server no longer answers."), where]))
 
-    log("Stopping.")
+    log(msg("Stopping."))
     if not running.done():
         await runner.astop()
     await running
@@ -99,7 +99,11 @@ def run_deployments(folder: Path, settings: Settings, server: Server | None) -> 
             # A file's path is taken relative to the current folder, which fails across drives.
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        log(f"{flow.name}/{name}: " + (f'on "{cron}" in {zone}.' if cron else msg("on request.")))
+        title = f"{flow.name}/{name}"
+        if cron:
+            log(msg('{deployment}: on "{cron}" in {zone}.', deployment=title, cron=cron, zone=zone))
+        else:
+            log(msg("{deployment}: on request.", deployment=title))
         assert isinstance(deployment, UUID)
         return deployment
 
@@ -135,10 +139,10 @@ def _refuse_a_name_in_use(name: str, folder: Path) -> None:
     if not theirs.paused and theirs.parameters.get("project") != str(folder):
         raise InputError(
             msg(
-                "On this Prefect server the name '{name}' serves {get}. Give this "
+                "On this Prefect server the name '{name}' serves {folder}. Give this "
                 "project another name under [schedule], or pause that deployment.",
                 name=name,
-                get=theirs.parameters.get("project"),
+                folder=theirs.parameters.get("project"),
             )
         )
 

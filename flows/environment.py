@@ -8,7 +8,7 @@ from pipeline.store.lock import private_folder
 
 LOOPBACK = "127.0.0.1"
 LANGUAGE_VARIABLE = "NIGHTFLOW_SERVE_LANGUAGE"
-"""How `serve` tells the processes of its runs which language to log in."""
+"""The arguments of `Language` as JSON, by which `serve` tells its runs how to word their log."""
 DEFAULTS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",

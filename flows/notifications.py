@@ -4,13 +4,15 @@ import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.report.language import Language
-from pipeline.sources.pull import SOURCE_FAULT
+from pipeline.sources.pull import failed_source
+from pipeline.store.tables import as_messages, fetch_rows
 
 Event = dict[str, Any]
 """A piece of news, as it is posted: `event` names its kind, and the rest are its facts."""
@@ -33,6 +35,11 @@ class Notified:
     waiting: list[Event] = field(default_factory=list)
     waiting_for: dict[str, list[Event]] = field(default_factory=dict)
     """What waits for each receiver other than the webhook."""
+    messages: dict[str, str] = field(default_factory=dict)
+    """Each message in the waiting news, as `to_json` writes it, by its English."""
+
+    def all_waiting(self) -> Iterator[Event]:
+        return chain(self.waiting, *self.waiting_for.values())
 
 
 def news_in_store(store: DuckDBPyConnection, told: Notified, today: date) -> list[Event]:
@@ -99,7 +106,9 @@ def _newly_failed(store: DuckDBPyConnection, told: Notified) -> list[Event]:
         """SELECT unnest(arg_max(warnings, run_id)) FROM internal.runs
         WHERE map_contains(timings_s, 'pull')"""
     ).fetchall()
-    failed = {found[1]: found[2] for (text,) in warnings if (found := SOURCE_FAULT.match(text))}
+    failed = dict(
+        filter(None, map(failed_source, as_messages(store, [text for (text,) in warnings])))
+    )
     known, told.failed_sources = set(told.failed_sources), list(failed)
     return [
         {"event": "failed_source", "source": source, "reason": reason}
@@ -109,21 +118,21 @@ def _newly_failed(store: DuckDBPyConnection, told: Notified) -> list[Event]:
 
 
 def _newly_rejected(store: DuckDBPyConnection, told: Notified) -> list[Event]:
-    rejected = store.execute(
-        "SELECT file, reason FROM files WHERE in_inbox AND status = 'rejected' ORDER BY file"
-    ).fetchall()
+    rejected = fetch_rows(
+        store, "SELECT file, reason FROM files WHERE in_inbox AND status = 'rejected' ORDER BY file"
+    )
     known = set(told.rejected_files)
-    told.rejected_files = [file for file, _ in rejected]
-    return [
-        {"event": "rejected_file", "file": file, "reason": reason}
-        for file, reason in rejected
-        if file not in known
-    ]
+    told.rejected_files = [row["file"] for row in rejected]
+    return [{"event": "rejected_file", **row} for row in rejected if row["file"] not in known]
 
 
 def message(events: Sequence[Event], utility: str, words: Language, simulated: bool) -> str:
     """The news for a chat. A name in it can act neither as a link nor as a call to @everyone."""
-    lines = [f"nightflow: {utility}" + words.translate(msg(" (simulated data)")) * simulated]
+    lines = [
+        words.translate(
+            joined([f"nightflow: {utility}", msg("(simulated data)") if simulated else ""])
+        )
+    ]
     failures_first = sorted(events, key=lambda event: event["event"] != "failed_run")
     lines += [_sentence(event, words) for event in failures_first[:MOST_LINES]]
     if len(events) > MOST_LINES:

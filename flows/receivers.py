@@ -67,7 +67,7 @@ def _secret(variable: str, in_file: SecretStr | None) -> str:
 def _post(url: str, webhook: Webhook, body: dict[str, Any]) -> None:
     if not re.fullmatch(WEB_ADDRESS, url):
         raise InputError(
-            msg("{url_variable} should start with https:// or http://.", url_variable=URL_VARIABLE)
+            msg("{variable} should start with https:// or http://.", variable=URL_VARIABLE)
         )
     form: str = webhook.format
     if form == "auto":
@@ -110,7 +110,11 @@ def _request(who: str, method: str, url: str, body: object, timeout_s: float) ->
             answer = within(timeout_s, ask)
         except (httpx.HTTPError, httpx.InvalidURL, TimeoutError) as error:
             raise NightflowError(
-                msg("{who} could not be reached ({name}).", who=who, name=type(error).__name__)
+                msg(
+                    "{receiver} could not be reached ({error}).",
+                    receiver=who,
+                    error=type(error).__name__,
+                )
             ) from None
         if answer.is_success:
             return
@@ -119,7 +123,7 @@ def _request(who: str, method: str, url: str, body: object, timeout_s: float) ->
             break
         time.sleep(max(wait_s, 0))
     fault = TooLargeError if answer.status_code == 413 else NightflowError
-    raise fault(msg("{who} answered {status_code}.", who=who, status_code=answer.status_code))
+    raise fault(msg("{receiver} answered {status}.", receiver=who, status=answer.status_code))
 
 
 def _retry_after_s(header: str) -> float:

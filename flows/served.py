@@ -1,5 +1,6 @@
 """The three flows that `serve` deploys. Each run of them has a process of its own."""
 
+import json
 import os
 import sys
 import traceback
@@ -19,7 +20,7 @@ from flows.night import night
 from flows.timetable import DONE_BY, done_since
 from flows.webhook import report_interruptions, reported
 from pipeline.errors import InputError, NightflowError, printable
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.project.settings.operation import Schedule
 from pipeline.report.language import Language
 from pipeline.steps.context import Job
@@ -32,18 +33,19 @@ STATE_NAMES = {"ok": "Completed", "files_rejected": "FilesRejected", "incomplete
 
 
 def log(message: str) -> None:
-    message = printable(Language(os.environ.get(LANGUAGE_VARIABLE, "en"), "EUR").translate(message))
+    words = Language(*json.loads(os.environ.get(LANGUAGE_VARIABLE, '["en", "EUR"]')))
+    message = printable(words.translate(message))
     print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}", file=sys.stderr, flush=True)
 
 
 def _on_stop(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    log(msg("{name} was stopped before it ended.", name=flow.name))
+    log(msg("{flow} was stopped before it ended.", flow=flow.name))
     report_interruptions(Path(flow_run.parameters["project"]), log)
 
 
 def _on_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     if state.name == "TimedOut":
-        log(msg("{name} reached time_limit_hours under [schedule].", name=flow.name))
+        log(msg("{flow} reached time_limit_hours under [schedule].", flow=flow.name))
         _on_stop(flow, flow_run, state)
 
 
@@ -94,29 +96,23 @@ def _run(job: Job) -> State[Any]:
     if flow_run and flow_run.deployment_id:
         follow_parent()
     if flow_run and _is_overtaken(job, flow_run):
-        log(msg("{name} is skipped: a later run has done its work.", name=name))
-        return Completed(name="Skipped", message=msg("A later run has done its work."))
-    log(msg("{name} started.", name=name))
+        log(msg("{flow} is skipped: a later run has done its work.", flow=name))
+        return Completed(name="Skipped", message="A later run has done its work.")
+    log(msg("{flow} started.", flow=name))
     try:
         with left_to_owner(job.folder), reported(job, log, served=True) as settings:
             retries = settings.schedule.retries
             outcome = night(Run(job, Hooks(notify=log), settings, in_prefect=True, retries=retries))
     except Exception as error:
         cause = error if isinstance(error, NightflowError) else traceback.format_exc()
-        log(msg("{name} failed: {cause}", name=name, cause=cause))
+        log(msg("{flow} failed: {cause}", flow=name, cause=cause))
         raise
     for warning in outcome.warnings:
         log(msg("Warning: {warning}", warning=warning))
-    rejected = (
-        msg(" Rejected files: {count}.", count=len(outcome.rejected)) if outcome.rejected else ""
-    )
-    result = msg(
-        "Run {run_id} has results as of {as_of}.{rejected}",
-        run_id=outcome.run_id,
-        as_of=outcome.as_of,
-        rejected=rejected,
-    )
-    log(msg("{name} finished. {result}", name=name, result=result))
+    result = msg("Run {run_id} has results as of {day}.", run_id=outcome.run_id, day=outcome.as_of)
+    if outcome.rejected:
+        result += " " + msg("Rejected files: {count}.", count=len(outcome.rejected))
+    log(joined([msg("{flow} finished.", flow=name), result]))
     return Completed(name=STATE_NAMES[outcome.status], message=result)
 
 

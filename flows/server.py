@@ -55,9 +55,9 @@ class Server:
         raise NightflowError(
             msg(
                 "The Prefect server did not start. Its log is {log}. If that blames its "
-                "database, move prefect.db out of {PREFECT_HOME}: it holds no results.",
+                "database, move prefect.db out of {folder}: it holds no results.",
                 log=self.log,
-                PREFECT_HOME=os.environ["PREFECT_HOME"],
+                folder=os.environ["PREFECT_HOME"],
             )
         )
 
@@ -98,19 +98,16 @@ def _claim(port: int) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
-        trouble = (
-            msg("is in use") if error.errno == errno.EADDRINUSE else msg("is not open to this user")
+        if error.errno == errno.EADDRINUSE:
+            trouble = msg("Port {port} is in use.", port=port)
+        else:
+            trouble = msg("Port {port} is not open to this user.", port=port)
+        advice = msg(
+            "Choose another with --port, or port under [schedule]. If a Prefect server is there, "
+            "set PREFECT_API_URL to {url}.",
+            url=f"http://{LOOPBACK}:{port}/api",
         )
-        raise NightflowError(
-            msg(
-                "Port {port} {trouble}. Choose another with --port, or port under "
-                "[schedule]. If a Prefect server is there, set PREFECT_API_URL to "
-                "http://{loopback}:{port}/api.",
-                port=port,
-                trouble=trouble,
-                loopback=LOOPBACK,
-            )
-        ) from None
+        raise NightflowError(trouble + " " + advice) from None
 
 
 def _serve(

@@ -1,5 +1,6 @@
 """`serve`: holds the project's schedule, with a Prefect server of its own unless one is named."""
 
+import json
 import os
 import signal
 from collections.abc import Iterator
@@ -26,7 +27,10 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
         load_project(folder)
     except InputError as error:  # After a reboot, nobody would hear of a `serve` that refused.
         notify(msg("Runs will fail until this is mended: {error}", error=error))
-    os.environ[LANGUAGE_VARIABLE] = settings.language
+    report = settings.report
+    os.environ[LANGUAGE_VARIABLE] = json.dumps(
+        [settings.language, settings.currency, report.decimal_mark, report.flow_unit]
+    )
     prepare_for_prefect(folder)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), _sole_schedule(folder), ExitStack() as stack:
@@ -43,15 +47,11 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
                 )
             )
             notify(
-                msg(
-                    "Its pages ask for the secret in {secret_file}.",
-                    secret_file=secret_file(folder),
-                )
+                msg("Its pages ask for the secret in {file}.", file=secret_file(folder))
                 if protect
                 else msg(
                     "Warning: any user of this machine can run work through that server. "
-                    "To prevent it, add under [schedule] in nightflow.toml: protect = "
-                    "true"
+                    "To prevent it, add under [schedule] in nightflow.toml: protect = true"
                 )
             )
             api_url = server.api_url

@@ -26,14 +26,15 @@ from flows.receivers import (
     send_heartbeat,
 )
 from pipeline.errors import InputError, NightflowError
-from pipeline.message import msg
+from pipeline.message import Message, from_json, joined, msg, to_json
 from pipeline.project.settings import Settings
-from pipeline.project.settings_file import FILE_NAME, read_settings
+from pipeline.project.settings_file import FILE_NAME, read_settings, stated_language
 from pipeline.report.language import language_of
 from pipeline.steps.context import Job
 from pipeline.store.access import open_to_read
 from pipeline.store.journal import unfinished_runs
 from pipeline.store.lock import Notify, private_folder, run_in_progress, silently
+from pipeline.store.tables import fetch_rows
 
 UNATTENDED_COMMANDS = ("run", "ell", "backfill")
 MOST_WAITING = 5000
@@ -56,7 +57,7 @@ class Outbox:
             return
         with self._only_a_warning(), _remembered(self.folder) as (told, save):
             wanted = self.settings.webhook.events
-            news = [_shortened(event) for event in find_news(told) if event["event"] in wanted]
+            news = [event for event in find_news(told) if event["event"] in wanted]
             queues = [
                 told.waiting if to.key == WEBHOOK else told.waiting_for.setdefault(to.key, [])
                 for to in everyone
@@ -72,20 +73,26 @@ class Outbox:
     def body(self, events: list[Event]) -> dict[str, Any]:
         settings = self.settings
         utility = settings.name or self.folder.resolve().name
-        text = message(events, utility, language_of(settings), settings.simulated)
-        return {"text": text, "utility": utility, "simulated": settings.simulated, "events": events}
+        words = language_of(settings)
+        worded = [_shortened(event, words.translate) for event in events]
+        return {
+            "text": message(worded, utility, words, settings.simulated),
+            "utility": utility,
+            "simulated": settings.simulated,
+            "events": [_shortened(event) for event in events],
+        }
 
     def _send_waiting(
         self, receiver: Receiver, waiting: list[Event], save: Callable[[], None]
     ) -> None:
         """In messages small enough for a chat. Of a backlog, the newest alarms go first."""
         most_bytes = MOST_BYTES
-        if len(json.dumps(waiting)) > most_bytes:
+        if len(json.dumps([_shortened(event) for event in waiting])) > most_bytes:
             waiting.sort(key=_urgency, reverse=True)
         for _ in range(MOST_MESSAGES):
             if not waiting:
                 return
-            sizes = accumulate(len(json.dumps(event)) for event in waiting)
+            sizes = accumulate(len(json.dumps(_shortened(event))) for event in waiting)
             count = max(1, sum(size <= most_bytes for size in sizes))
             try:
                 receiver.send(self.body(waiting[:count]))
@@ -103,11 +110,11 @@ class Outbox:
             yield
         except Exception as error:
             # Only our own messages are sure not to hold the URL.
-            ours = isinstance(error, NightflowError)
-            cause = (
-                error if ours else msg("The webhook failed ({name}).", name=type(error).__name__)
-            )
-            self.notify(msg("{cause} The webhook's news will go with the next run.", cause=cause))
+            if isinstance(error, NightflowError):
+                cause = str(error)
+            else:
+                cause = msg("The webhook failed ({error}).", error=type(error).__name__)
+            self.notify(joined([cause, msg("The webhook's news will go with the next run.")]))
 
 
 def _urgency(event: Event) -> tuple[bool, bool, str]:
@@ -115,8 +122,9 @@ def _urgency(event: Event) -> tuple[bool, bool, str]:
     return event["event"] in ("alarm", "failed_run"), not event.get("cleared_on"), day
 
 
-def _shortened(event: Event) -> Event:
-    return {k: v[:MOST_CHARACTERS] if isinstance(v, str) else v for k, v in event.items()}
+def _shortened(event: Event, worded: Callable[[str], str] = str) -> Event:
+    """A message that is cut is no longer one, so it is put into its words first."""
+    return {k: worded(v)[:MOST_CHARACTERS] if isinstance(v, str) else v for k, v in event.items()}
 
 
 @contextmanager
@@ -161,8 +169,8 @@ def post_a_test(folder: Path) -> None:
     if not (everyone := list(receivers(settings.webhook))):
         raise InputError(
             msg(
-                "There is no webhook. Set {url_variable}, or url under [webhook].",
-                url_variable=URL_VARIABLE,
+                "There is no webhook. Set {variable}, or url under [webhook].",
+                variable=URL_VARIABLE,
             )
         )
     for receiver in everyone:
@@ -173,18 +181,21 @@ def _settings_or_fault(folder: Path) -> tuple[Settings, InputError | None]:
     try:
         return read_settings(folder.resolve()), None
     except InputError as error:
-        return _webhook_table_alone(folder / FILE_NAME), error
+        return _settings_for_news(folder), error
 
 
-def _webhook_table_alone(path: Path) -> Settings:
+def _settings_for_news(folder: Path) -> Settings:
     """A mistake elsewhere in the settings stops every run, so it must not stop the news of that."""
     from charset_normalizer import from_path
 
+    path = folder / FILE_NAME
     text = "\n".join(str(path.is_file() and from_path(path).best()).splitlines())
-    if table := re.search(r"(?ms)^\s*\[webhook\].*?(?=^\s*\[|\Z)", text):
-        with suppress(ValueError):
-            return Settings(timezone="UTC", **tomllib.loads(table[0]))
-    return Settings(timezone="UTC")
+    sound: dict[str, Any] = {"timezone": "UTC", "language": stated_language(folder)}
+    for name in ("webhook", "report"):
+        if table := re.search(rf"(?ms)^\s*\[{name}\].*?(?=^\s*\[|\Z)", text):
+            with suppress(ValueError):
+                sound[name] = getattr(Settings(timezone="UTC", **tomllib.loads(table[0])), name)
+    return Settings(**sound)
 
 
 def _news_of_run(receiver: Outbox, told: Notified) -> list[Event]:
@@ -195,11 +206,12 @@ def _news_of_run(receiver: Outbox, told: Notified) -> list[Event]:
 
 def _incomplete_run(store: DuckDBPyConnection) -> list[Event]:
     """The last run, if a fault of nightflow's own cost it some of its results."""
-    found = store.execute(
+    found = fetch_rows(
+        store,
         """SELECT command, status, finished_at, error FROM internal.runs
-        WHERE status = 'incomplete' AND run_id = (SELECT max(run_id) FROM internal.runs)"""
+        WHERE status = 'incomplete' AND run_id = (SELECT max(run_id) FROM internal.runs)""",
     )
-    return [_failed_run(*run) for run in found.fetchall()]
+    return [_failed_run(*run.values()) for run in found]
 
 
 def _interruptions(folder: Path) -> list[Event]:
@@ -246,8 +258,14 @@ def _remembered(folder: Path) -> Iterator[tuple[Notified, Callable[[], None]]]:
             told = TypeAdapter(Notified).validate_json(path.read_bytes())
         except (FileNotFoundError, ValueError):
             told = Notified()
+        for event in told.all_waiting():
+            for name, text in event.items():
+                if isinstance(text, str) and text in told.messages:
+                    event[name] = from_json(told.messages[text], text)
 
         def save() -> None:
+            facts = (fact for event in told.all_waiting() for fact in event.values())
+            told.messages = {fact: to_json(fact) for fact in facts if isinstance(fact, Message)}
             draft = path.with_suffix(".new")
             draft.write_text(json.dumps(asdict(told)), encoding="utf-8")
             draft.replace(path)

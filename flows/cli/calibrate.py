@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flows.cli.console import FormatOption, Output, ProjectOption, err, out, print_rows, warn
+from flows.cli.console import (
+    FormatOption,
+    Output,
+    ProjectOption,
+    err,
+    out,
+    print_rows,
+    print_table,
+    warn,
+)
 from flows.cli.hydraulics import (
     LimitOption,
     ModelArgument,
@@ -148,10 +157,10 @@ def calibrate(
     if target.mains_km and abs(result.network.mains_km / target.mains_km - 1) > LENGTH_MISMATCH:
         warnings.append(
             msg(
-                "The model has {mains_km:.1f} km of mains, and the sector {mains_km2:g}. "
+                "The model has {model_km:.1f} km of mains, and the sector {sector_km:g}. "
                 "Give pipes outside the sector a weight of 0 with --zones.",
-                mains_km=result.network.mains_km,
-                mains_km2=target.mains_km,
+                model_km=result.network.mains_km,
+                sector_km=target.mains_km,
             )
         )
     for warning in [*warnings, *result.warnings]:
@@ -183,31 +192,37 @@ def _from_sector(
             at = at or project.settings.night.fixed_hour
             readings = model_inputs.night_pressures(project, store, sector, measured.days, at)
             target = replace(target, leak_m3h=measured.night_m3h, at=at, readings=readings)
-    when = msg("median night") if is_night else msg("median daily")
-    note = msg(
-        "The target is the {when} leakage of sector '{sector}' on its latest usable "
-        "days{simulated}: {span}.",
-        when=when,
-        sector=sector,
-        simulated=" (simulated data)" * project.settings.simulated,
-        span=model_inputs.span(measured.days),
-    )
+    days = model_inputs.span(measured.days)
+    simulated = " " + msg("(simulated data)") if project.settings.simulated else ""
+    if is_night:
+        note = msg(
+            "The target is the median night leakage of sector '{sector}' on its latest usable "
+            "days{simulated}: {days}.",
+            sector=sector,
+            simulated=simulated,
+            days=days,
+        )
+    else:
+        note = msg(
+            "The target is the median daily leakage of sector '{sector}' on its latest usable "
+            "days{simulated}: {days}.",
+            sector=sector,
+            simulated=simulated,
+            days=days,
+        )
     return replace(target, notes=[note])
 
 
 def _print_outcome(target: _Target, result: "Calibration", output: Path) -> None:
-    when = f"at {target.at:%H:%M}" if target.at else msg("on average")
-    error_percent = 100 * (result.after.leak_m3h / target.leak_m3h - 1)
-    out.print(msg("Wrote {output}", output=output))
+    out.print(msg("Wrote {file}", file=output))
     out.print(
         msg(
-            "It loses {leak_m3h:.2f} m³/h {when}, for a target of {leak_m3h2:.2f} "
-            "({error_percent:+.2f} %), through {emitters} emitters of exponent "
-            "{exponent:g}.",
+            "It loses {leak_m3h:.2f} m³/h {when}, for a target of {target_m3h:.2f} "
+            "({error_percent:+.2f} %), through {emitters} emitters of exponent {exponent:g}.",
             leak_m3h=result.after.leak_m3h,
-            when=when,
-            leak_m3h2=target.leak_m3h,
-            error_percent=error_percent,
+            when=msg("at {time:%H:%M}", time=target.at) if target.at else msg("on average"),
+            target_m3h=target.leak_m3h,
+            error_percent=100 * (result.after.leak_m3h / target.leak_m3h - 1),
             emitters=result.emitters,
             exponent=result.exponent,
         )
@@ -219,23 +234,28 @@ def _print_outcome(target: _Target, result: "Calibration", output: Path) -> None
 def _print_fit(readings: Sequence["Reading"], modelled_m: Sequence[float], fit: "GaugeFit") -> None:
     rows = [
         [
-            f"{reading.node} at {reading.at:%H:%M}" if reading.at else reading.node,
-            reading.pressure_m,
+            msg("{node} at {time:%H:%M}", node=gauge.node, time=gauge.at)
+            if gauge.at
+            else gauge.node,
+            gauge.pressure_m,
             modelled,
-            round(modelled - reading.pressure_m, 2),
+            round(modelled - gauge.pressure_m, 2),
         ]
-        for reading, modelled in zip(readings, modelled_m, strict=True)
+        for gauge, modelled in zip(readings, modelled_m, strict=True)
     ]
     out.print()
-    print_rows(["node", "gauge_m", "model_m", "error_m"], rows, Output.table)
-    relative = fit.mean_relative_percent
+    print_table([msg("node"), msg("gauge (m)"), msg("model (m)"), msg("error (m)")], rows)
+    percent = fit.mean_relative_percent
+    out.print()
     out.print(
         msg(
-            "\nErrors: mean absolute {mean_absolute_m:.3f} m, root mean square "
-            "{root_mean_square_m:.3f} m, mean relative {value}, bias {bias_m:+.3f} m.",
+            "Errors: mean absolute {mean_absolute_m:.3f} m, root mean square "
+            "{root_mean_square_m:.3f} m, mean relative {mean_relative}, bias {bias_m:+.3f} m.",
             mean_absolute_m=fit.mean_absolute_m,
             root_mean_square_m=fit.root_mean_square_m,
-            value="unknown" if relative is None else f"{relative:.3f} %",
+            mean_relative=msg("unknown")
+            if percent is None
+            else msg("{percent:.3f} %", percent=percent),
             bias_m=fit.bias_m,
         )
     )

@@ -43,7 +43,9 @@ LimitOption = Annotated[
 def require_epanet() -> None:
     if importlib.util.find_spec("epanet_plus") is None:
         raise NightflowError(
-            'This command needs the EPANET engine. Add it with: pip install "nightflow[epanet]"'
+            msg(
+                'This command needs the EPANET engine. Add it with: pip install "nightflow[epanet]"'
+            )
         )
 
 
@@ -52,7 +54,7 @@ def refuse_to_overwrite(target: Path | None, inputs: Iterable[Path | None]) -> N
         return
     if any(path and path.exists() and target.samefile(path) for path in inputs):
         raise InputError(
-            msg("{target} is an input, and is never changed. Choose another name.", target=target)
+            msg("{file} is an input, and is never changed. Choose another name.", file=target)
         )
 
 

@@ -13,10 +13,10 @@ from flows.cli.console import (
     FormatOption,
     Output,
     ProjectOption,
-    counted,
     err,
     out,
     print_rows,
+    print_table,
     warn,
     words,
 )
@@ -30,14 +30,27 @@ from flows.cli.hydraulics import (
     writing,
 )
 from pipeline.errors import InputError
-from pipeline.message import msg
+from pipeline.message import joined, msg, msg_n
 
 if TYPE_CHECKING:
     from pipeline.hydraulics.inp import ModelFile
     from pipeline.methods.leak_search.location import Location, Observations
 
 TABLE_ROWS = 10
+HEADINGS = {
+    "rank": msg("rank"),
+    "pipe": msg("pipe"),
+    "score": msg("score"),
+    "flow_m3h": msg("flow (m³/h)"),
+    "probability": msg("probability"),
+    "in_area": msg("in area"),
+    "leak": msg("leak"),
+}
 CONFIDENCE = {
+    "none": msg(
+        "Confidence: none. The gauges show no leak above their own errors and changes in demand. "
+        "It is too small, or where they feel little of it, or not there."
+    ),
     "low": msg("Confidence: low."),
     "moderate": msg("Confidence: moderate."),
     "high": msg("Confidence: high."),
@@ -130,15 +143,15 @@ def locate(
 
     _print_ranking(location, form, top)
     console = out if form is Output.table else err
-    console.print("\n" * (form is Output.table) + "\n".join(sentences))
+    console.print("\n" * (form is Output.table) + joined(sentences, "\n"))
     for warning in warnings:
         warn(warning)
     if map_file:
         _write_map(map_file, file, location, [*sentences, *warnings], source.simulated)
-        console.print(msg("Map: {map_file}", map_file=map_file))
+        console.print(msg("Map: {file}", file=map_file))
     if geojson:
         _write_geojson(geojson, file, location, crs)
-        console.print(f"GeoJSON: {geojson}")
+        console.print(msg("GeoJSON: {file}", file=geojson))
 
 
 @dataclass(frozen=True)
@@ -177,12 +190,18 @@ def _from_sector(folder: Path, sector: str, model: Path | None, at: time | None)
 def _print_ranking(location: "Location", form: Output, top: int | None) -> None:
     """A table leaves out what the sentences under it say."""
     rows = list(location.ranking.values())
-    columns = list(rows[0])
-    if form is Output.table:
-        top = top or TABLE_ROWS
-        said = {"area_km", "confidence"} | ({"leak"} if len(location.leaks) == 1 else set())
-        columns = [column for column in columns if column not in said]
-    print_rows(columns, [[row[column] for column in columns] for row in rows[:top]], form)
+    if form is not Output.table:
+        print_rows(list(rows[0]), [list(row.values()) for row in rows[:top]], form)
+        return
+    columns = [column for column in HEADINGS if column != "leak" or len(location.leaks) > 1]
+    cells = [
+        [_cell(column, row[column]) for column in columns] for row in rows[: top or TABLE_ROWS]
+    ]
+    print_table([HEADINGS[column] for column in columns], cells)
+
+
+def _cell(column: str, value: object) -> object:
+    return (words().show if isinstance(value, bool) else words().converted)(column, value)
 
 
 def _findings(location: "Location") -> Iterator[str]:
@@ -190,52 +209,35 @@ def _findings(location: "Location") -> Iterator[str]:
     for number, leak in enumerate(location.leaks, start=1):
         first = leak.ranked[0]
         start, end = (network.nodes[node] for node in network.ends[first])
-        label = msg("Leak {number}. ", number=number) if len(location.leaks) > 1 else ""
-        yield (
-            msg(
-                "{label}Start at pipe {links}, between nodes {start} and {end}. The leak "
-                "is about {likely_m3h:.1f} m³/h.",
-                label=label,
-                links=network.links[first],
-                start=start,
-                end=end,
-                likely_m3h=leak.likely_m3h,
-            )
+        label = msg("Leak {number}.", number=number) + " " if len(location.leaks) > 1 else ""
+        yield label + msg(
+            "Start at pipe {pipe}, between nodes {start} and {end}. "
+            "The leak is about {leak_m3h:.1f} m³/h.",
+            pipe=network.links[first],
+            start=start,
+            end=end,
+            leak_m3h=leak.likely_m3h,
         )
-        yield (
-            msg(
-                "Search area: {area_km:.2f} km of the {mains_km:.1f} km of mains "
-                "({counted}), for a 90 % chance of the leak.",
-                area_km=leak.area_km,
-                mains_km=network.mains_km,
-                counted=counted(int(leak.in_area.sum()), "pipe"),
-            )
+        yield msg_n(
+            "Search area: {area_km:.2f} km of the {mains_km:.1f} km of mains ({count:,} pipe), "
+            "for a 90 % chance of the leak.",
+            "Search area: {area_km:.2f} km of the {mains_km:.1f} km of mains ({count:,} pipes), "
+            "for a 90 % chance of the leak.",
+            int(leak.in_area.sum()),
+            area_km=leak.area_km,
+            mains_km=network.mains_km,
         )
-        if leak.confidence == "none":
-            yield (
-                msg(
-                    "Confidence: none. The gauges show no leak above their own errors "
-                    "and changes in demand. It is too small, or where they feel little "
-                    "of it, or not there."
-                )
-            )
-        else:
-            yield (
-                msg(
-                    "{confidence} If the model is sound, the chance that the leak is "
-                    "within {near_m:g} m of that pipe is {near_first:.0f} %.",
-                    confidence=CONFIDENCE[leak.confidence],
-                    near_m=location.near_m,
-                    near_first=min(leak.near_first, 0.99) * 100,
-                )
-            )
-    yield (
-        msg(
-            "The model is within {root_mean_square_m:.2f} m of the {readings} gauges "
-            "(root mean square).",
-            root_mean_square_m=location.fit.root_mean_square_m,
-            readings=location.fit.readings,
+        chance = msg(
+            "If the model is sound, the chance that the leak is within {near_m:g} m of that pipe "
+            "is {percent:.0f} %.",
+            near_m=location.near_m,
+            percent=min(leak.near_first, 0.99) * 100,
         )
+        yield joined([CONFIDENCE[leak.confidence], "" if leak.confidence == "none" else chance])
+    yield msg(
+        "The model is within {error_m:.2f} m of the {gauges} gauges (root mean square).",
+        error_m=location.fit.root_mean_square_m,
+        gauges=location.fit.readings,
     )
 
 

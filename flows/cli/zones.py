@@ -32,4 +32,4 @@ def chosen_zone(name: str | None) -> str:
     try:
         return TypeAdapter(ZoneName).validate_python(name)
     except ValidationError as error:
-        raise InputError(f"--timezone: {error.errors()[0]['ctx']['error']}") from None
+        raise InputError("--timezone: " + str(error.errors()[0]["ctx"]["error"])) from None

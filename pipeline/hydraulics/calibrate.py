@@ -12,7 +12,7 @@ from pipeline.hydraulics.engine import Engine, UnsolvableError, open_engine
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.zones import Zones, end_weights
-from pipeline.message import msg
+from pipeline.message import joined, msg, msg_n
 from pipeline.methods.leak_search.emitters import (
     at_exponent,
     first_coefficients,
@@ -29,8 +29,8 @@ ACCURACIES = (1e-3, 1e-4, 1e-5)
 STEEPEST = 1.8
 TOO_STEEP = msg("EPANET seldom balances emitters of an exponent near 2. Choose a lower --exponent.")
 TOO_MUCH = msg(
-    "Check that the flow is in m3/h, that the model's sources and mains can supply "
-    "it, and that its demands do not hold the losses already."
+    "Check that the flow is in cubic metres an hour, that the model's sources and mains can "
+    "supply it, and that its demands do not hold the losses already."
 )
 
 
@@ -89,33 +89,23 @@ def calibrate_emitters(
                 return copy, _outcome(engine, at)
             except UnsolvableError as error:
                 advice = TOO_STEEP if exponent > STEEPEST else TOO_MUCH
-                raise UnsolvableError(
-                    msg("With the leakage added, {error} {advice}", error=error, advice=advice)
-                ) from None
+                fault = msg("With the leakage added, {error}", error=error)
+                raise UnsolvableError(joined([fault, advice])) from None
 
     calibrated, base = trial(kept) if own.any() else (model, before)
     if own.any():
-        fate = (
-            "replaced"
-            if replace_emitters
-            else msg("kept, and lose {leak_m3h:.2f} m³/h of it", leak_m3h=base.leak_m3h)
-        )
         notes.append(
-            msg(
-                "The model's own {count_nonzero} emitters are {fate}.",
-                count_nonzero=np.count_nonzero(own),
-                fate=fate,
-            )
+            _own_emitters_note(int(np.count_nonzero(own)), replace_emitters, base.leak_m3h)
         )
     if base.leak_m3h > leak_m3h * (1 + tolerance):
         raise InputError(
             msg(
-                "{file} loses {leak_m3h:.2f} m³/h already, more than the {leak_m3h2:g} "
+                "{file} loses {leak_m3h:.2f} m³/h already, more than the {target_m3h:g} "
                 "asked for. To spread the leakage afresh, add --replace-emitters, and "
                 "clear any [LEAKAGE] section.",
                 file=model.name,
                 leak_m3h=base.leak_m3h,
-                leak_m3h2=leak_m3h,
+                target_m3h=leak_m3h,
             )
         )
 
@@ -140,16 +130,13 @@ def calibrate_emitters(
         if scale > 1e4:
             break
     if abs(after.leak_m3h / leak_m3h - 1) > tolerance:
-        raise UnsolvableError(
-            msg(
-                "{file} cannot be made to lose {leak_m3h:g} m³/h: the last try gave "
-                "{leak_m3h2:.2f}. {too_much}",
-                file=model.name,
-                leak_m3h=leak_m3h,
-                leak_m3h2=after.leak_m3h,
-                too_much=TOO_MUCH,
-            )
+        fault = msg(
+            "{file} cannot be made to lose {target_m3h:g} m³/h: the last try gave {leak_m3h:.2f}.",
+            file=model.name,
+            target_m3h=leak_m3h,
+            leak_m3h=after.leak_m3h,
         )
+        raise UnsolvableError(joined([fault, TOO_MUCH]))
     calibrated, remarks = _accurate_enough(calibrated, at, leak_m3h, tolerance)
     return Calibration(
         model=calibrated,
@@ -178,6 +165,21 @@ def modelled_pressures_m(
     return pressures_m
 
 
+def _own_emitters_note(count: int, are_replaced: bool, leak_m3h: float) -> str:
+    if are_replaced:
+        return msg_n(
+            "The model's own {count} emitter is replaced.",
+            "The model's own {count} emitters are replaced.",
+            count,
+        )
+    return msg_n(
+        "The model's own {count} emitter is kept, and loses {leak_m3h:.2f} m³/h of it.",
+        "The model's own {count} emitters are kept, and lose {leak_m3h:.2f} m³/h of it.",
+        count,
+        leak_m3h=leak_m3h,
+    )
+
+
 def _accurate_enough(
     model: ModelFile, at: time | None, leak_m3h: float, tolerance: float
 ) -> tuple[ModelFile, list[str]]:
@@ -199,8 +201,8 @@ def _accurate_enough(
         copy = model.with_option("Accuracy", tighter[0]).with_option("Trials", engine.trials)
         notes = [
             msg(
-                "Its Accuracy is tightened to {tighter:g}, for EPANET to find that leakage.",
-                tighter=tighter[0],
+                "Its Accuracy is tightened to {accuracy:g}, for EPANET to find that leakage.",
+                accuracy=tighter[0],
             )
         ]
 
@@ -240,11 +242,11 @@ def _warnings(
     if drained.size:
         warnings.append(
             msg(
-                "With this leakage the pressure falls below zero at {size} of the "
-                "junctions, such as '{nodes}'. If the model's demands hold the losses "
+                "With this leakage the pressure falls below zero at {count} of the "
+                "junctions, such as '{node}'. If the model's demands hold the losses "
                 "already, take them out.",
-                size=drained.size,
-                nodes=network.nodes[drained[0]],
+                count=drained.size,
+                node=network.nodes[drained[0]],
             )
         )
     if any([word.upper() for word in row] == ["PRESSURE", "KPA"] for row in model.rows("OPTIONS")):

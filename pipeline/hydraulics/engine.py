@@ -16,7 +16,7 @@ from epanet_plus import EpanetConstants as En
 
 from pipeline.errors import InputError, NightflowError
 from pipeline.hydraulics.inp import ModelFile
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.leak_search.network import Network
 from pipeline.methods.units import DAY_S, Floats
 
@@ -116,17 +116,10 @@ class Engine:
         """Of the simulations so far. A few stray nodes with no supply do not spoil the rest."""
         nodes = ", ".join(f"'{node}'" for node in sorted(self._cut_off)[:FAULTS_SHOWN])
         count = len(self._cut_off)
-        return (
-            [
-                msg(
-                    "The model cannot supply {count} of its nodes: {nodes}.",
-                    count=count,
-                    nodes=nodes,
-                )
-            ]
-            if count
-            else []
+        warning = msg(
+            "The model cannot supply {count} of its nodes: {nodes}.", count=count, nodes=nodes
         )
+        return [warning] if count else []
 
     def seconds_to(self, clock: time) -> int:
         """From the model's start until its clock first shows this time."""
@@ -171,33 +164,33 @@ class Engine:
         return True
 
     def _solve_or_raise(self, now_s: int) -> None:
-        when = msg(
-            "{now_s}:{now_s2:02} h into its simulation",
-            now_s=now_s // 3600,
-            now_s2=now_s // 60 % 60,
-        )
-        start = msg("{name} does not solve {when}", name=self.model.name, when=when)
         if not self.solve():
-            raise UnsolvableError(
-                msg(
-                    "{start}: EPANET says '{get_last_error_desc}'. Run it in EPANET with "
-                    "a full status report to find the valve, pump or isolated node at "
-                    "fault.",
-                    start=start,
-                    get_last_error_desc=self.api.get_last_error_desc(),
-                )
+            cause = msg(
+                "EPANET says '{error}'. Run it in EPANET with a full status report to find the "
+                "valve, pump or isolated node at fault.",
+                error=self.api.get_last_error_desc(),
             )
+            raise self._unsolvable(now_s, cause)
         cut_off = [self.network.nodes[node] for node in cut_off_nodes(self.pressures_m())]
         if len(cut_off) > MOST_CUT_OFF * len(self.network.nodes):
-            raise UnsolvableError(
-                msg(
-                    "{start}: the demand at node '{cut_off}' cannot be supplied. Look "
-                    "for closed pipes, an empty tank, or diameters in the wrong unit.",
-                    start=start,
-                    cut_off=cut_off[0],
-                )
+            cause = msg(
+                "the demand at node '{node}' cannot be supplied. Look for closed pipes, an empty "
+                "tank, or diameters in the wrong unit.",
+                node=cut_off[0],
             )
+            raise self._unsolvable(now_s, cause)
         self._cut_off.update(cut_off)
+
+    def _unsolvable(self, now_s: int, cause: str) -> UnsolvableError:
+        return UnsolvableError(
+            msg(
+                "{file} does not solve {hours}:{minutes:02} h into its simulation: {cause}",
+                file=self.model.name,
+                hours=now_s // 3600,
+                minutes=now_s // 60 % 60,
+                cause=cause,
+            )
+        )
 
     def _numbers(self, kind: int) -> range:
         """EPANET counts from 1."""
@@ -229,7 +222,8 @@ def open_engine(model: ModelFile, *, as_written: bool = False) -> Iterator[Engin
             _load(api, model, report=os.devnull)
         except RuntimeError as error:
             faults = _reported_faults(model) or [str(error)]
-            raise InputError(f"EPANET cannot use {model.name}:\n  " + "\n  ".join(faults)) from None
+            heading = msg("EPANET cannot use {file}:", file=model.name)
+            raise InputError(joined([heading, *faults], "\n  ")) from None
         try:
             engine = Engine(model, api, as_written)
             if not engine.network.pipes.size:
@@ -268,4 +262,4 @@ def _reported_faults(model: ModelFile) -> list[str]:
     faults = [" ".join(fault.split()) for fault in re.split(r"\n\s*(?=Error \d+)", text)[1:]]
     faults = [fault for fault in faults if not fault.startswith("Error 200")]
     hidden = len(faults) - FAULTS_SHOWN
-    return faults[:FAULTS_SHOWN] + ([msg("and {hidden} more", hidden=hidden)] if hidden > 0 else [])
+    return faults[:FAULTS_SHOWN] + ([msg("and {count} more", count=hidden)] if hidden > 0 else [])

@@ -14,7 +14,7 @@ from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.search import Search
 from pipeline.hydraulics.snapshot import Snapshot
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.leak_search.gauge_fit import USUAL_LIMIT_M, GaugeFit, fit_to_gauges
 from pipeline.methods.leak_search.location import NIGHT, Location, Reading
 from pipeline.methods.leak_search.network import Indices, Network
@@ -78,9 +78,9 @@ def locate_leaks(
     fit = fit_to_gauges(before_m[sound], expected_m[sound], limit_m)
     warnings += [
         msg(
-            "The gauge at node '{nodes}' was set aside: no leak explains its "
+            "The gauge at node '{node}' was set aside: no leak explains its "
             "{change_m:+.2f} m along with the others. Check it, and the valves near it.",
-            nodes=network.nodes[gauges[gauge]],
+            node=network.nodes[gauges[gauge]],
             change_m=change_m[gauge],
         )
         for gauge in search.faulty
@@ -109,23 +109,25 @@ def _with_or_without_baseline(
     lacking = ", ".join(f"'{r.node}'" for r in readings if r.baseline_m is None)
     complete = [reading for reading in readings if reading.baseline_m is not None]
     if len(complete) < max(GAUGES_PER_LEAK * leaks, len(readings) * LEAST_WITH_BASELINE):
-        cause = (
-            msg("Too few gauges have a baseline to use it")
-            if complete
-            else msg("There is no baseline")
+        if complete:
+            cause = msg(
+                "Too few gauges have a baseline to use it, so the answer rests on the model's and "
+                "the gauges' errors, which are usually larger than a leak's effect."
+            )
+        else:
+            cause = msg(
+                "There is no baseline, so the answer rests on the model's and the gauges' errors, "
+                "which are usually larger than a leak's effect."
+            )
+        advice = msg(
+            "On simulated leaks the first pipe is then near the leak one time in five, against "
+            "nine in ten. Add baseline_m: the same hour before the leak."
         )
         return [replace(reading, baseline_m=None) for reading in readings], [
-            msg(
-                "{cause}, so the answer rests on the model's and the gauges' errors, "
-                "which are usually larger than a leak's effect. On simulated leaks the "
-                "first pipe is then near the leak one time in five, against nine in ten. "
-                "Add baseline_m: the same hour before the leak.",
-                cause=cause,
-            )
+            joined([cause, advice])
         ]
-    return complete, [
-        msg("Left out for want of a baseline: {lacking}.", lacking=lacking)
-    ] if lacking else []
+    left_out = msg("Left out for want of a baseline: {nodes}.", nodes=lacking)
+    return complete, [left_out] if lacking else []
 
 
 def _gauge_nodes(network: Network, model: str, readings: Sequence[Reading], leaks: int) -> Indices:
@@ -147,17 +149,17 @@ def _gauge_nodes(network: Network, model: str, readings: Sequence[Reading], leak
         raise InputError(
             msg(
                 "Each leak has a place and a size, so {leaks} of them cannot be found "
-                "with fewer than {gauges_per_leak} gauges. Usable gauges: {count}.",
+                "with fewer than {needed} gauges. Usable gauges: {count}.",
                 leaks=leaks,
-                gauges_per_leak=GAUGES_PER_LEAK * leaks,
+                needed=GAUGES_PER_LEAK * leaks,
                 count=len(nodes),
             )
         )
     if len(network.pipes) < leaks:
         raise InputError(
             msg(
-                "{model} has fewer pipes than the {leaks} leaks to be found.",
-                model=model,
+                "{file} has fewer pipes than the {leaks} leaks to be found.",
+                file=model,
                 leaks=leaks,
             )
         )
@@ -165,15 +167,22 @@ def _gauge_nodes(network: Network, model: str, readings: Sequence[Reading], leak
 
 
 def _switch_note(snapshot: Snapshot, link: int, at: time) -> str:
-    network = snapshot.network
-    kind, states = ("Pipe", "closed open") if network.length_m[link] else ("Pump", "off on")
-    state = states.split()[int(snapshot.is_open[link])]
+    name, is_open = snapshot.network.links[link], snapshot.is_open[link]
+    if snapshot.network.length_m[link]:
+        state = (
+            msg("Pipe '{pipe}' is taken as open", pipe=name)
+            if is_open
+            else msg("Pipe '{pipe}' is taken as closed", pipe=name)
+        )
+    else:
+        state = (
+            msg("Pump '{pump}' is taken as on", pump=name)
+            if is_open
+            else msg("Pump '{pump}' is taken as off", pump=name)
+        )
     return msg(
-        "{kind} '{links}' is taken as {state}, which fits the gauges better than the "
-        "model's own state at {at:%H:%M}.",
-        kind=kind,
-        links=network.links[link],
-        state=state,
+        "{assumption}, which fits the gauges better than the model's own state at {at:%H:%M}.",
+        assumption=state,
         at=at,
     )
 
@@ -183,18 +192,15 @@ def _doubts(
 ) -> Iterator[str]:
     """Signs that the model or the question is wrong in a way that the probabilities miss."""
     if fit.verdict == "poor":
-        excuse = msg(" With a baseline the ranking may still hold, if only elevations are wrong.")
-        yield fit.sentence + (excuse if has_baseline else "")
+        excuse = msg("With a baseline the ranking may still hold, if only elevations are wrong.")
+        yield joined([fit.sentence, excuse if has_baseline else ""])
     fitted_m3h = max(float(search.weighing.flows_m3h[0].sum()), 0)
     if leak_m3h and not 1 / FLOW_MISMATCH < fitted_m3h / leak_m3h < FLOW_MISMATCH:
-        yield (
-            msg(
-                "The gauges point to {fitted_m3h:.1f} m³/h, not {leak_m3h:.1f}. Check "
-                "that flow and its unit, and that the model has the night's demand and "
-                "open valves.",
-                fitted_m3h=fitted_m3h,
-                leak_m3h=leak_m3h,
-            )
+        yield msg(
+            "The gauges point to {fitted_m3h:.1f} m³/h, not {leak_m3h:.1f}. Check that flow and "
+            "its unit, and that the model has the night's demand and open valves.",
+            fitted_m3h=fitted_m3h,
+            leak_m3h=leak_m3h,
         )
 
 

@@ -23,7 +23,8 @@ class Names:
         alike = self._folded.get(fold(name), [])
         if len(alike) == 1:
             return alike[0]
-        fault = msg(
-            "there is no {kind} '{name}' in {model}.", kind=self._kind, name=name, model=self._model
-        )
-        raise InputError(f"{where or 'Input'}: {fault}{did_you_mean(name, self._exact)}")
+        if self._kind == "pipe":
+            fault = msg("there is no pipe '{pipe}' in {file}.", pipe=name, file=self._model)
+        else:
+            fault = msg("there is no node '{node}' in {file}.", node=name, file=self._model)
+        raise InputError((where or msg("Input")) + ": " + fault + did_you_mean(name, self._exact))

@@ -9,7 +9,7 @@ from pipeline.errors import InputError, did_you_mean
 from pipeline.hydraulics.inp import ModelFile
 from pipeline.hydraulics.names import Names
 from pipeline.hydraulics.tables import ZoneRow
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.leak_search.network import Network
 from pipeline.methods.units import Floats
 from pipeline.tabular.names import fold
@@ -40,12 +40,12 @@ def end_weights(model: ModelFile, network: Network, zones: Zones) -> tuple[Float
     if given and unplaced:
         raise InputError(
             msg(
-                "Zone '{unplaced}' has a weight, but no row and no tag in {file} puts a "
-                "pipe or node in it.{hint}",
-                unplaced=unplaced[0],
+                "Zone '{zone}' has a weight, but no row and no tag in {file} puts a pipe or node "
+                "in it.",
+                zone=unplaced[0],
                 file=model.name,
-                hint=did_you_mean(unplaced[0], known),
             )
+            + did_you_mean(unplaced[0], known)
         )
 
     notes = [] if given or not by_zone else [_step_test_note(unplaced, len(by_zone))]
@@ -105,10 +105,9 @@ def _weights(
 
 def _step_test_note(unplaced: Sequence[str], sections: int) -> str:
     note = msg("The latest step test gives the zones' weights.") if len(unplaced) < sections else ""
-    if unplaced:
-        note += msg(
-            " No pipe is known to be in the step test's section {names}. Tag the "
-            "model's pipes with their sections, or list them with --zones.",
-            names=", ".join(unplaced),
-        )
-    return note.strip()
+    advice = msg(
+        "No pipe is known to be in the step test's section {names}. Tag the model's pipes with "
+        "their sections, or list them with --zones.",
+        names=", ".join(unplaced),
+    )
+    return joined([note, advice if unplaced else ""])

@@ -17,11 +17,11 @@ from pipeline.report.standalone import AMBER, BLUE, PALE_BLUE, RED, Figure, writ
 
 # The lowest score of a class, its name, its colour and the width of its lines.
 CLASSES = (
-    (0.0, msg("Under 0.05"), "#c3cbd2", 1.2),
-    (0.05, "0.05 to 0.25", "#e6c35c", 2.2),
-    (0.25, "0.25 to 0.5", AMBER, 2.8),
-    (0.5, "0.5 to 0.75", RED, 3.2),
-    (0.75, msg("Over 0.75"), "#6e1423", 3.6),
+    (0.0, msg("Under {score:g}", score=0.05), "#c3cbd2", 1.2),
+    (0.05, msg("{low:g} to {high:g}", low=0.05, high=0.25), "#e6c35c", 2.2),
+    (0.25, msg("{low:g} to {high:g}", low=0.25, high=0.5), AMBER, 2.8),
+    (0.5, msg("{low:g} to {high:g}", low=0.5, high=0.75), RED, 3.2),
+    (0.75, msg("Over {score:g}", score=0.75), "#6e1423", 3.6),
 )
 
 
@@ -82,18 +82,15 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
         paths = [drawing.links[link] for link in np.flatnonzero(classes == number).tolist()]
         traces.append(_lines(name, paths, colour, width))
 
-    pipes = [
-        (_middle(drawing.links[link]), f"{row['rank']}. Pipe {row['pipe']}: {row['score']:.2f}")
-        for link, row in rows.items()
-    ]
+    pipes = [(_middle(drawing.links[link]), _pipe_label(row)) for link, row in rows.items()]
     gauges = [
-        (drawing.nodes[node], f"Gauge {network.nodes[node]}: {change:+.2f} m")
+        (drawing.nodes[node], _gauge_label(network.nodes[node], change))
         for node, change in zip(location.gauges, location.change_m, strict=True)
     ]
     ring = {"symbol": "circle-open", "size": 20, "color": "black", "line": {"width": 2}}
     traces += [
-        _markers("Pipes", pipes, {"size": 6, "opacity": 0}) | {"showlegend": False},
-        _markers("Gauge", gauges, {"symbol": "triangle-down", "size": 10, "color": BLUE}),
+        _markers(msg("Pipes"), pipes, {"size": 6, "opacity": 0}) | {"showlegend": False},
+        _markers(msg("Gauge"), gauges, {"symbol": "triangle-down", "size": 10, "color": BLUE}),
         _markers(msg("Start here"), pipes[: len(location.leaks)], ring),
     ]
     layout = {
@@ -108,24 +105,32 @@ def _map_figure(location: Location, drawing: Drawing) -> Figure:
         near_m=location.near_m,
     )
     if drawing.is_schematic:
-        caption = msg(
-            "A sketch, not a map: the model has no coordinates. {caption}", caption=caption
-        )
+        caption = msg("A sketch, not a map: the model has no coordinates.") + " " + caption
     return {"title": msg("Where to search"), "caption": caption, "data": traces, "layout": layout}
+
+
+def _pipe_label(row: dict[str, Any]) -> str:
+    pipe = chart_label(row["pipe"])
+    return msg("{rank}. Pipe {pipe}: {score:.2f}", rank=row["rank"], pipe=pipe, score=row["score"])
+
+
+def _gauge_label(node: str, change_m: float) -> str:
+    return msg("Gauge {node}: {change_m:+.2f} m", node=chart_label(node), change_m=change_m)
 
 
 def _gauge_figure(location: Location) -> Figure:
     order = np.argsort(location.change_m)
     names = [chart_label(location.network.nodes[node]) for node in location.gauges[order]]
-    measured = {"type": "bar", "name": "Measured", "marker": {"color": PALE_BLUE}}
+    measured = {"type": "bar", "name": msg("Measured"), "marker": {"color": PALE_BLUE}}
     explained = {
         "mode": "markers",
         "name": msg("Made by the leak"),
         "marker": {"color": RED, "size": 8},
     }
-    reference = msg("the baseline") if location.has_baseline else msg("the model")
     return {
-        "title": msg("Pressure at the gauges, against {reference}", reference=reference),
+        "title": msg("Pressure at the gauges, against the baseline")
+        if location.has_baseline
+        else msg("Pressure at the gauges, against the model"),
         "caption": msg("Bars and dots differ by gauge error, and by changes in demand and supply."),
         "data": [
             measured | {"x": names, "y": location.change_m[order].round(3)},
@@ -158,7 +163,7 @@ def _markers(
         "mode": "markers",
         "x": [x for (x, _), _ in placed],
         "y": [y for (_, y), _ in placed],
-        "text": [chart_label(label) for _, label in placed],
+        "text": [label for _, label in placed],
         "marker": marker,
         "hoverinfo": "text",
     }

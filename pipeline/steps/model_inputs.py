@@ -10,7 +10,7 @@ from statistics import fmean, median
 from duckdb import DuckDBPyConnection
 
 from pipeline.errors import InputError, NightflowError
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.leak_search.location import Observations, Reading
 from pipeline.project.channels import Channel
 from pipeline.project.folder import Project
@@ -95,23 +95,10 @@ def alarm_observations(
     steady = [day for day in earlier if day >= (step["day"] or date.min)]
     before_days, before = _means(nights, (steady or earlier)[-NIGHTS:])
 
-    notes = [
-        msg(
-            "Open {kind} alarm of {leak_m3h:.1f} m³/h since {started_on}. Nights before: "
-            "{span}. Nights after: {span2}.",
-            kind=kind,
-            leak_m3h=leak_m3h,
-            started_on=started_on,
-            span=span(before_days),
-            span2=span(after_days),
-        )
-    ]
+    notes = [_alarm_note(kind, started_on, leak_m3h, before_days, after_days)]
     silent = ", ".join(f"'{gauge.channel}'" for gauge in gauges if gauge.channel not in after)
-    warnings = (
-        [msg("Left out for want of readings since the alarm: {silent}.", silent=silent)]
-        if silent
-        else []
-    )
+    left_out = msg("Left out for want of readings since the alarm: {channels}.", channels=silent)
+    warnings = [left_out] if silent else []
     if kind == "creep":
         # Its flow counts from the last repair, which may be long before the baseline.
         leak_m3h = None
@@ -172,9 +159,31 @@ def step_test_weights(store: DuckDBPyConnection, sector: str) -> dict[str, float
 
 def span(days: Sequence[date]) -> str:
     """Such as `7, from 2024-03-01 to 2024-03-08`."""
-    if len(days) < 2:
-        return str(days[0]) if days else "none"
-    return msg("{count}, from {days} to {days2}", count=len(days), days=days[0], days2=days[-1])
+    if len(days) == 1:
+        return str(days[0])
+    return msg(
+        "{count}, from {first_day} to {last_day}",
+        count=len(days),
+        first_day=days[0],
+        last_day=days[-1],
+    )
+
+
+def _alarm_note(
+    kind: str, day: date, leak_m3h: float, before: Sequence[date], after: Sequence[date]
+) -> str:
+    facts = {"leak_m3h": leak_m3h, "day": day}
+    alarm = {
+        "burst": msg("Open burst alarm of {leak_m3h:.1f} m³/h since {day}.", **facts),
+        "creep": msg("Open creep alarm of {leak_m3h:.1f} m³/h since {day}.", **facts),
+        "boundary": msg("Open boundary alarm of {leak_m3h:.1f} m³/h since {day}.", **facts),
+    }[kind]
+    earlier = (
+        msg("Nights before: {nights}.", nights=span(before))
+        if before
+        else msg("Nights before: none.")
+    )
+    return joined([alarm, earlier, msg("Nights after: {nights}.", nights=span(after))])
 
 
 def _gauges(project: Project, sector: str) -> list[Channel]:

@@ -1,5 +1,6 @@
 """The webhook, against a receiver on loopback."""
 
+import json
 import logging
 from datetime import UTC, datetime
 
@@ -8,9 +9,10 @@ import pytest
 from flows.launch import launch
 from flows.notifications import MOST_LINES, message
 from flows.receivers import URL_VARIABLE
-from flows.webhook import post_a_test
+from flows.webhook import MOST_CHARACTERS, Outbox, post_a_test
 from pipeline.errors import InputError, NightflowError
-from pipeline.project.settings_file import read_settings
+from pipeline.message import joined, msg
+from pipeline.project.settings_file import FILE_NAME, read_settings
 from pipeline.report.language import Language
 from pipeline.steps.context import Job
 from pipeline.steps.runner import Hooks
@@ -169,3 +171,54 @@ def test_a_long_message_is_cut_with_failures_first_and_names_as_text():
         "El registrador &lt;!here&gt; {x} aún no tiene lecturas.",
     ]
     assert lines[-1] == f"… y {41 - MOST_LINES} más."
+
+
+def spanish_project(folder, url, more=""):
+    settings = with_webhook(folder, url, f'[report]\nflow_unit = "l/s"\n{more}', 1) / FILE_NAME
+    settings.write_text('language = "es"\n' + settings.read_text())
+    return folder
+
+
+def test_a_stored_reason_that_waited_is_told_in_the_language_and_posted_in_english(tmp_path, chat):
+    folder = spanish_project(tmp_path, chat.url)
+    (folder / "inbox" / "undated.csv").write_text("Q North;Q South\n1;2\n3;4\n")
+    chat.status = 503
+    run(folder)
+    chat.status = 200
+    run(folder, "ell")
+    (event,), (post,) = chat.events("rejected_file"), chat.posts
+    assert [(event["reason"],)] == query(folder, "SELECT reason FROM files WHERE reason NOT NULL")
+    assert "Se rechazó undated.csv: " in post["text"]
+    assert event["reason"][:20] not in post["text"]
+
+
+def test_long_news_is_cut_once_translated_and_an_older_file_of_news_loads(tmp_path, chat):
+    folder = spanish_project(tmp_path, chat.url)
+    older = {"event": "rejected_file", "file": "a.csv", "reason": "It is empty."}
+    (folder / ".nightflow").mkdir()
+    (folder / ".nightflow" / "webhook.json").write_text(json.dumps({"waiting": [older]}))
+    reason = joined([msg("Left out for want of a baseline: {nodes}.", nodes="J1")] * 100)
+    outbox = Outbox(folder, read_settings(folder), lambda warning: None)
+    chat.status = 503
+    outbox.tell(lambda told: [{"event": "rejected_file", "file": "b.csv", "reason": reason}])
+    chat.status = 200
+    outbox.tell(lambda told: [])
+    (post,) = chat.posts
+    assert post["events"] == [older, older | {"file": "b.csv", "reason": reason[:MOST_CHARACTERS]}]
+    _, first, second = post["text"].splitlines()
+    assert first == "Se rechazó a.csv: It is empty."
+    assert second.startswith("Se rechazó b.csv: Excluidos por falta")
+    assert len(second.partition(": ")[2]) == MOST_CHARACTERS
+
+
+def test_with_broken_settings_the_news_keeps_its_language_and_unit(tmp_path, chat):
+    folder = spanish_project(tmp_path, chat.url, "[night]\nwindow = 01:00 to 05:00")
+    burst = {"event": "alarm", "kind": "burst", "sector": "N", "flow_m3h": 18.0}
+    burst |= {"started_on": "2024-01-01", "cleared_on": None}
+    (folder / ".nightflow").mkdir()
+    (folder / ".nightflow" / "webhook.json").write_text(json.dumps({"waiting": [burst]}))
+    with pytest.raises(InputError):
+        run(folder)
+    (post,) = chat.posts
+    assert "`nightflow run` falló" in post["text"]
+    assert "Rotura en N: 5,00 l/s" in post["text"]

@@ -131,7 +131,7 @@ def test_leakage_that_halves_the_pressure_is_still_reached(in_epanet):
 
 
 def test_leakage_that_the_mains_cannot_carry_is_refused():
-    with pytest.raises(UnsolvableError, match="Check that the flow is in m3/h"):
+    with pytest.raises(UnsolvableError, match="Check that the flow is in cubic metres an hour"):
         calibrate_emitters(model(), 5000)
 
 

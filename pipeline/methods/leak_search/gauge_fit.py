@@ -29,31 +29,28 @@ class GaugeFit:
     @property
     def sentence(self) -> str:
         """The verdict in plain words."""
-        error = msg(
-            "Its root-mean-square error is {root_mean_square_m:.2f} m",
-            root_mean_square_m=self.root_mean_square_m,
-        )
-        limit = msg("the limit of {limit_m:g} m", limit_m=self.limit_m)
         if self.verdict == "good":
             return msg(
-                "The model fits the gauges well. {error}, and every gauge is within {limit}.",
-                error=error,
-                limit=limit,
+                "The model fits the gauges well. Its root-mean-square error is {error_m:.2f} m, "
+                "and every gauge is within the limit of {limit_m:g} m.",
+                error_m=self.root_mean_square_m,
+                limit_m=self.limit_m,
             )
         if self.verdict == "fair":
             return msg(
-                "The model fits most gauges. {error}, within {limit}, but one is "
-                "{largest_m:.2f} m off: check that gauge and its node's elevation.",
-                error=error,
-                limit=limit,
+                "The model fits most gauges. Its root-mean-square error is {error_m:.2f} m, "
+                "within the limit of {limit_m:g} m, but one is {largest_m:.2f} m off: check that "
+                "gauge and its node's elevation.",
+                error_m=self.root_mean_square_m,
+                limit_m=self.limit_m,
                 largest_m=self.largest_m,
             )
         return msg(
-            "The model is too poor to locate leaks. {error}, over {limit}, while a "
-            "leak moves pressures by centimetres. Check elevations, valve settings, "
-            "closed valves and the gauges' units.",
-            error=error,
-            limit=limit,
+            "The model is too poor to locate leaks. Its root-mean-square error is {error_m:.2f} m, "
+            "over the limit of {limit_m:g} m, while a leak moves pressures by centimetres. Check "
+            "elevations, valve settings, closed valves and the gauges' units.",
+            error_m=self.root_mean_square_m,
+            limit_m=self.limit_m,
         )
 
 

@@ -3,9 +3,10 @@ import json
 
 import pytest
 
+from flows.cli.console import words
 from pipeline.errors import InputError
 from pipeline.hydraulics.engine import UnsolvableError
-from tests.flows.cli.test_locate import command
+from tests.flows.cli.test_locate import command, in_spanish
 from tests.hydraulics.town import DAY, run_epanet, town
 
 
@@ -63,7 +64,7 @@ def test_a_model_with_the_pressures_of_azogues_gets_its_errors(data, tmp_path):
         ("", InputError, "Give either"),
         ("--leak-m3h 5 -o Cañar.inp", InputError, "never changed"),
         ("--leak-m3h 5 --gauges g.csv", InputError, r"g\.csv, row 2: there is no node 'X'"),
-        ("--leak-m3h 9000", UnsolvableError, "Check that the flow is in m3/h"),
+        ("--leak-m3h 9000", UnsolvableError, "Check that the flow is in cubic metres an hour"),
     ],
 )
 def test_a_failure_writes_nothing(path, options, error, fault):
@@ -71,3 +72,14 @@ def test_a_failure_writes_nothing(path, options, error, fault):
     with pytest.raises(error, match=fault):
         command("calibrate", path, *options.split())
     assert len(list(path.parent.iterdir())) == 2
+
+
+def test_the_outcome_and_the_faults_follow_the_language_and_the_unit(path, monkeypatch):
+    in_spanish(path.parent, monkeypatch)
+    path.with_name("g.csv").write_text("node,pressure_m,time\npenon,45,03:00\n")
+    text = command("calibrate", path, "--leak-m3h", 18, "--at", 3, "--gauges", "g.csv").stdout
+    assert "l/s a las 03:00, para un objetivo de 5,000" in text
+    assert "penon a las 03:00 45,00" in " ".join(text.split())
+    with pytest.raises(UnsolvableError) as caught:
+        command("calibrate", path, "--leak-m3h", 9000)
+    assert "el caudal está en metros cúbicos por hora" in words().translate(str(caught.value))

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import sys
 from datetime import date, timedelta
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from flows.cli import console
 from flows.cli.app import build_app
 from pipeline.errors import InputError, NightflowError
 from tests.hydraulics.town import DAY, GAUGES, pressures, readings, town
@@ -35,7 +37,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_table_says_where_to_start_and_nothing_is_written(folder, nightflow):
     before = {path: path.read_bytes() for path in folder.iterdir()}
     text = nightflow("locate", "año.inp", "p.csv", "--at", "03:00", "--leak-m3h", 12).stdout
-    assert text.split()[:4] == ["rank", "pipe", "score", "flow_m3h"]
+    assert text.split()[:5] == ["rank", "pipe", "score", "flow", "(m³/h)"]
     assert "Start at pipe E34, between nodes J34 and J44" in text
     assert "km of the 12.3 km of mains" in text
     assert "Confidence: high" in text
@@ -188,3 +190,28 @@ def test_a_models_code_page_is_found_from_the_gauges_names(data, tmp_path):
     gauges.write_text("node,pressure_m\n东门,49.5\n西门,47\n", encoding="utf-8")
     done = command("locate", data / "field_inputs" / "chinese_labels.inp", gauges)
     assert "between nodes R and 东门" in done.stdout
+
+
+def in_spanish(folder, monkeypatch):
+    monkeypatch.setattr(console, "_words", console.words())  # Put back after the test.
+    settings = 'timezone = "UTC"\ncurrency = "EUR"\nlanguage = "es"\n[report]\nflow_unit = "l/s"\n'
+    (folder / "nightflow.toml").write_text(settings)
+
+
+def test_the_table_and_the_map_follow_the_language_and_the_unit_but_json_does_not(
+    folder, monkeypatch
+):
+    in_spanish(folder, monkeypatch)
+    arguments = ["locate", "año.inp", "p.csv", "--leak-m3h", 12]
+    text = command(*arguments, "--map", "m.html").stdout
+    headings, _, first, *_ = (line.split() for line in text.splitlines())
+    assert headings[:5] == ["puesto", "tubería", "puntuación", "caudal", "(l/s)"]
+    (best, *_) = json.loads(command(*arguments, "--format", "json").stdout)
+    assert best["flow_m3h"] == pytest.approx(12, rel=0.15)
+    assert first[3] == f"{best['flow_m3h'] / 3.6:.2f}".replace(".", ",")
+    assert first[-1] == "Sí"
+    assert re.search(r"La fuga es de unos 3,\d\d l/s\.\nZona de búsqueda: .* 12,3 km", text)
+    page = (folder / "m.html").read_text(encoding="utf-8")
+    for words in ("Empiece por la tubería E34", "1. Tubería E34: 1,00", "De 0,05 a 0,25", "Medido"):
+        assert words in page
+    assert HOSTILE not in page
