@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import INTERRUPTED, ProjectOption, counted, out
+from flows.cli.console import INTERRUPTED, ProjectOption, out
 from flows.cli.run import NoHtmlOption, PrefectOption
 from pipeline.errors import InputError
-from pipeline.message import msg
+from pipeline.message import msg, msg_n
 
 DAY = ["%Y-%m-%d"]
 
@@ -44,13 +44,9 @@ def backfill(
     job = Job(project, "backfill", html, first.date(), last.date(), tuple(sectors or ()))
     outcome = run_in_terminal(job, prefect=prefect)
     days, months = outcome.counts["days_computed"], outcome.counts["months_rebuilt"]
-    out.print(
-        msg(
-            "Recomputed {counted} and {counted2}.",
-            counted=counted(days, "sector-day"),
-            counted2=counted(months, "month end"),
-        )
-    )
+    sector_days = msg_n("{count:,} sector-day", "{count:,} sector-days", days)
+    month_ends = msg_n("{count:,} month end", "{count:,} month ends", months)
+    out.print(msg("Recomputed {days} and {months}.", days=sector_days, months=month_ends))
     if not days:
         out.print(
             msg(

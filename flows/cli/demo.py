@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.console import err, out
+from flows.cli.console import err, out, speak_as
 from flows.cli.run import NoHtmlOption
 from pipeline.errors import InputError
 from pipeline.message import msg
@@ -28,7 +28,7 @@ def demo(
     _make(folder)
     outcome = run_in_terminal(Job(folder, html=not no_html))
     print_results(folder, outcome)
-    out.print(msg("\nAll of this is simulated. In {folder}, try:", folder=folder))
+    out.print("\n" + msg("All of this is simulated. In {folder}, try:", folder=folder))
     for command in ("status", "ell --show plan", *FIELD_COMMANDS):
         out.print(f"  nightflow {command}")
     raise typer.Exit(report_rejections(outcome))
@@ -40,6 +40,7 @@ def _make(folder: Path) -> None:
 
     mark = folder / MARK
     if mark.exists() and (folder / "nightflow.toml").exists():
+        speak_as(folder)
         err.print(msg("Running the simulated utility that is in {folder} already.", folder=folder))
         return
     if not mark.exists() and folder.exists() and (folder.is_file() or any(folder.iterdir())):

@@ -1,21 +1,22 @@
 """Prints the views of the economics: in full as CSV or JSON, and their main columns as tables."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from math import isfinite
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flows.cli.console import Output, out, print_listing, print_rows, say, words
 from pipeline.errors import first_few
-from pipeline.message import msg
+from pipeline.message import msg, msg_n, parts_of
 from pipeline.resources import sql
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
     from pipeline.project.settings import Settings
+    from pipeline.steps.new_warnings import Note
 
 Row = dict[str, Any]
 # Up to so many sectors a table has all; beyond, only the first of the plan.
@@ -85,14 +86,43 @@ WITH_UTILITY = (View.balance, View.indicators, View.leaks_by_year)
 MOST_NAMED = 5
 
 
-def print_summary(store: "DuckDBPyConnection", settings: "Settings") -> None:
-    """The result of a run: a line a sector, and the utility's totals."""
+def print_summary(
+    store: "DuckDBPyConnection", settings: "Settings", folder: Path | None = None
+) -> None:
+    """The result of a run: a line a sector, and the utility's totals.
+
+    With the project's `folder`, the cautions that its last summary had are only counted.
+    """
+    from pipeline.steps.new_warnings import new_cautions
+
     rows = _with_rates_marked(store, _fetch(store, sql("steps/sector_summary")))
-    if rows:
-        shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
-        _print_table("summary", [row | _derived(row, settings) for row in shown], settings)
-        left_out = _left_out(len(rows) - len(shown), "`nightflow ell --show plan --all`")
-        _print_notes([*left_out, *_totals(store, len(rows)), *_notes(rows)])
+    if not rows:
+        return
+    shown = rows if len(rows) <= MOST_SECTORS else rows[:FIRST_SECTORS]
+    _print_table("summary", [row | _derived(row, settings) for row in shown], settings)
+    notes = list(_notes(rows))
+    new, standing = new_cautions(folder, notes) if folder else (notes, [])
+    lines = [
+        *_left_out(len(rows) - len(shown), "`nightflow ell --show plan --all`"),
+        *_totals(store, len(rows)),
+        *_legend(rows),
+        *_by_sentence(new, rows),
+    ]
+    if standing:
+        lines.append(
+            msg_n(
+                "{count:,} earlier caution on sectors still stands: `nightflow status` lists it.",
+                "{count:,} earlier cautions on sectors still stand: `nightflow status` lists them.",
+                len(list(_by_sentence(standing, rows))),
+            )
+        )
+    _print_notes(lines)
+
+
+def standing_cautions(store: "DuckDBPyConnection") -> list[str]:
+    """All that a summary has to say of the sectors, new or not."""
+    rows = _fetch(store, sql("steps/sector_summary"))
+    return list(_by_sentence(_notes(rows), rows, MOST_SECTORS))
 
 
 def print_view(
@@ -133,7 +163,8 @@ def print_view(
         [
             *_left_out(len(ranked) - len(wanted) if is_cut else 0, "--all"),
             *(_totals(store, len(ranked)) if has_totals else ()),
-            *_notes(rows),
+            *_legend(rows),
+            *_by_sentence(_notes(rows), rows),
         ]
     )
 
@@ -169,8 +200,12 @@ def _derived(row: Row, settings: "Settings", ell_before_m3: float | None = None)
     return more
 
 
+def marked_if_simulated(title: str, settings: "Settings") -> str:
+    return msg("{title} (simulated data)", title=title) if settings.simulated else title
+
+
 def _print_table(name: str, rows: Sequence[Row], settings: "Settings") -> None:
-    title = words().say(f"tables.{name}") + msg(" (simulated data)") * settings.simulated
+    title = marked_if_simulated(words().say(f"tables.{name}"), settings)
     print_listing(title, rows, f"sector {TABLES[name]}")
 
 
@@ -190,31 +225,36 @@ def _totals(store: "DuckDBPyConnection", sectors: int) -> Iterator[str]:
             yield words().say("terminal.uncapped", plan)
 
 
-def _notes(rows: Sequence[Row]) -> Iterator[str]:
-    """Each sentence once, with the sectors that it is about."""
-    if any("rough" in row for row in rows):
-        yield words().say("terminal.rough")
-    about: dict[str, dict[str, None]] = defaultdict(dict)
+def _legend(rows: Sequence[Row]) -> list[str]:
+    return [words().say("terminal.rough")] if any("rough" in row for row in rows) else []
+
+
+def _notes(rows: Sequence[Row]) -> Iterator["Note"]:
+    """The reason of a row of `ell` has a part for each thing that the sector lacks."""
     for row in rows:
         is_plain_from_table = row.get("status") in ("not_due", "survey_due")
-        reason = "" if is_plain_from_table else words().translate(row.get("reason") or "")
-        if reason and "input" in row:
-            reason = f"{words().show('input', row['input'])}: {reason}"
-        reasons = re.split(r"(?<=\.) ", reason) if "missing" in row else [reason]
-        for sentence in (
-            *reasons,
-            *(
-                words().show("caution", code)
-                for code in row.get("cautions", ())
-                if code != "not_plausible"
-            ),
-        ):
-            about[sentence][row["sector"]] = None
+        if (reason := row.get("reason")) and not is_plain_from_table:
+            if "input" in row:
+                reason = words().show("input", row["input"]) + ": " + reason
+            for sentence in parts_of(reason) if "missing" in row else [reason]:
+                yield row["sector"], sentence
+        for code in row.get("cautions", ()):
+            if code != "not_plausible":
+                yield row["sector"], words().show("caution", code)
+
+
+def _by_sentence(
+    notes: Iterable["Note"], rows: Sequence[Row], most_named: int = MOST_NAMED
+) -> Iterator[str]:
+    """Each sentence once, with the sectors that it is about."""
+    about: dict[str, dict[str, None]] = defaultdict(dict)
+    for sector, sentence in notes:
+        about[sentence][sector] = None
     count = len({row["sector"] for row in rows})
     for sentence, names in about.items():
-        who = words().translate(first_few(list(names), MOST_NAMED))
-        if sentence:
-            yield f"{words().say('sectors.title') if len(names) == count > 1 else who}: {sentence}"
+        is_of_all = len(names) == count > 1
+        who = words().say("sectors.title") if is_of_all else first_few(list(names), most_named)
+        yield who + ": " + sentence
 
 
 def _print_notes(lines: Sequence[str]) -> None:

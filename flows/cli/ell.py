@@ -42,7 +42,7 @@ def ell(
         with trial.store as store:
             for warning in trial.warnings:
                 warn(warning)
-            err.print(msg("What if {names}? Nothing is saved.", names=", ".join(overrides)))
+            err.print(msg("What if {changes}? Nothing is saved.", changes=", ".join(overrides)))
             settings = trial.project.settings
             print_view(store, settings, show, form, sectors, show_all, trial.ell_before_m3)
         return

@@ -46,8 +46,8 @@ def query(
         if next(rows, None) is not None:
             err.print(
                 msg(
-                    "These are the first {most_table_rows:,} rows. --format csv gives all.",
-                    most_table_rows=MOST_TABLE_ROWS,
+                    "These are the first {count:,} rows. --format csv gives all.",
+                    count=MOST_TABLE_ROWS,
                 )
             )
 
@@ -57,5 +57,10 @@ def _statement(sql: str) -> str:
         return sql
     try:
         return Path(sql).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(msg("{sql} cannot be read: {error}", sql=sql, error=error)) from None
+    except FileNotFoundError:
+        fault = msg("{file} cannot be read: there is no such file.", file=sql)
+    except UnicodeDecodeError:
+        fault = msg("{file} cannot be read: it is not UTF-8 text.", file=sql)
+    except OSError as error:
+        fault = msg("{file} cannot be read: {cause}.", file=sql, cause=error.strerror)
+    raise InputError(fault)

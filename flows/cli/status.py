@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from flows.cli.console import ProjectOption, err, out, print_listing, words
+from flows.cli.console import ProjectOption, err, out, print_listing, say, words
+from flows.cli.economic_tables import marked_if_simulated, standing_cautions
 from pipeline.message import msg
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def status(project: ProjectOption = Path()) -> None:
     folder = project.resolve()
     settings = read_settings(folder)
     zone = ZoneInfo(settings.timezone)
-    out.print(f"{settings.name or folder.name}{' (simulated data)' if settings.simulated else ''}")
+    out.print(marked_if_simulated(settings.name or folder.name, settings))
     _print_unfinished(folder, zone)
     if not store_path(folder).exists():
         out.print(msg("No run has finished yet. `nightflow run` makes the store and the reports."))
@@ -77,16 +78,30 @@ def status(project: ProjectOption = Path()) -> None:
             age = (datetime.now(zone).date() - last_day).days
             out.print(
                 msg(
-                    "The last readings are of {last_day}, {age:,} days ago.",
+                    "The last readings are of {last_day}, {days:,} days ago.",
                     last_day=last_day,
-                    age=age,
+                    days=age,
                 )
                 if age > 1
                 else msg("The last readings are of {last_day}.", last_day=last_day)
             )
         clear = [name for name in SECTIONS if not print_section(store, name) and name != "unmapped"]
+        _print_standing(store)
     if clear:
         out.print("\n" + " ".join(words().say(f"terminal.no_{name}") for name in clear))
+
+
+def _print_standing(store: "DuckDBPyConnection") -> None:
+    """A run prints each of these once, and from then on only counts it."""
+    from pipeline.steps.new_warnings import last_warnings
+
+    if warnings := last_warnings(store):
+        out.print("\n" + msg("Warnings of the last full run"), style="bold")
+        for warning in warnings:
+            out.print(warning)
+    if cautions := standing_cautions(store):
+        out.print("\n" + msg("Cautions on sectors"), style="bold")
+        say(cautions)
 
 
 def _print_unfinished(folder: Path, zone: ZoneInfo) -> None:
@@ -96,17 +111,17 @@ def _print_unfinished(folder: Path, zone: ZoneInfo) -> None:
 
     runs, holder = unfinished_runs(folder), run_in_progress(folder)
     for run in (runs[:-1] if holder else runs)[-5:]:
-        when = f"{run.started_at.astimezone(zone):%Y-%m-%d %H:%M}"
+        when = run.started_at.astimezone(zone)
         out.print(
             msg(
-                "The {command} of {when} failed: {error}",
+                "The {command} of {when:%Y-%m-%d %H:%M} failed: {error}",
                 command=run.command,
                 when=when,
                 error=run.error,
             )
             if run.error
             else msg(
-                "The {command} of {when} was interrupted, and changed nothing.",
+                "The {command} of {when:%Y-%m-%d %H:%M} was interrupted, and changed nothing.",
                 command=run.command,
                 when=when,
             )

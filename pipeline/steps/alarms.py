@@ -94,9 +94,9 @@ def raise_alarms(context: Context, scope: Scope) -> Counts:
                     name = plan.period.sector
                     context.broke_down(
                         msg(
-                            "{name}: its new nights were not checked for bursts, and its "
+                            "{sector}: its new nights were not checked for bursts, and its "
                             "alarms stand as they were ({error}).",
-                            name=name,
+                            sector=name,
                             error=watched.error,
                         )
                     )

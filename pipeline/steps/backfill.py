@@ -54,8 +54,8 @@ def rebuild_history(job: Job, context: Context, scope: Scope) -> Counts:
     if done < len(months):
         context.warnings.append(
             msg(
-                "Interrupted. The months done are saved; go on with --from {months:%Y-%m-01}.",
-                months=months[done],
+                "Interrupted. The months done are saved; go on with --from {month:%Y-%m-01}.",
+                month=months[done],
             )
         )
     return {"months_rebuilt": done, "months_left": len(months) - done}

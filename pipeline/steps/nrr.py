@@ -168,7 +168,9 @@ def fit_nrr(context: Context, scope: Scope) -> Counts:
             for name, error in rows.errors.items():
                 context.broke_down(
                     msg(
-                        "{name}: no rate of rise could be fitted ({error}).", name=name, error=error
+                        "{sector}: no rate of rise could be fitted ({error}).",
+                        sector=name,
+                        error=error,
                     )
                 )
                 marks[name] = "failed"

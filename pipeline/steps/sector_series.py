@@ -66,13 +66,8 @@ def load_channel(
         part.channel: part for own in every.values() for part in own if part.span[0] <= end.date()
     }
     if channel not in parts:
-        raise InputError(
-            msg(
-                "The store has no channel '{channel}'.{hint}",
-                channel=channel,
-                hint=did_you_mean(channel, parts),
-            )
-        )
+        fault = msg("The store has no channel '{channel}'.", channel=channel)
+        raise InputError(fault + did_you_mean(channel, parts))
     return _checked(store, project, [parts[channel]], start, end)[channel].trusted
 
 

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from math import isfinite, isnan, sqrt
 from typing import NamedTuple
 
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.economics.budget import years_to_lose, years_to_peak
 from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 
@@ -126,7 +126,8 @@ def advise(case: Case, due: Due | None, rules: PlanRules) -> Advice:
     is_due = due is not None and (due.day - case.as_of).days <= rules.horizon_days
     on_network = _on_pressure if case.pressure_m > rules.high_pressure_m else _on_mains
     if advice := _urgent(case, rules) or on_network(case, is_due, rules):
-        return advice._replace(reason=advice.reason + msg(" A survey is due as well.") * is_due)
+        also = msg("A survey is due as well.") if is_due else ""
+        return advice._replace(reason=joined([advice.reason, also]))
     if due and is_due:
         status = "never_surveyed" if due.basis == "never_surveyed" else "survey_due"
         return Advice("survey", status, _why_due(case, due))
@@ -135,9 +136,9 @@ def advise(case: Case, due: Due | None, rules: PlanRules) -> Advice:
         and not case.by_surveys_m3 > case.carl_m3 / 2
     ):
         reason = msg(
-            "Losses are {carl_m3:.0f} times the ELL, and hidden leaks explain little "
+            "Losses are {factor:.0f} times the ELL, and hidden leaks explain little "
             "of that. Log its inflow and large users, or run a step test.",
-            carl_m3=case.carl_m3 / case.ell_m3,
+            factor=case.carl_m3 / case.ell_m3,
         )
         return Advice("check_sector", "losses_unexplained", reason)
     if due:
@@ -152,15 +153,13 @@ def advise(case: Case, due: Due | None, rules: PlanRules) -> Advice:
 def _urgent(case: Case, rules: PlanRules) -> Advice | None:
     if case.is_silent:
         reason = msg(
-            "It has had no sound flow reading for {logger_days} days or more.",
-            logger_days=rules.logger_days,
+            "It has had no sound flow reading for {days} days or more.", days=rules.logger_days
         )
         return Advice("mend_logger", "logger_silent", reason)
     if case.open_burst:
+        flow_m3h, day = case.open_burst
         reason = msg(
-            "A burst of {open_burst:.1f} m³/h has run since {open_burst2}.",
-            open_burst=case.open_burst[0],
-            open_burst2=case.open_burst[1],
+            "A burst of {flow_m3h:.1f} m³/h has run since {day}.", flow_m3h=flow_m3h, day=day
         )
         return Advice("survey", "open_burst", reason)
     return Advice("check_sector", "not_plausible", case.doubt) if case.doubt else None
@@ -173,11 +172,11 @@ def _on_pressure(case: Case, is_due: bool, rules: PlanRules) -> Advice | None:
     if is_due and case.by_surveys_m3 > share * case.carl_m3:
         return None
     reason = msg(
-        "Going from {pressure:.0f} to {target:g} m would cut its leakage by "
-        "{share:.0f} %, if its critical point allows.",
-        pressure=pressure,
-        target=target,
-        share=100 * share,
+        "Going from {pressure_m:.0f} to {target_m:g} m would cut its leakage by "
+        "{percent:.0f} %, if its critical point allows.",
+        pressure_m=pressure,
+        target_m=target,
+        percent=100 * share,
     )
     return Advice("lower_pressure", "high_pressure", reason)
 
@@ -195,25 +194,26 @@ def _on_mains(case: Case, is_due: bool, rules: PlanRules) -> Advice | None:
         left_m3 = case.watched.left_m3h * HOURS_PER_YEAR
         if left_m3 > rules.renew_level_factor * case.ell_m3 > 0:
             reason = msg(
-                "The last survey left leakage at {left_m3:.1f} times the ELL.",
-                left_m3=left_m3 / case.ell_m3,
+                "The last survey left leakage at {factor:.1f} times the ELL.",
+                factor=left_m3 / case.ell_m3,
             )
             return Advice("renew", "survey_did_not_help", reason)
     return None
 
 
 def _why_due(case: Case, due: Due) -> str:
-    return {
-        "night_flows": msg(
+    if due.basis == "night_flows":
+        return msg(
             "The water lost above the level after the last survey or repair costs as "
             "much as a survey by {day}.",
             day=due.day,
-        ),
-        "calendar": msg(
+        )
+    if due.basis == "calendar":
+        return msg(
             "The last survey was on {last_survey}; the next falls on {day}.",
             last_survey=case.last_survey,
             day=due.day,
-        ),
-        "leak_level": msg("No survey is on record, and its leakage is high enough for one to pay."),
-        "never_surveyed": msg("No survey is on record, and its leakage is unknown."),
-    }[due.basis]
+        )
+    if due.basis == "leak_level":
+        return msg("No survey is on record, and its leakage is high enough for one to pay.")
+    return msg("No survey is on record, and its leakage is unknown.")

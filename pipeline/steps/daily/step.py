@@ -159,19 +159,15 @@ def _doubts(setups: Mapping[str, SectorSetup], channels: Mapping[str, Stored]) -
             )
         for part in setup.parts:
             if part.role in INFLOWS and (channels[part.channel]["readings_per_day"] or 1) < 0.5:
-                yield (
-                    msg(
-                        "'{channel}' is read less than once a day, which gives no daily "
-                        "results. Monthly volumes go in billing.csv, as input_m3.",
-                        channel=part.channel,
-                    )
+                yield msg(
+                    "'{channel}' is read less than once a day, which gives no daily "
+                    "results. Monthly volumes go in billing.csv, as input_m3.",
+                    channel=part.channel,
                 )
             if isnan(part.share):
-                yield (
-                    msg(
-                        "'{channel}' is split by connections. Give them in sectors.csv "
-                        "for all the sectors that share it: until then their inflow is "
-                        "unknown.",
-                        channel=part.channel,
-                    )
+                yield msg(
+                    "'{channel}' is split by connections. Give them in sectors.csv "
+                    "for all the sectors that share it: until then their inflow is "
+                    "unknown.",
+                    channel=part.channel,
                 )

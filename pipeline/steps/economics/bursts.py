@@ -45,8 +45,8 @@ def burst_counts(
         if weight < 1 and isfinite(usual := usual_count(asset, sector, settings)):
             ends = zip((value, low, high), (1, *factors), strict=True)
             value, low, high = (weight * n + (1 - weight) * usual * factor for n, factor in ends)
-            reason += msg(
-                " So thin a log counts for {weight:.0%}, and the usual rate for the rest.",
+            reason += " " + msg(
+                "So thin a log counts for {weight:.0%}, and the usual rate for the rest.",
                 weight=weight,
             )
         sources.append(Estimate("events", "measured", value, low, high, reason=reason))
@@ -102,14 +102,8 @@ def burst_volumes(
             count=len(volumes),
         )
         logged = [within("events", "measured", fmean(volumes), factors, reason)]
-    usual_m3, reason = (
-        usual_m3h * 24 * usual_days,
-        msg(
-            "{usual_m3h:g} m³/h for {usual_days:g} days.",
-            usual_m3h=usual_m3h,
-            usual_days=usual_days,
-        ),
-    )
+    usual_m3 = usual_m3h * 24 * usual_days
+    reason = msg("{flow_m3h:g} m³/h for {days:g} days.", flow_m3h=usual_m3h, days=usual_days)
     if rules.model_fields_set & set(names):
         return [within("settings", "given", usual_m3, factors, reason), *logged]
     return [*logged, within("default", "assumed", usual_m3, factors, reason)]

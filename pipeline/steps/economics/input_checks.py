@@ -8,7 +8,8 @@ from math import isfinite
 from statistics import median
 from typing import get_args
 
-from pipeline.message import msg
+from pipeline.errors import first_few
+from pipeline.message import joined, msg
 from pipeline.methods.economics.ell import uarl_m3
 from pipeline.project.costs import WATER_PARTS
 from pipeline.project.events import Asset
@@ -45,10 +46,14 @@ def check_inputs(project: Project, sectors: Sequence[SectorInputs], as_of: date)
     yield from _assets_never_logged(sectors)
     checks: list[SectorCheck] = [partial(check, project) for check in CHECKS]
     for check in (*checks, *_checks_against_others(sectors)):
-        found = [f"Sector {one.sector.sector}: {doubt}" for one in sectors if (doubt := check(one))]
+        found = [
+            msg("Sector {sector}: {doubt}", sector=one.sector.sector, doubt=doubt)
+            for one in sectors
+            if (doubt := check(one))
+        ]
         if len(found) > MOST_SHOWN + 1:
-            rest = msg(" The like holds for {count} more sectors.", count=len(found) - MOST_SHOWN)
-            found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + rest]
+            rest = msg("The like holds for {count} more sectors.", count=len(found) - MOST_SHOWN)
+            found = [*found[: MOST_SHOWN - 1], found[MOST_SHOWN - 1] + " " + rest]
         yield from found
 
 
@@ -87,11 +92,9 @@ def _rows_after(project: Project, as_of: date) -> Iterator[str]:
         if bill.billed_m3 is not None
     ]
     for late in filter(None, (events, bills)):
-        more = msg(" and {count:,} more", count=len(late) - 1) if len(late) > 1 else ""
         yield msg(
-            "{late}{more}: left out, as the results are those of {as_of}.",
-            late=late[0],
-            more=more,
+            "{rows}: left out, as the results are those of {as_of}.",
+            rows=first_few(late, 1),
             as_of=as_of,
         )
 
@@ -102,14 +105,12 @@ def _assets_never_logged(sectors: Sequence[SectorInputs]) -> Iterator[str]:
     for asset in get_args(Asset):
         name = f"{asset}_bursts_per_year"
         if asset not in logged and any(inputs.source(name) == "events" for inputs in sectors):
-            yield (
-                msg(
-                    "events.csv has no burst with the asset '{asset}', so the ELL by "
-                    "components counts none. If they are not logged, give {name} in "
-                    "sectors.csv.",
-                    asset=asset,
-                    name=name,
-                )
+            yield msg(
+                "events.csv has no burst with the asset '{asset}', so the ELL by "
+                "components counts none. If they are not logged, give {name} in "
+                "sectors.csv.",
+                asset=asset,
+                name=name,
             )
 
 
@@ -124,8 +125,8 @@ def _lengths_disagree(project: Project, inputs: SectorInputs) -> str | None:
     for name, km in totals.items():
         if km and sector.mains_km and abs(km / sector.mains_km - 1) > rules.length_tolerance:
             return msg(
-                "{name} add up to {km:,.2f} km, but mains_km is {mains_km:,.2f}.",
-                name=name,
+                "{lengths} add up to {km:,.2f} km, but mains_km is {mains_km:,.2f}.",
+                lengths=name,
                 km=km,
                 mains_km=sector.mains_km,
             )
@@ -139,10 +140,10 @@ def _unknown_materials(project: Project, inputs: SectorInputs) -> str | None:
     names = ", ".join(dict.fromkeys(f"'{pipe.material}'" for pipe in pipes))
     km = sum(pipe.length_km for pipe in pipes)
     return msg(
-        "N1 leaves out {km:,.2f} km of unknown material: {names} ({where}). List it "
+        "N1 leaves out {km:,.2f} km of unknown material: {materials} ({where}). List it "
         "in rigid_materials or flexible_materials under [n1].",
         km=km,
-        names=names,
+        materials=names,
         where=pipes[0].where,
     )
 
@@ -170,9 +171,9 @@ def _unusual_values(project: Project, inputs: SectorInputs) -> str | None:
         for name, (low, high) in USUAL.items()
         if (value := inputs.value(name)) < low or value > high
     ]
-    return (
-        msg("{names}. Check the value and its unit.", names="; ".join(unusual)) if unusual else None
-    )
+    if not unusual:
+        return None
+    return msg("{doubts}. Check the value and its unit.", doubts=joined(unusual, "; "))
 
 
 def _unusual_density(project: Project, inputs: SectorInputs) -> str | None:
@@ -197,8 +198,8 @@ def _rate_per_day(project: Project, inputs: SectorInputs) -> str | None:
     rate = inputs.sector.nrr_m3_year2
     if rate and rate < LEAST_RATE_M3_YEAR2:
         return msg(
-            "nrr_m3_year2 is only {rate:g}. It is in m3/year per year: multiply a "
-            "rise in m3/day per year by 365, and one in m3/day per day by 133,225.",
+            "nrr_m3_year2 is only {rate:g}. It is in m³/year per year: multiply a "
+            "rise in m³/day per year by 365, and one in m³/day per day by 133,225.",
             rate=rate,
         )
     return None
@@ -245,27 +246,32 @@ def _finds_without_size(project: Project, inputs: SectorInputs) -> str | None:
     unsized = [find for find in finds if find.leaks and find.flow_m3h is None and not find.size]
     if not unsized:
         return None
-    outcome = msg("give no rate of rise") if len(unsized) == len(finds) else msg("count as small")
-    count = sum(find.leaks for find in unsized)
+    count, where = sum(find.leaks for find in unsized), unsized[0].where
+    if len(unsized) == len(finds):
+        return msg(
+            "{count} finds have no size or flow_m3h, so they give no rate of rise ({where}).",
+            count=count,
+            where=where,
+        )
     return msg(
-        "{count} finds have no size or flow_m3h, so they {outcome} ({where}).",
+        "{count} finds have no size or flow_m3h, so they count as small ({where}).",
         count=count,
-        outcome=outcome,
-        where=unsized[0].where,
+        where=where,
     )
 
 
 def _pressures_disagree(project: Project, inputs: SectorInputs) -> str | None:
     logged, given = inputs.days.pressure_m, inputs.sector.pressure_m
-    if given and abs(logged / given - 1) > PRESSURE_TOLERANCE:
-        used = msg("logged one") if inputs.source("pressure_m") == "measured" else msg("given one")
-        return msg(
-            "pressure_m is {given:g}, but the logged mean is {logged:.1f}. The {used} is used.",
-            given=given,
-            logged=logged,
-            used=used,
-        )
-    return None
+    if not (given and abs(logged / given - 1) > PRESSURE_TOLERANCE):
+        return None
+    is_logged = inputs.source("pressure_m") == "measured"
+    used = msg("The logged one is used.") if is_logged else msg("The given one is used.")
+    doubt = msg(
+        "pressure_m is {given_m:g}, but the logged mean is {logged_m:.1f}.",
+        given_m=given,
+        logged_m=logged,
+    )
+    return doubt + " " + used
 
 
 def _part_of_water_cost(project: Project, inputs: SectorInputs) -> str | None:
@@ -299,12 +305,17 @@ def _wish_not_met(project: Project, inputs: SectorInputs) -> str | None:
         wish, used = own or utility, inputs.source(name)
         at_hand = {source.source for source in inputs.sources[name] if isfinite(source.value)}
         if wish != "auto" and wish not in at_hand and (own or used != "given"):
-            instead = msg("comes from '{used}'", used=used) if used else msg("is unknown")
+            if used:
+                return msg(
+                    "there is nothing to give {name} by '{method}', so it comes from '{source}'.",
+                    name=name,
+                    method=wish,
+                    source=used,
+                )
             return msg(
-                "there is nothing to give {name} by '{wish}', so it {instead}.",
+                "there is nothing to give {name} by '{method}', so it is unknown.",
                 name=name,
-                wish=wish,
-                instead=instead,
+                method=wish,
             )
     return None
 

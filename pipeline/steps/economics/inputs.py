@@ -253,8 +253,9 @@ def _offer_losses(inputs: SectorInputs, settings: Settings) -> None:
             "billing", "measured", real_m3, real_m3 - margin_m3, real_m3 + margin_m3, reason=reason
         )
     if losses := inputs.losses:
-        reason = msg("The mean of {usable_days} usable days.", usable_days=days.usable_days)
-        reason += msg(" Its bills are weighed in.") * losses.has_bills
+        reason = msg("The mean of {count} usable days.", count=days.usable_days)
+        if losses.has_bills:
+            reason += " " + msg("Its bills are weighed in.")
         value, low, high = (flow * HOURS_PER_YEAR for flow in losses.best)
         value = days.leak_m3_day * DAYS_PER_YEAR if losses.is_textbook else value
         by_nights = Estimate("night_flows", "measured", value, low, high, reason=reason)

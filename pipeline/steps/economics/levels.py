@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.message import msg
+from pipeline.message import joined, msg
 from pipeline.methods.economics.ell import (
     Array,
     EconomicLevel,
@@ -155,7 +155,7 @@ def _reason(inputs: SectorInputs) -> str | None:
         sentences.append(
             msg("Losses come out negative, so there is no ILI: check the use and the meters.")
         )
-    return " ".join(sentences) or None
+    return joined(sentences) or None
 
 
 def _cautions(

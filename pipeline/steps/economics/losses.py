@@ -109,17 +109,17 @@ def why_not_plausible(
         return None
     if use > rules.plausible_l_person_day[1] and losses.floor.use_source != "given":
         return msg(
-            "Its flows imply a use of {use:,.0f} l a person and day, which is too "
+            "Its flows imply a use of {litres:,.0f} l a person and day, which is too "
             "much. Check the population, the meter's unit, and for an open boundary "
             "or a large user with no logger.",
-            use=use,
+            litres=use,
         )
     if use < rules.plausible_l_person_day[0] and losses.floor.use_source != "given":
         return msg(
-            "Its flows imply a use of {use:,.0f} l a person and day, which is too "
+            "Its flows imply a use of {litres:,.0f} l a person and day, which is too "
             "little. Check the population, and for an inlet with no meter or a tank "
             "that fills at night.",
-            use=use,
+            litres=use,
         )
     if ili > rules.plausible_ili_factor * bands[-1]:
         return msg(

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.message import joined
 from pipeline.methods.economics.budget import capped_intervals
 from pipeline.methods.economics.ell import Array, yearly_cost
 from pipeline.methods.economics.plan import Case, PlanRules, advise, next_survey
@@ -117,7 +118,7 @@ def _case(
         is_silent=is_silent,
         open_burst=(burst["flow_m3h"], burst["started_on"]) if burst else None,
         doubt=inputs.doubt,
-        lacks=" ".join(inputs.remedy(name) for name in inputs.missing if name in lacks),
+        lacks=joined(inputs.remedy(name) for name in inputs.missing if name in lacks),
     )
 
 

@@ -115,18 +115,17 @@ def _settle(
         Pooled(r.value * size, r.low * size, r.high * size, r.own_weight) for r in both
     )
     reason = msg(
-        "{value:,.1f} m³/year per year a connection, from the other sectors and the usual rate.",
-        value=both[1].value,
+        "{rate:,.1f} m³/year per year a connection, from the other sectors and the usual rate.",
+        rate=both[1].value,
     )
     peers = Estimate("peers", "assumed", *of_peers[:3], reason=reason) if others else None
     sources = [*sources, *filter(None, [peers])]
     if own is None:
         lack = NO_FIT if any(source.source == "night_flows" for source in sources) else NO_SOURCE
         if peers is None:
-            return ChosenRate(sources, None, "no_source", f"{lack} {OTHER_SOURCES}")
-        return ChosenRate(
-            sources, peers, "no_own_source", msg("{lack} It takes that of its peers.", lack=lack), 0
-        )
+            return ChosenRate(sources, None, "no_source", lack + " " + OTHER_SOURCES)
+        reason = lack + " " + msg("It takes that of its peers.")
+        return ChosenRate(sources, peers, "no_own_source", reason, 0)
     if peers and choose([own, peers], sector.nrr_method, settings.nrr.method) is peers:
         return ChosenRate(sources, peers, "ok", None, 0)
     if own.source not in FITTED and own.value >= 0:
@@ -183,25 +182,32 @@ def _from_survey(sector: Sector, log: LeakLog, settings: Settings, as_of: date) 
             continue
         small = min(rules.mains_classes_m3h[0], rules.service_classes_m3h[0])
         found_m3h = sum((small if flow is None else flow) * n for flow, n in flows)
-        reason = msg(
-            "The survey of {last_day} found {found_m3h:,.2f} m³/h",
-            last_day=survey.last_day,
-            found_m3h=found_m3h,
-        )
+        found = msg("{flow_m3h:,.2f} m³/h", flow_m3h=found_m3h)
         if survey.surveyed_km and sector.mains_km and survey.surveyed_km < sector.mains_km:
-            found_m3h *= sector.mains_km / survey.surveyed_km
-            reason += msg(
-                " in {surveyed_km:g} of its {mains_km:g} km",
+            found = msg(
+                "{flow_m3h:,.2f} m³/h in {surveyed_km:g} of its {mains_km:g} km",
+                flow_m3h=found_m3h,
                 surveyed_km=survey.surveyed_km,
                 mains_km=sector.mains_km,
             )
+            found_m3h *= sector.mains_km / survey.surveyed_km
         basis: Basis
         if earlier and (survey.rows[0].first_day - earlier).days > rules.repair_days:
             basis, years = "measured", (survey.last_day - earlier).days / DAYS_PER_YEAR
-            reason += msg(", {years:.2f} years after the one before.", years=years)
+            reason = msg(
+                "The survey of {day} found {flow}, {years:.2f} years after the one before.",
+                day=survey.last_day,
+                flow=found,
+                years=years,
+            )
         else:
             basis, years = "assumed", sector.years_before_first_survey or rules.years_before_first
-            reason += msg(", taken to have gathered in {years:g} years.", years=years)
+            reason = msg(
+                "The survey of {day} found {flow}, taken to have gathered in {years:g} years.",
+                day=survey.last_day,
+                flow=found,
+                years=years,
+            )
         return _stated("survey", basis, rates.rate_from_finds(found_m3h, years), settings, reason)
     return None
 

@@ -97,39 +97,31 @@ def _limits(project: Project, overrides: Sequence[str], logged: Logged) -> Itera
         key = override.partition("=")[0].strip()
         table, _, name = key.partition(".")
         if key.startswith(OF_READINGS) and key != "nrr.method":
-            yield (
-                msg(
-                    "--set {key} changes nothing here: it acts on the readings. Put it "
-                    "in the project's files and use `nightflow run`.",
-                    key=key,
-                )
+            yield msg(
+                "--set {key} changes nothing here: it acts on the readings. Put it "
+                "in the project's files and use `nightflow run`.",
+                key=key,
             )
         elif key == "sectors.pressure_m":
-            yield (
-                msg(
-                    "--set {key} holds current losses and the rate of rise as they are. "
-                    "`nightflow pressure-plan` works out what a change of pressure saves.",
-                    key=key,
-                )
+            yield msg(
+                "--set {key} holds current losses and the rate of rise as they are. "
+                "`nightflow pressure-plan` works out what a change of pressure saves.",
+                key=key,
             )
         elif has_pressure and (table == "n1" or key.startswith("sectors.n1")):
-            yield (
-                msg(
-                    "--set {key} moves the ELL only. Daily leakage, CARL and the fitted "
-                    "rate of rise keep the N1 of the last `nightflow run`.",
-                    key=key,
-                )
+            yield msg(
+                "--set {key} moves the ELL only. Daily leakage, CARL and the fitted "
+                "rate of rise keep the N1 of the last `nightflow run`.",
+                key=key,
             )
         column = WINNING_COLUMNS.get(key, name if table in ("costs", "ell", "balance") else "")
         own = [s for s in project.sectors.values() if getattr(s, column, None) is not None]
         if own:
-            yield (
-                msg(
-                    "--set {key} does not reach {count} of {count2} sectors: sectors.csv "
-                    "gives their {column}. `--set sectors.{column}=` empties that column.",
-                    key=key,
-                    count=len(own),
-                    count2=len(project.sectors),
-                    column=column,
-                )
+            yield msg(
+                "--set {key} does not reach {count} of {total} sectors: sectors.csv "
+                "gives their {column}. `--set sectors.{column}=` empties that column.",
+                key=key,
+                count=len(own),
+                total=len(project.sectors),
+                column=column,
             )

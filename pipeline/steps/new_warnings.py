@@ -1,0 +1,91 @@
+"""Tells a run's new warnings and cautions from those that stood before it."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.message import Message
+from pipeline.sources.pull import failed_source
+from pipeline.steps.run_log import Outcome
+from pipeline.store.lock import private_folder
+from pipeline.store.tables import as_messages
+
+# Other commands leave out steps, and with them warnings. A run that failed has none.
+LAST_FULL_RUN = """
+    SELECT warnings FROM internal.runs
+    WHERE command IN ('run', 'rebuild') AND warnings IS NOT NULL AND run_id IS DISTINCT FROM ?
+    ORDER BY run_id DESC LIMIT 1
+"""
+FILES_READ = "SELECT file FROM internal.files WHERE run_id = ?"
+# Words of the templates that are new each time: of a lost store's backup, and of what was read.
+ALWAYS_NEW = ("The store was missing", "Overlapping exports", "no longer gives", "Unmapped columns")
+
+Note = tuple[str, str]
+"""A sector, and a sentence about it."""
+
+
+def last_warnings(store: DuckDBPyConnection, but_run: int | None = None) -> list[str]:
+    """Those of the last full run."""
+    rows = store.execute(LAST_FULL_RUN, [but_run]).fetchall()
+    return as_messages(store, rows[0][0]) if rows else []
+
+
+def new_warnings(store: DuckDBPyConnection, outcome: Outcome) -> list[str]:
+    """Those that the full run before did not have, and those that tell of this very run.
+
+    These are its faults, and what it says of the files that it read.
+    """
+    files = [file for (file,) in store.execute(FILES_READ, [outcome.run_id]).fetchall()]
+    unseen = not_among(last_warnings(store, outcome.run_id), outcome.warnings)
+    new = {*unseen, *outcome.own_errors, *outcome.unread_logbook}
+
+    def is_of_this_run(warning: str) -> bool:
+        return failed_source(warning) is not None or any(
+            sign in text
+            for text, is_template in _wording(warning)
+            for sign in (ALWAYS_NEW if is_template else files)
+        )
+
+    return [warning for warning in outcome.warnings if warning in new or is_of_this_run(warning)]
+
+
+def not_among(before: Sequence[str], now: Sequence[str]) -> list[str]:
+    """A figure or a date that has moved makes nothing new. One more of the same kind does."""
+    grown, same = Counter(map(gist, now)) - Counter(map(gist, before)), set(before)
+    return [text for text in now if text not in same and gist(text) in grown]
+
+
+def new_cautions(folder: Path, notes: Sequence[Note]) -> tuple[list[Note], list[Note]]:
+    """Those that the last call for this project did not have, and the others.
+
+    They are remembered beside the store, since `ell` and field tests write over the store's own.
+    """
+    path = private_folder(folder) / "cautions.json"
+    keys = [f"{sector}\n{gist(sentence)}" for sector, sentence in notes]
+    before: set[str] = set()
+    with suppress(OSError, ValueError, TypeError):
+        before = set(json.loads(path.read_text(encoding="utf-8")))
+    with suppress(OSError):
+        if before != set(keys):
+            path.write_text(json.dumps(keys), encoding="utf-8")
+    keyed = list(zip(notes, keys, strict=True))
+    return [n for n, key in keyed if key not in before], [n for n, key in keyed if key in before]
+
+
+def gist(text: str) -> str:
+    """A message without its figures and dates."""
+    return "\n".join(part for part, _ in _wording(text))
+
+
+def _wording(value: object) -> Iterator[tuple[str, bool]]:
+    """Each template and each value that is text, with whether it is a template."""
+    if isinstance(value, Message):
+        yield value.template, True
+        for part in value.values.values():
+            yield from _wording(part)
+    elif isinstance(value, str):
+        yield value, False
