@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from pipeline.errors import UnreadableFileError
+from pipeline.errors import UnreadableFileError, os_cause
 from pipeline.message import msg
 from pipeline.project.channels import Channel
 from pipeline.project.settings import Settings
@@ -27,7 +27,7 @@ def read_file(
         content = path.read_bytes()
     except OSError as error:
         raise UnreadableFileError(
-            msg("It cannot be opened: {cause}.", cause=error.strerror)
+            msg("It cannot be opened: {cause}.", cause=os_cause(error))
         ) from None
     return read_export(
         name,

@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple, TypeVar
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
-from pipeline.errors import InputError, UnreadableFileError, did_you_mean
+from pipeline.errors import InputError, UnreadableFileError, did_you_mean, os_cause
 from pipeline.message import joined, msg
 from pipeline.tabular.archives import kind_of
 from pipeline.tabular.delimited import Row, is_comment, likely_separators, split_rows
@@ -127,7 +127,7 @@ def from_header_on(path: Path, fields: Fields) -> RegisterTable:
         tables = list(_tables(path.read_bytes()))
     except OSError as error:
         raise InputError(
-            msg("{file} cannot be opened: {cause}.", file=path.name, cause=error.strerror)
+            msg("{file} cannot be opened: {cause}.", file=path.name, cause=os_cause(error))
         ) from None
     except UnreadableFileError as error:
         raise InputError(f"{path.name}: " + str(error)) from None
