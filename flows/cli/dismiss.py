@@ -60,3 +60,9 @@ def dismiss(
             readings=readings,
         )
     )
+    if not undo and (
+        twins := {name for row in changed for name in (row.not_in or "").split("|") if name}
+    ):
+        out.print(
+            msg("The same content stays in use in {files}.", files=first_few(sorted(twins), 5))
+        )

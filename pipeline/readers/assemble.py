@@ -32,7 +32,8 @@ _MOST_LINES = 20
 
 def assemble(content: bytes, job: ReadRequest) -> Export:
     plain = plain_track(content, job)
-    tracks = [plain] if plain else _tracks(_grids(content, job), job)
+    has_no_rows = job.rule.is_typed and content.count(b"\n") == 1
+    tracks = [plain] if plain else [] if has_no_rows else _tracks(_grids(content, job), job)
     if not tracks:
         return Export((), False, {}, 0, (), (msg("The database gave no values for this day."),))
     check_limit(sum(len(track.columns) for track in tracks), MAX_SERIES, msg("series"))

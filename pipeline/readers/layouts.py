@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from pipeline.methods.units import Floats
 from pipeline.readers.day_rows import as_row_a_reading
 from pipeline.readers.decimal_mark import decimal_mark
 from pipeline.readers.grid import Indices, coded
-from pipeline.readers.header_words import names_value
+from pipeline.readers.header_words import names_tag, names_value
 from pipeline.readers.headings import Header
 from pipeline.readers.job import ReadRequest, toml
 from pipeline.readers.quality import bad_marks
@@ -36,7 +37,7 @@ class _Group(NamedTuple):
 
 
 def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
-    table = as_row_a_reading(table, job)
+    table = as_row_a_reading(_with_empty_tags(table) if job.rule.is_typed else table, job)
     roles = find_roles(table, job)
     if not roles.values:
         return
@@ -80,6 +81,15 @@ def tracks_of(table: Table, job: ReadRequest) -> Iterator[Track]:
                 has_fixed_hours=table.has_fixed_hours,
                 columns=_numbered_twins(columns, job),
             )
+
+
+def _with_empty_tags(table: Table) -> Table:
+    """A database's NULL is no tag. In a report, an empty cell may stand for the tag above it."""
+    cells = [
+        column.fill_null("") if n < table.leading or names_tag(header.name) else column
+        for n, (header, column) in enumerate(zip(table.headers, table.cells, strict=True))
+    ]
+    return replace(table, cells=cells)
 
 
 def _in_one_unit(

@@ -53,7 +53,7 @@ def find_roles(table: Table, job: ReadRequest) -> Roles:
     if job.rule.tag_columns:
         roles.tags = roles.labels = [_position(name, names) for name in job.rule.tag_columns]
     elif not table.grid.is_wide:
-        roles.tags, roles.labels = _find_tags(table, columns, rest, numeric, units)
+        roles.tags, roles.labels = _find_tags(table, columns, rest, numeric, units, job)
         restarting = _restarting(table, columns, roles.tags, rest, numeric)
         roles.tags, roles.labels = roles.tags + restarting, sorted({*roles.labels, *restarting})
     roles.values = [n for n in numeric if n not in roles.labels]
@@ -186,7 +186,12 @@ def _position(name: str, names: list[str]) -> int:
 
 
 def _find_tags(
-    table: Table, columns: list[Sampled], rest: list[int], numeric: list[int], units: list[int]
+    table: Table,
+    columns: list[Sampled],
+    rest: list[int],
+    numeric: list[int],
+    units: list[int],
+    job: ReadRequest,
 ) -> tuple[list[int], list[int]]:
     """The columns that tell the series apart, and those that name them."""
     names = [column.header.name for column in columns]
@@ -197,6 +202,8 @@ def _find_tags(
         if not header_words.names_remark(names[n]) and not header_words.names_time(names[n])
     ]
     ids = [n for n in numeric if header_words.names_tag(names[n]) and _holds_ids(columns[n])]
+    if job.rule.is_typed:
+        ids = _typed_ids(table, columns, numeric)
     if len(numeric) > 1 and _is_unnamed_id(columns[numeric[0]]):
         return [numeric[0]], [numeric[0]]
     ids = ids[: len(numeric) - 1]
@@ -211,11 +218,25 @@ def _find_tags(
             n
             for n in dict.fromkeys([*named, *texts])
             if has_plain_value
+            or (job.rule.is_typed and n < table.leading)
             or (n in named and (n in texts or _is_id(names[n])))
             or _take_turns(columns[n].cells, table)
         ][:1]
     labels = [n for n in sorted({*tags, *named}) if n not in units] if tags else []
     return tags, labels
+
+
+def _typed_ids(table: Table, columns: list[Sampled], numeric: list[int]) -> list[int]:
+    """A database's day may have one row a meter, or one meter. Its types tell more than its rows:
+    a number with a decimal point is no id, and an id comes before the time or makes it repeat."""
+    repeats = len(np.unique(table.wall_s)) < 0.9 * len(table.wall_s)
+    return [
+        n
+        for n in numeric
+        if header_words.names_tag(columns[n].header.name)
+        and all(cell.isdecimal() for cell in columns[n].sample)
+        and (n < table.leading or repeats or _holds_ids(columns[n]))
+    ]
 
 
 def _take_turns(cells: pl.Series, table: Table) -> bool:

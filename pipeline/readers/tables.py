@@ -51,6 +51,8 @@ class Table:
     has_fixed_hours: bool = False
     zone_cells: pl.Series | None = None
     """The column that gives each row's zone or offset."""
+    leading: int = 0
+    """How many of `cells` stand before the times."""
 
 
 def find_tables(timed: Timed, stamps: Stamps, days: Indices, job: ReadRequest) -> Iterator[Table]:
@@ -116,6 +118,7 @@ def _table(
         zone=zone_of_table(time_header, titles, job),
         closes=stamps_close(time_header, stamps.clock_s[rows], wall_s[rows], grid, job),
         zone_cells=frame.to_series(zoned[0]) if zoned else None,
+        leading=sum(n < timed.dated for n in values),
     )
 
 

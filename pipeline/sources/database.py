@@ -39,20 +39,30 @@ def fetch_rows(fetch: Fetch) -> Iterator[Path]:
             if day >= first_day:
                 _append(fetch.scratch / f"{day}.csv", columns, of_day)
         fetch.advance(len(rows))
-    made = sorted(fetch.scratch.iterdir())
-    if not made and first_day == BEGINNING:
+    if not any(fetch.scratch.iterdir()) and first_day == BEGINNING:
         raise NightflowError(
             msg("Its query gives no rows. :since is a date and time, not a number.")
         )
-    for path in made:
-        target, table = fetch.folder / path.name, _in_order(path, place or 0, zone)
-        with suppress(OSError, ValueError, IndexError):  # It is new, or has other columns.
-            if _in_order(target, place or 0, zone) == table:
+    _empty_the_days_that_went(fetch, first_day)
+    for path in sorted(fetch.scratch.iterdir()):
+        columns, *rows = _rows_of(path)
+        rows.sort(key=partial(_time_rank, place or 0, zone))
+        target = fetch.folder / path.name
+        with suppress(OSError, ValueError):  # A query with no ORDER BY may shuffle the same rows.
+            if first_day != BEGINNING and sorted(_rows_of(target)) == sorted([columns, *rows]):
                 continue
         path.unlink()
-        _append(path, table[0], table[1:])
+        _append(path, columns, rows)
         yield from fetch.deliver(path, target)
     note.write_bytes(asked.encode())
+
+
+def _empty_the_days_that_went(fetch: Fetch, first_day: date) -> None:
+    """Days before the source's first row, in a pull of everything, were purged and are left."""
+    first = min(path.name for path in fetch.scratch.iterdir()) if first_day == BEGINNING else ""
+    for path in fetch.folder.glob("????-??-??.csv"):
+        if path.name >= max(first, str(first_day)) and not (fetch.scratch / path.name).exists():
+            _append(fetch.scratch / path.name, next(iter(_rows_of(path)), []), [])
 
 
 def _first_day(fetch: Fetch) -> date:
@@ -149,21 +159,17 @@ def _append(path: Path, columns: list[str], rows: list[list[Any]]) -> None:
         csv.writer(file, lineterminator="\n").writerows([*header, *rows])
 
 
-def _in_order(path: Path, place: int, zone: ZoneInfo) -> list[list[str]]:
-    """A file's header, and its rows by time, in whatever order the database had them.
-
-    Times with no zone in the hour that repeats keep the query's order, which tells them apart.
-    """
-
-    def rank(row: list[str]) -> tuple[float, list[str]]:
-        moment = datetime.fromisoformat(row[place])
-        if moment.tzinfo:
-            return moment.timestamp(), row
-        first_s, second_s = (moment.replace(tzinfo=zone, fold=n).timestamp() for n in (0, 1))
-        if first_s < second_s:
-            moment, row = moment.replace(minute=0, second=0, microsecond=0), []
-        return moment.replace(tzinfo=UTC).timestamp(), row
-
+def _rows_of(path: Path) -> list[list[str]]:
     with path.open(encoding="utf-8", newline="") as file:
-        columns, *rows = csv.reader(file)
-    return [columns, *sorted(rows, key=rank)]
+        return list(csv.reader(file))
+
+
+def _time_rank(place: int, zone: ZoneInfo, row: list[str]) -> float:
+    """Times with no zone in the repeated hour rank alike: the query's order tells them apart."""
+    moment = datetime.fromisoformat(row[place])
+    if moment.tzinfo:
+        return moment.timestamp()
+    first_s, second_s = (moment.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
+    if first_s < second_s:
+        moment = moment.replace(minute=0, second=0, microsecond=0)
+    return moment.replace(tzinfo=UTC).timestamp()

@@ -15,6 +15,7 @@ from pipeline.store.tables import fetch_rows
 
 CONTENTS = """
     SELECT file, coalesce(copy_of, file) AS name, sha256, is_current, status,
+        copy_of IS NULL AND file_id = max(file_id) OVER (PARTITION BY file) AS is_present,
         read_as IS NULL AS is_unread, coalesce(readings, 0) AS readings
     FROM internal.files
     LEFT JOIN (
@@ -41,12 +42,27 @@ def rows_to_add(
         )
     chosen = [latest[name] for name in sorted(names)]
     if earlier:
-        present = {c["sha256"] for c in latest.values() if c["file"] == c["name"]}
-        chosen = [c for c in contents if c["name"] in names and c["sha256"] not in present]
+        present = {(c["name"], c["sha256"]) for c in contents if c["is_present"]}
+        chosen = [
+            c for c in contents if c["name"] in names and (c["name"], c["sha256"]) not in present
+        ]
+    others = [
+        c
+        for c in latest.values()
+        if c["is_current"] and c["name"] not in names and c["file"] not in names
+    ]
     keys = ((c["file"], c["sha256"] or _unread_sha256(c, project.inbox)) for c in chosen)
-    if rows := [
-        Dismissed(file=file, sha256=sha256) for file, sha256 in dict.fromkeys(keys) if sha256
-    ]:
+    rows = [
+        Dismissed(
+            file=file,
+            sha256=sha256,
+            earlier=earlier,
+            not_in="|".join(c["file"] for c in others if c["sha256"] == sha256) or None,
+        )
+        for file, sha256 in dict.fromkeys(keys)
+        if sha256
+    ]
+    if rows:
         return rows
     raise InputError(
         msg("{file} has had no other content.", file=min(names))
@@ -88,7 +104,10 @@ def _covered_by(
     return [
         content
         for content in contents
-        if any(row.covers(content["file"], content["sha256"], project.channels) for row in rows)
+        if any(
+            row.covers(content["file"], content["sha256"], content["is_present"], project.channels)
+            for row in rows
+        )
     ]
 
 

@@ -204,6 +204,12 @@ def _losses(store: DuckDBPyConnection, olds: Sequence[OldStore], own: list[str])
                 "{file}, which is one run older, has filled in what it could.",
                 file=backups.LAST_GOOD,
             )
+        elif old.original.name.startswith(backups.OF_LOST_STORE):
+            yield msg(
+                "The contents of {file} are back. It is one run older than the store that went "
+                "missing: what only that last run read is lost, unless it is still in the inbox.",
+                file=old.original.name,
+            )
     if any(old.unread for old in olds) and (
         short := [name for (name,) in store.execute(sql("steps/rebuild/files_short")).fetchall()]
     ):

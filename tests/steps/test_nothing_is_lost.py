@@ -172,7 +172,8 @@ def test_the_backup_of_a_missing_store_is_kept_and_rebuild_brings_it_back(
     (backup,) = folder.glob(".nightflow/lost-store-*.duckdb")
     assert backup.name in run(folder).warnings[0]
     assert list(Q[WEEK:]) == values(folder)
-    assert run(folder, "rebuild").warnings == run(folder).warnings == []
+    (warning,) = run(folder, "rebuild").warnings
+    assert ("one run older" in warning, run(folder).warnings) == (True, [])
     assert list(Q) == values(folder)
     assert own_rows(folder) == own
     assert query(folder, "SELECT day FROM daily WHERE status <> 'ok'") == [(date(2025, 3, 5),)]
@@ -248,8 +249,9 @@ def change_source(folder, statement, rows=((),)):
         (SELECT, "DELETE FROM samples WHERE ts > '2025-03-06 20:00'"),
         (SELECT, "UPDATE samples SET value = NULL WHERE ts LIKE '2025-03-06 03%'"),
         (SELECT, "UPDATE samples SET value = NULL WHERE ts LIKE '2025-03-05%'"),
+        (SELECT, "DELETE FROM samples WHERE ts LIKE '2025-03-05%'"),
     ],
-    ids=["narrowed", "purged", "deleted", "null", "a day of null"],
+    ids=["narrowed", "purged", "deleted", "null", "a day of null", "a day deleted"],
 )
 def test_rows_that_a_source_no_longer_gives_stay_even_without_the_store(tmp_path, select, change):
     folder, days = with_query(tmp_path / "nightly", SELECT), slice(4 * 96)
@@ -288,3 +290,34 @@ def test_the_remedy_for_retracted_rows_drops_them_and_no_others(tmp_path, nightf
     (warning,) = (text for text in run(folder).warnings if "no longer gives 1 of" in text)
     nightflow(*shlex.split(warning.partition(": nightflow ")[2]), "--project", folder)
     assert [*Q[:5], *Q[6:192]] == values(folder)
+    change_source(folder, "INSERT INTO samples VALUES ('q', ?, ?)", [rows[5]])
+    run(folder)
+    assert list(Q[:192]) == values(folder)
+
+
+@pytest.mark.parametrize("corrected", [0.25, 100.25])
+def test_a_correction_that_is_added_as_a_second_row_wins(tmp_path, corrected):
+    folder, rows = with_query(tmp_path, SELECT), [(str(t), q) for t, q in zip(TS, Q, strict=True)]
+    change_source(
+        folder, "INSERT INTO samples VALUES ('q', ?, ?)", [*rows[:96], (rows[0][0], corrected)]
+    )
+    run(folder)
+    assert [corrected, *Q[1:96]] == values(folder)
+
+
+def test_dismissing_a_duplicate_leaves_the_original(folder, nightflow):
+    shutil.copyfile(folder / "inbox" / "north.csv", folder / "inbox" / "north - Copy.csv")
+    run(folder)
+    said = nightflow("dismiss", "north - Copy.csv", "--project", folder).stdout
+    assert "stays in use in north.csv" in said
+    assert list(Q[: 2 * WEEK]) == values(folder)
+
+
+def test_rebuild_dates_a_copied_file_by_when_it_was_first_seen(tmp_path):
+    folder, path = write_project(tmp_path), tmp_path / "inbox" / "b.csv"
+    path.write_text("time,q\n" + "".join(f"05/04/2025 {h:02}:00,{h}.5\n" for h in range(24)))
+    os.utime(path, (1_743_940_000,) * 2)  # 6 April 2025
+    run(folder)
+    os.utime(path)
+    assert run(folder, "rebuild").rejected == {}
+    assert query(folder, "SELECT day FROM daily") == [(date(2025, 4, 5),)]

@@ -64,6 +64,8 @@ def find_times(grid: Grid, job: ReadRequest) -> list[Timed]:
     kinds = untagged if "datetime" in untagged.values() else kinds  # an id may look like a date
     if job.rule.time_columns:
         return [_chosen(grid, _named(kinds, headers, job), headers, frozenset(kinds))]
+    if job.rule.is_typed:
+        return [_chosen(grid, _first_of_query(kinds, headers, job), headers, frozenset(kinds))]
     cuts = _side_by_side(grid, kinds, headers)
     found = []
     for left, right in zip([0, *cuts], [*cuts, grid.cells.width], strict=True):
@@ -195,6 +197,23 @@ def _named(kinds: dict[int, Kind], headers: dict[int, str], job: ReadRequest) ->
     if job.rule.is_typed:  # A source names its column of dates, which may have the time beside it.
         return {n: kind for n, kind in kinds.items() if kind == "clock"} | named
     return named if {"datetime", "date"} & set(named.values()) else kinds | named
+
+
+def _first_of_query(
+    kinds: dict[int, Kind], headers: dict[int, str], job: ReadRequest
+) -> dict[int, Kind]:
+    """A query's first column of dates, but for one such as `inserted`, and its times of day."""
+    dated = [n for n in sorted(kinds) if kinds[n] in ("datetime", "date")]
+    first = min(dated, key=lambda n: has_word(headers[n], INCIDENTAL))
+    if len(dated) > 1:
+        job.doubt(
+            msg(
+                "It has several columns of times, and {column} is used. Name the right one "
+                "with time_column in its source.",
+                column=shown(headers[first]),
+            )
+        )
+    return {n: kind for n, kind in kinds.items() if n == first or n not in dated}
 
 
 def _side_by_side(grid: Grid, kinds: dict[int, Kind], headers: dict[int, str]) -> list[int]:

@@ -79,11 +79,14 @@ def _early_rows_under_the_day_before(wall_s: Indices) -> Indices:
 def _is_borne_out(wall_s: Indices, misfiled: Indices) -> bool:
     """Whether moving them mends the order in more than one place, and leaves it whole.
 
-    The clocks go back by an hour, and exports that are joined may start again days earlier.
+    The clocks go back by an hour, and exports that are joined may start again days earlier. One
+    whole day, from a step after midnight to a last row at 00:00, bears it out too.
     """
     steps_s = np.diff(wall_s + misfiled * DAY_S)
     mended = (np.diff(misfiled) != 0) & (steps_s >= 0) & (steps_s <= DAY_S // 4)
     is_in_order = not ((steps_s < -HOUR_S) & (steps_s > -DAY_S)).any()
+    if wall_s[-1] % DAY_S == 0 and misfiled.sum() == 1 and (steps_s == wall_s[0] % DAY_S).all():
+        return True
     return is_in_order and bool(mended.sum() > 1 + np.count_nonzero(steps_s < 0))
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import filterfalse
 from pathlib import Path
 
-from pipeline.errors import NightflowError
+from pipeline.errors import NightflowError, os_cause
 from pipeline.message import msg
 from pipeline.tabular.archives import is_clutter_name
 
@@ -39,7 +39,9 @@ def list_exports(inbox: Path, warn: Callable[[str], None]) -> dict[str, Found]:
     def unreadable(error: OSError) -> None:
         warn(
             msg(
-                "{filename} cannot be read: {cause}.", filename=error.filename, cause=error.strerror
+                "{filename} cannot be read: {cause}.",
+                filename=error.filename,
+                cause=os_cause(error),
             )
         )
 
@@ -83,7 +85,9 @@ def whole_content(file: Found) -> bytes:
             content = stream.read(file.size_bytes)
             after = os.fstat(stream.fileno())
     except OSError as error:
-        raise NotReadyError(msg("It could not be opened: {cause}.", cause=error.strerror)) from None
+        raise NotReadyError(
+            msg("It could not be opened: {cause}.", cause=os_cause(error))
+        ) from None
     if (after.st_size, after.st_mtime_ns) != (len(content), file.mtime_ns):
         raise NotReadyError(BEING_WRITTEN)
     return content

@@ -79,22 +79,31 @@ def make_plan(
     return plan
 
 
-def dismissal_of(project: Project, name: str, sha256: str | None) -> Dismissed | None:
+def dismissal_of(
+    project: Project, name: str, sha256: str | None, is_latest: bool = True
+) -> Dismissed | None:
     """The row of dismissed.csv that hides this content of a file."""
-    rows = sorted(project.dismissed, key=lambda row: row.file != name)
-    return next((row for row in rows if row.covers(name, sha256, project.channels)), None)
+    is_present = is_latest and not project.settings.pulled_original(name)
+    rows = (
+        row for row in project.dismissed if row.covers(name, sha256, is_present, project.channels)
+    )
+    return min(rows, key=lambda row: row.file != name, default=None)
 
 
 def _follow_dismissed(context: Context, plan: IntakePlan, found: Mapping[str, Found]) -> None:
     project, store = context.project, context.store
     named = [[row.file for row in project.dismissed], [row.sha256 for row in project.dismissed]]
     for file_id, name, sha256, status in store.execute(DISMISSED, named).fetchall():
-        is_dismissed = dismissal_of(project, name, sha256) is not None
+        latest = plan.known[name]
+        is_latest = latest["file_id"] == file_id and (
+            name not in found or _still_holds(found[name], latest)
+        )
+        is_dismissed = dismissal_of(project, name, sha256, is_latest) is not None
         if is_dismissed and status != "dismissed":
             plan.dismissed.append(file_id)
         elif status == "dismissed" and not is_dismissed:
             plan.restored.append(file_id)
-            plan.reread |= {name} & found.keys()
+            plan.reread |= {name} & found.keys() if is_latest else set()
 
 
 def _still_holds(file: Found, known: Known) -> bool:

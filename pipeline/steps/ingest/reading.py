@@ -59,6 +59,8 @@ class Parcel:
     skip_sha256: str | None
     is_last_try: bool
     borrowed_format: str | None
+    first_seen: tuple[str | None, int]
+    """The file's last known content, and its modification time when that was first seen."""
 
 
 def read_files(
@@ -108,7 +110,8 @@ def _pack(
     except NotReadyError as error:
         return Delivery(file, "waiting", str(error))
     project, settings = context.project, context.project.settings
-    known = {} if file.name in plan.reread else plan.known.get(file.name, {})
+    last = plan.known.get(file.name, {})
+    known = {} if file.name in plan.reread else last
     rule = settings.rule_for(file.name)
     rule = with_page_of_names(rule, content, project.channels)
     return Parcel(
@@ -119,6 +122,7 @@ def _pack(
         known.get("sha256"),
         borrowed is not None,
         (borrowed or {}).get(file.name),
+        (last.get("sha256"), last.get("exported_ns", 0)),
     )
 
 
@@ -155,7 +159,10 @@ def _export(parcel: Parcel, date_format: str | None) -> Export:
     """The day that a file was saved is weaker evidence than other exports, so it comes last."""
     file = parcel.file
     rule = parcel.rule.model_copy(update={"date_format": date_format} if date_format else {})
-    saved_on = (EPOCH + timedelta(seconds=file.mtime_ns / 1e9)).date()
+    sha256, first_seen_ns = parcel.first_seen
+    is_same = parcel.is_last_try and sha256 == hashlib.sha256(parcel.content).hexdigest()
+    saved_ns = min(first_seen_ns, file.mtime_ns) if is_same else file.mtime_ns
+    saved_on = (EPOCH + timedelta(seconds=saved_ns / 1e9)).date()
     return read_export(
         file.name, parcel.content, parcel.timezone, rule, saved_on if parcel.is_last_try else None
     )

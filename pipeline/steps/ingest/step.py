@@ -93,14 +93,16 @@ def take_in_exports(context: Context, scope: Scope) -> Counts:
     counts = _take_in(context, found, plan, match, ids)
     context.warnings.extend(_set_spans(store))
     if counts["readings_differing"]:
-        context.warnings.append(
-            msg(
-                "Overlapping exports differ in {count:,} readings. The "
-                "later export is used, and the view `superseded` has the earlier values.",
-                count=counts["readings_differing"],
-            )
+        context.tell(
+            [
+                msg(
+                    "Overlapping exports differ in {count:,} readings. The "
+                    "later export is used, and the view `superseded` has the earlier values.",
+                    count=counts["readings_differing"],
+                )
+            ]
         )
-    context.warnings.extend(_no_longer_given(context, plan))
+    context.tell(_no_longer_given(context, plan))
     context.warnings.extend(_standing_doubts(context))
     return {"files_found": len(found), **counts}
 
@@ -141,7 +143,7 @@ def _take_in(
             continue
         matches = match(name, {series.name: series.aliases for series in export.series})
         is_dismissed = delivery.status == "dismissed"
-        context.warnings.extend(() if is_dismissed else ambiguities(name, matches))
+        context.tell(() if is_dismissed else ambiguities(name, matches))
         for series, channel in _uses(export, taken_headers(matches), channels):
             channel_id = ids[channel.channel] if channel else None
             records.add_column(
@@ -161,7 +163,7 @@ def _take_in(
             merges.append(pending.flush())
     records.flush()
     merges.append(pending.flush())
-    context.warnings.extend(files + ": " + remark for files, remark in for_families(said))
+    context.tell(files + ": " + remark for files, remark in for_families(said))
     note_touched(context, touched)
     return {
         **{f"files_{status}": statuses[status] for status in ("read", "rejected", "waiting")},
@@ -214,9 +216,13 @@ def _standing_doubts(context: Context) -> Iterator[str]:
     unmapped = store.execute(sql("steps/ingest/unmapped_columns")).fetchall()
     if any(run_id == context.run_id for *_, run_id in unmapped):
         named = first_few([f"'{header}' ({file})" for header, file, _ in unmapped], MOST_NAMED)
-        yield msg(
-            "Unmapped columns, which channels.csv does not name, were not read: {named}.",
-            named=named,
+        context.tell(
+            [
+                msg(
+                    "Unmapped columns, which channels.csv does not name, were not read: {named}.",
+                    named=named,
+                )
+            ]
         )
     alike = (
         look_alike(file, header, context.project.channels)
