@@ -1,6 +1,7 @@
 """Faults that the user can mend. The command line prints them as a sentence, with no traceback."""
 
 import difflib
+import errno
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -37,6 +38,21 @@ def interruptible() -> Iterator[None]:
         if str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
         raise
+
+
+_OS_CAUSES = {
+    errno.ENOENT: msg("No such file or directory"),
+    errno.EACCES: msg("Permission denied"),
+    errno.EISDIR: msg("Is a directory"),
+    errno.ENOTDIR: msg("Not a directory"),
+    errno.ENOSPC: msg("No space left on device"),
+    errno.EROFS: msg("Read-only file system"),
+}
+
+
+def os_cause(error: OSError) -> str:
+    """Why a file could not be used: a message for the usual causes, or else the system's words."""
+    return _OS_CAUSES.get(error.errno or 0) or error.strerror or str(error)
 
 
 def printable(text: str) -> str:

@@ -108,10 +108,6 @@ def warn(message: str) -> None:
     )
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal; in a log, a line every ten seconds."""

@@ -37,9 +37,7 @@ METAVARS = {
 def choose_language(arguments: Sequence[str]) -> None:
     """That of the project named, or of this folder. With neither, that of NIGHTFLOW_LANGUAGE."""
     parts = [part for each in arguments for part in re.split(r"(?<=^--project)=", each)]
-    named = [
-        after for before, after in pairwise(parts) if before == "--project"
-    ]
+    named = [after for before, after in pairwise(parts) if before == "--project"]
     if (Path(*named[-1:]) / "nightflow.toml").is_file():
         speak_as(Path(*named[-1:]))
     else:
@@ -103,7 +101,7 @@ def usage_fault(error: Any, arguments: Sequence[str]) -> str:
     if type(error).__name__ == "MissingParameter":
         fault = msg("{option} is missing.", option=name)
     elif isinstance(error, typer.BadParameter):
-        own = error.message if isinstance(error.message, Message) else ""
+        own = error.message if isinstance(error.message, Message) else _choices(parameter)
         fault = joined([msg("The value of {option} is not valid.", option=name or "?"), own])
     elif hasattr(error, "possibilities"):
         fault = msg("There is no option {option}.", option=option)
@@ -117,3 +115,9 @@ def usage_fault(error: Any, arguments: Sequence[str]) -> str:
         fault = msg("There are more arguments than the command takes.")
     path = context.command_path if context else "nightflow"
     return joined([fault, msg("For help: {command} --help", command=path)])
+
+
+def _choices(parameter: Any) -> str:
+    choices = getattr(getattr(parameter, "type_descriptor", None), "choices", None) or ()
+    names = ", ".join(str(getattr(choice, "value", choice)) for choice in choices)
+    return names and msg("It can be {choices}.", choices=names)

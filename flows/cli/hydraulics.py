@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from pipeline.errors import InputError, NightflowError
+from pipeline.errors import InputError, NightflowError, os_cause
 from pipeline.message import msg
 
 
@@ -67,6 +67,6 @@ def writing(path: Path) -> Iterator[None]:
             msg(
                 "{path} cannot be written: {cause}. Choose another name or folder.",
                 path=path,
-                cause=error.strerror,
+                cause=os_cause(error),
             )
         ) from None

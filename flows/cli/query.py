@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from flows.cli.console import FormatOption, Output, ProjectOption, err, print_rows
-from pipeline.errors import InputError
+from pipeline.errors import InputError, os_cause
 from pipeline.message import msg
 
 MOST_TABLE_ROWS = 2_000
@@ -62,5 +62,5 @@ def _statement(sql: str) -> str:
     except UnicodeDecodeError:
         fault = msg("{file} cannot be read: it is not UTF-8 text.", file=sql)
     except OSError as error:
-        fault = msg("{file} cannot be read: {cause}.", file=sql, cause=error.strerror)
+        fault = msg("{file} cannot be read: {cause}.", file=sql, cause=os_cause(error))
     raise InputError(fault)

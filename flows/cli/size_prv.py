@@ -47,20 +47,20 @@ def _amount(meaning: str) -> Any:
 
 
 def size_prv(
-    inlet_m: Annotated[float, _amount("Pressure before the valve.")],
-    outlet_m: Annotated[float, _amount("Pressure to be held after it.")],
-    flow_ls: Annotated[float | None, _amount("The peak flow.")] = None,
+    inlet_m: Annotated[float, _amount(msg("Pressure before the valve."))],
+    outlet_m: Annotated[float, _amount(msg("Pressure to be held after it."))],
+    flow_ls: Annotated[float | None, _amount(msg("The peak flow."))] = None,
     sector: Annotated[
         str | None, typer.Option(metavar="ID", help="Take the flows from this sector's readings.")
     ] = None,
     lowest_flow_ls: Annotated[
         float | None, typer.Option(callback=not_negative, help="The night flow.")
     ] = None,
-    fire_flow_ls: Annotated[float | None, _amount("Added to the peak flow.")] = None,
-    valve_mm: Annotated[float | None, _amount("The diameter of a valve to check.")] = None,
-    valve_in: Annotated[float | None, _amount("The same in inches.")] = None,
-    valve_cv: Annotated[float | None, _amount("Its Cv, wide open.")] = None,
-    valve_kv: Annotated[float | None, _amount("Or its Kv.")] = None,
+    fire_flow_ls: Annotated[float | None, _amount(msg("Added to the peak flow."))] = None,
+    valve_mm: Annotated[float | None, _amount(msg("The diameter of a valve to check."))] = None,
+    valve_in: Annotated[float | None, _amount(msg("The same in inches."))] = None,
+    valve_cv: Annotated[float | None, _amount(msg("Its Cv, wide open."))] = None,
+    valve_kv: Annotated[float | None, _amount(msg("Or its Kv."))] = None,
     project: ProjectOption = Path(),
     form: FormatOption = Output.table,
 ) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, os_cause
 from pipeline.message import msg
 from pipeline.methods.leak_search.drawing import Drawing, Point, draw
 from pipeline.methods.leak_search.network import Network
@@ -136,7 +136,7 @@ def read_model(path: Path, names: Iterable[str] = ()) -> ModelFile:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(
-            msg("The model {path} cannot be read: {cause}.", path=path, cause=error.strerror)
+            msg("The model {path} cannot be read: {cause}.", path=path, cause=os_cause(error))
         ) from None
     model = ModelFile(path.name, *_decode(content, names))
     if "\0" in model.text or not any(model.rows("JUNCTIONS")):

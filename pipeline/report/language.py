@@ -117,7 +117,11 @@ class Language:
 
     def help(self, text: str) -> str:
         """The help of a command or an option."""
-        return self._catalogue.pgettext("help", text)
+        return (
+            self.translate(text)
+            if isinstance(text, Message)
+            else self._catalogue.pgettext("help", text)
+        )
 
     def _filled(
         self,

@@ -58,10 +58,18 @@ class Context:
     """Sentences for the user, shown on stderr and kept with the run."""
     own_errors: list[str] = field(default_factory=list)
     """The warnings that tell of a fault of nightflow's own. They make the run `incomplete`."""
+    news: set[str] = field(default_factory=set)
+    """The warnings that are printed even if the run before had the like."""
+
+    def tell(self, sentences: Iterable[str]) -> None:
+        """Warns of what this very run met, or of what must be said until it is mended."""
+        for sentence in sentences:
+            self.warnings.append(sentence)
+            self.news.add(sentence)
 
     def broke_down(self, sentence: str) -> None:
         self.own_errors.append(sentence)
-        self.warnings.append(sentence)
+        self.tell([sentence])
 
     @property
     def report_folder(self) -> Path:

@@ -2,14 +2,13 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from pipeline.message import Message
-from pipeline.sources.pull import failed_source
 from pipeline.steps.run_log import Outcome
 from pipeline.store.lock import private_folder
 from pipeline.store.tables import as_messages
@@ -20,9 +19,6 @@ LAST_FULL_RUN = """
     WHERE command IN ('run', 'rebuild') AND warnings IS NOT NULL AND run_id IS DISTINCT FROM ?
     ORDER BY run_id DESC LIMIT 1
 """
-FILES_READ = "SELECT file FROM internal.files WHERE run_id = ?"
-# Words of the templates that are new each time: of a lost store's backup, and of what was read.
-ALWAYS_NEW = ("The store was missing", "Overlapping exports", "no longer gives", "Unmapped columns")
 
 Note = tuple[str, str]
 """A sector, and a sentence about it."""
@@ -35,22 +31,9 @@ def last_warnings(store: DuckDBPyConnection, but_run: int | None = None) -> list
 
 
 def new_warnings(store: DuckDBPyConnection, outcome: Outcome) -> list[str]:
-    """Those that the full run before did not have, and those that tell of this very run.
-
-    These are its faults, and what it says of the files that it read.
-    """
-    files = [file for (file,) in store.execute(FILES_READ, [outcome.run_id]).fetchall()]
-    unseen = not_among(last_warnings(store, outcome.run_id), outcome.warnings)
-    new = {*unseen, *outcome.own_errors, *outcome.unread_logbook}
-
-    def is_of_this_run(warning: str) -> bool:
-        return failed_source(warning) is not None or any(
-            sign in text
-            for text, is_template in _wording(warning)
-            for sign in (ALWAYS_NEW if is_template else files)
-        )
-
-    return [warning for warning in outcome.warnings if warning in new or is_of_this_run(warning)]
+    """Those that the full run before did not have, and those that tell of this very run."""
+    new = {*not_among(last_warnings(store, outcome.run_id), outcome.warnings), *outcome.news}
+    return [warning for warning in outcome.warnings if warning in new]
 
 
 def not_among(before: Sequence[str], now: Sequence[str]) -> list[str]:
@@ -76,16 +59,8 @@ def new_cautions(folder: Path, notes: Sequence[Note]) -> tuple[list[Note], list[
     return [n for n, key in keyed if key not in before], [n for n, key in keyed if key in before]
 
 
-def gist(text: str) -> str:
+def gist(value: object) -> str:
     """A message without its figures and dates."""
-    return "\n".join(part for part, _ in _wording(text))
-
-
-def _wording(value: object) -> Iterator[tuple[str, bool]]:
-    """Each template and each value that is text, with whether it is a template."""
     if isinstance(value, Message):
-        yield value.template, True
-        for part in value.values.values():
-            yield from _wording(part)
-    elif isinstance(value, str):
-        yield value, False
+        return "\n".join([value.template, *map(gist, value.values.values())])
+    return value if isinstance(value, str) else ""

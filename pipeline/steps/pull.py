@@ -26,7 +26,7 @@ def pull_sources(context: Context, scope: Scope) -> Counts:
     folder, settings = context.project.folder, context.project.settings
     pulls = list(pull_each(folder, settings.sources, settings.timezone, context.progress, False))
     faults = [pulled.fault for pulled in pulls if pulled.fault]
-    context.warnings.extend(faults)
+    context.tell(faults)
     return {
         "files_pulled": sum(len(pulled.files) for pulled in pulls),
         "sources_failed": len(faults),

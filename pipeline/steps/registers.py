@@ -59,7 +59,7 @@ def store_registers(context: Context, scope: Scope) -> Counts:
     ]
     replace_all(store, "internal.sector_rows", rows)
     _store_channels(store, project)
-    context.warnings.extend(project.unread_logbook)
+    context.tell(project.unread_logbook)
     return {"sectors": len(sectors)}
 
 

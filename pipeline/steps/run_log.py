@@ -1,6 +1,6 @@
 """A run's row in `runs`, and the same facts for whoever started it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -31,6 +31,8 @@ class Outcome:
     """Why each row of the logbook that was left out could not be read."""
     own_errors: Sequence[str] = ()
     """Faults of nightflow's own, each of which cost a sector some of its results."""
+    news: Collection[str] = ()
+    """The warnings that are printed even if the run before had the like."""
 
     @property
     def status(self) -> str:
@@ -76,6 +78,7 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         sources_failed=counts.get("sources_failed", 0),
         unread_logbook=context.project.unread_logbook,
         own_errors=list(dict.fromkeys(context.own_errors)),
+        news={*context.news, *context.own_errors},
     )
     error = joined(outcome.own_errors, "\n") or None
     keep_messages(context.store, [*outcome.warnings, error])

@@ -98,7 +98,7 @@ class Run:
             )
             run_id = start_record(self._copy.store, project, job.command, started_at)
             self.context = Context(project, self._copy.store, run_id, spread, hooks.progress)
-            self.context.warnings.extend(self._copy.warnings)
+            self.context.tell(self._copy.warnings)
             hold(staging(self.context.report_folder))
             self._held.push(stack.pop_all())
 

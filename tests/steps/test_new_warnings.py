@@ -1,6 +1,5 @@
 """A run prints what is new, and `status` all that stands."""
 
-from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -9,11 +8,8 @@ from flows.cli import console
 from flows.cli.running import print_results, run_in_terminal
 from flows.cli.status import status
 from pipeline.message import msg
-from pipeline.project.settings_file import read_settings
-from pipeline.sources.pull import _fault
 from pipeline.steps.context import Job
-from pipeline.steps.new_warnings import new_cautions, new_warnings, not_among
-from pipeline.store.access import open_to_read
+from pipeline.steps.new_warnings import new_cautions, not_among
 from tests.small_utility import FLOW, SECTORS, demand, times, write_export, write_project
 
 SILENT = "No export has readings for the channel 'lost'"
@@ -97,15 +93,21 @@ def test_what_happened_in_a_run_is_printed_though_it_happened_before(run, tmp_pa
 
 
 def test_faults_and_remarks_on_files_just_read_are_always_new(run, tmp_path, monkeypatch):
-    broken, failed = msg("It broke down."), _fault("scada", "No answer.")
-    remark, standing = "first.csv: " + msg("It is odd."), msg("It stands.")
-    warnings = [broken, failed, remark, standing]
-    monkeypatch.setattr("pipeline.steps.new_warnings.last_warnings", lambda *_: warnings)
-    outcome = run_in_terminal(Job(tmp_path, html=False))
-    outcome = replace(outcome, warnings=warnings, own_errors=[broken])
-    with open_to_read(tmp_path, read_settings(tmp_path)) as store:
-        assert new_warnings(store, outcome) == [broken, failed, remark]
-        assert new_warnings(store, replace(outcome, run_id=2)) == [broken, failed]
+    with (tmp_path / "nightflow.toml").open("a") as settings:
+        settings.write('[[sources]]\nname = "scada"\nurl = "sqlite:///no.db"\nquery = "SELECT"\n')
+    monkeypatch.setattr("pipeline.steps.alarms.watch_nights", lambda *_, **__: 1 / 0)
+    ts = times(3, start="2025-03-06")
+    run()
+    for is_delivered in (True, True, False):
+        if is_delivered:
+            path = write_export(tmp_path, "odd.csv", ts, {"q": demand(ts)})
+            path.write_text(
+                path.read_text().replace("03-06 01:00", f"03-#6 {path.stat().st_ctime}")
+            )
+        printed = run()
+        assert "could not be pulled" in printed
+        assert "ZeroDivisionError" in printed
+        assert ("unreadable row" in printed, SILENT in printed) == (is_delivered, False)
 
 
 def test_a_lost_store_is_spoken_of_in_every_run(run, tmp_path):
