@@ -1,6 +1,6 @@
 """`nightflow log`: what was done in a sector, or the answer to its alarm."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +13,7 @@ from flows.cli.field import iso_day, not_negative
 from flows.cli.hydraulics import above_zero
 from pipeline.errors import InputError
 from pipeline.message import msg
-from pipeline.project.events import VERDICTS
+from pipeline.project.events import VERDICTS, Event
 
 if TYPE_CHECKING:
     from pipeline.project.folder import Project
@@ -73,28 +73,25 @@ def log(
         raise InputError(msg("{day} is yet to come. Log the work once it is done.", day=day))
     check_not_far_ahead(until or day, "--until")
     _check_km(km or 0, loaded.sector(sector))
-    said = _alarm_answered(loaded, sector, day) if kind in VERDICTS else None
+    note = note and " ".join(note.split())
+    said: list[str] = []
+    counts = True
+    if kind in VERDICTS:
+        start = datetime.combine(day, time())
+        answer = Event.model_construct(sector=sector, start=start, kind=kind.value, note=note)
+        said, counts = _effect_of(answer, loaded)
     cells = {"sector": sector, "start": day, "kind": kind.value, "end": until, "asset": asset}
-    more = {
-        "flow_m3h": flow_m3h,
-        "surveyed_km": km,
-        "cost_money": cost,
-        "note": note and " ".join(note.split()),
-    }
+    more = {"flow_m3h": flow_m3h, "surveyed_km": km, "cost_money": cost, "note": note}
     append_event(loaded.folder, {**cells, **more})
     for fault in loaded.unread_logbook:
         warn(fault)
     what = words().show("event_kind", kind.value)
-    say(
-        filter(
-            None,
-            [
-                f"{sector}, {day}: {what}.",
-                said,
-                msg("It is in logbook.csv, and counts from the next run."),
-            ],
-        )
+    kept = (
+        msg("It is in logbook.csv, and counts from the next run.")
+        if counts
+        else msg("It is in logbook.csv, for the record.")
     )
+    say([f"{sector}, {day}: {what}.", *said, kept])
 
 
 def _check_km(km: float, sector: "Sector") -> None:
@@ -110,21 +107,38 @@ def _check_km(km: float, sector: "Sector") -> None:
         )
 
 
-def _alarm_answered(project: "Project", sector: str, day: date) -> str | None:
-    from pipeline.steps.alarm_context import answered_alarm
+def _effect_of(answer: Event, project: "Project") -> tuple[list[str], bool]:
+    """What an answer does to its alarm, in sentences, and whether it changes anything."""
+    from pipeline.steps.alarm_context import answered_alarm, standing_answer
     from pipeline.store.access import read_store, store_path
     from pipeline.store.tables import fetch_rows
 
     if not store_path(project.folder).exists():
-        return None
+        return [], True
     with read_store(project) as store:
-        alarms = fetch_rows(store, "FROM alarms WHERE sector = ?", [sector])
-    if not (alarm := answered_alarm(alarms, day)):
+        alarms = fetch_rows(store, "FROM alarms WHERE sector = ?", [answer.sector])
+    if not (alarm := answered_alarm(alarms, answer.first_day)):
         raise InputError(
             msg(
                 "Sector '{sector}' had no open alarm on {day}. Give a day of the alarm with --on.",
-                sector=sector,
-                day=day,
+                sector=answer.sector,
+                day=answer.first_day,
             )
         )
-    return msg("It answers the alarm that started on {started_on}.", started_on=alarm["started_on"])
+    said = msg("It answers the alarm that started on {started_on}.", started_on=alarm["started_on"])
+    if not (before := standing_answer(alarm, alarms, project.events[answer.sector])):
+        return [said], True
+    old = {"answer": words().show("verdict", before.kind), "day": before.first_day}
+    if (before.kind, before.note) == (answer.kind, answer.note or None):
+        why = msg("It changes nothing: that has been the answer since {day}.", day=old["day"])
+    elif standing_answer(alarm, alarms, [before, answer]) is answer:
+        return [said, msg("It replaces the answer '{answer}' of {day}.", **old)], True
+    elif answer.kind == "acknowledged" != before.kind:
+        why = msg(
+            "It changes nothing: '{answer}' of {day} stands, since an acknowledgement never "
+            "replaces a finding.",
+            **old,
+        )
+    else:
+        why = msg("It changes nothing: '{answer}' of {day} is later, and stands.", **old)
+    return [said, why], False

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from pipeline.project.settings import Settings
@@ -21,6 +22,7 @@ class Content:
     sectors: Tables
     """The tables that have a column `sector`."""
     warnings: Sequence[str]
+    project_folder: Path
 
 
 def by_sector(tables: Tables, sectors: Iterable[str]) -> dict[str, Tables]:

@@ -6,6 +6,7 @@ from pipeline.report.content import Content, Row, known_columns
 from pipeline.report.language import Language
 from pipeline.report.safe import chart_label
 from pipeline.report.sector_page import BURST_COUNTS, rests_on_assumed_night_use
+from pipeline.report.zones import nested_zones
 
 ROWS_AT_A_TIME = 50
 RANKED_SECTORS = 12
@@ -46,7 +47,7 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
         "troubles": tables["troubles"],
         "open_alarms": [alarm for alarm in tables["alarms"] if alarm["is_open"]],
         "changes": utility["changes"],
-        "zones": utility["zones"],
+        "zones": _zones(utility["zones"], sectors, words),
         "interventions": tables["interventions"],
         "to_survey": [sector for sector in sectors if _needs_survey(sector)],
         "assumed_night_uses": sum(map(rests_on_assumed_night_use, sectors)),
@@ -62,6 +63,14 @@ def overview_values(content: Content, words: Language) -> dict[str, Any]:
             "balance": utility["balance"][0],
         },
     }
+
+
+def _zones(zones: list[Row], sectors: list[Row], words: Language) -> list[Row]:
+    sums = ("carl_m3", "ell_m3", "by_surveys_m3")
+    known = known_columns(sectors, sums)
+    whole: Row = dict.fromkeys(("ili", *sums)) | {"sectors": len(sectors)}
+    whole |= {name: sum(row[name] or 0.0 for row in sectors) for name in known}
+    return list(nested_zones(zones, whole, sums, words))
 
 
 def _needs_survey(sector: Row) -> bool:

@@ -29,6 +29,7 @@ class Pages:
         self._templates.globals.update(
             settings=content.settings,
             as_of=content.as_of,
+            project_folder=content.project_folder.absolute().as_posix(),
             pages=self._links,
             workbook=WORKBOOK,
             version=__version__,

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
@@ -13,6 +12,7 @@ from pydantic_core import to_json
 
 _LONGEST_STEM = 40
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_ACTIVE_IN_QUOTES = re.compile(r'["“”„$`]|![^ ]|%.*%|\\(\\|!|$)')
 _LABEL_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;"})
 
 
@@ -61,7 +61,12 @@ def _plain(value: object) -> object:
 
 
 def typed_argument(text: str) -> str:
-    """A name as it is typed in a command. No shell, on Windows or elsewhere, acts on it."""
-    if re.fullmatch(r"\w[\w.-]*", text):
+    """A name or a path as one argument of a command, for a POSIX shell, cmd and PowerShell.
+
+    What one of them would act on between double quotes gets single quotes, which cmd lacks.
+    """
+    if re.fullmatch(r"[\w/][\w./:-]*", text):
         return text
-    return f'"{text}"' if not re.search(r'["$`%!\\]', text) else shlex.quote(text)
+    if not _ACTIVE_IN_QUOTES.search(text):
+        return f'"{text}"'
+    return "'" + text.replace("'", "'\"'\"'") + "'"

@@ -55,6 +55,13 @@ def sector_values(
         "sector": sector,
         "assumes_night_use": rests_on_assumed_night_use(sector),
         "missing": [name for name in sector["missing"] if name not in BURST_COUNTS],
+        "pressure_basis": _pressure_basis(sector, tables["inputs"]),
+        "billed_months": {
+            end: words.date(row[end], "long_month")
+            for row in tables["balance"]
+            for end in ("first_month", "last_month")
+            if row[end]
+        },
         "fit": _only(tables["fits"]),
         "balance": charts["balance"],
         "charts": words.converted("", charts),
@@ -63,6 +70,14 @@ def sector_values(
 
 def rests_on_assumed_night_use(sector: Row) -> bool:
     return bool(sector["carl_source"] == "night_flows" and sector["is_night_use_assumed"])
+
+
+def _pressure_basis(sector: Row, inputs: list[Row]) -> str:
+    """Which pressure the economic level uses: given, the mean of the year, or today's."""
+    used = {row["input"]: row["source"] for row in inputs if row["used"]}
+    if used.get("pressure_m") != "measured":
+        return "given"
+    return "today" if "pressure_changed" in (sector["cautions"] or ()) else "mean"
 
 
 def _only(rows: list[Row]) -> Row | None:

@@ -130,7 +130,12 @@ def _sheets(content: Content, words: Language) -> Iterator[Listing]:
         cells = [[row[column] for column in columns] for row in rows]
         return Listing(name, [words.heading(column) for column in columns], columns, cells)
 
-    inputs = [{**row, "unit": words.units[row["input"]]} for row in content.sectors["inputs"]]
+    inputs = [
+        row
+        | {name: words.converted(row["input"], row[name]) for name in ("value", "low", "high")}
+        | {"unit": words.units[row["input"]]}
+        for row in content.sectors["inputs"]
+    ]
     tables = {**content.sectors, "inputs": inputs}
     for name, (table, columns) in SECTOR_SHEETS.items():
         yield listing(name, tables[table], ("sector", *columns))

@@ -91,7 +91,8 @@ def label_alarms(project: Project, store: DuckDBPyConnection, around: Surroundin
     rows = {name: row for row, name in enumerate(names)}
     for alarm in alarms:
         name, started = alarm["sector"], alarm["started_on"]
-        alarm |= _answer(alarm, own[name], project.events[name])
+        answer = standing_answer(alarm, own[name], project.events[name])
+        alarm |= {"verdict": answer and answer.kind, "note": answer and answer.note}
         if alarm["kind"] == "creep":
             continue
         others = [
@@ -130,15 +131,24 @@ def _was_mended(day: date, by: str, alarms: Sequence[Row], events: Sequence[Even
     return any(abs(end - day) <= MENDED_WITHIN for end in ends)
 
 
-def _answer(alarm: Row, of_sector: Sequence[Row], events: Sequence[Event]) -> Row:
-    """The last answer given while it was open, and was its sector's newest burst or only alarm."""
-    answer: Row = {"verdict": None, "note": None}
-    for event in events:
-        if event.kind in VERDICTS and answered_alarm(of_sector, event.first_day) is alarm:
-            answer = {"verdict": event.kind, "note": event.note}
-    return answer
+def standing_answer(alarm: Row, of_sector: Sequence[Row], events: Sequence[Event]) -> Event | None:
+    """The last finding given for the alarm, or with none its last acknowledgement."""
+    answers = [
+        event
+        for event in events
+        if event.kind in VERDICTS and answered_alarm(of_sector, event.first_day) is alarm
+    ]
+    answers.sort(key=lambda event: (event.kind != "acknowledged", event.start))
+    return answers[-1] if answers else None
+
+
+def day_to_answer(alarm: Row, of_sector: Sequence[Row], as_of: date) -> date | None:
+    """The last day on which an answer goes to this alarm. None if others cover all of its days."""
+    days = [as_of, *(other["started_on"] - timedelta(days=1) for other in of_sector)]
+    return max((day for day in days if answered_alarm(of_sector, day) is alarm), default=None)
 
 
 def answered_alarm(alarms: Sequence[Row], day: date) -> Row | None:
+    """Of a sector's alarms, the newest burst that was open that day, or else its creep."""
     open_then = [a for a in alarms if a["started_on"] <= day <= (a["cleared_on"] or date.max)]
     return max(open_then, key=lambda a: (a["kind"] != "creep", a["started_on"]), default=None)

@@ -15,6 +15,7 @@ from pipeline.report.sector_map import read_map
 from pipeline.report.week import Week
 from pipeline.report.workbook import write_workbook
 from pipeline.resources import sql
+from pipeline.steps.alarm_context import day_to_answer, public_holidays
 from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.sector_series import load_many
 from pipeline.store.tables import fetch_rows
@@ -65,6 +66,7 @@ def write_html(context: Context, scope: Scope) -> Counts:
         "as_of": scope.as_of,
         "first_day": scope.as_of - timedelta(days=settings.report.history_days - 1),
         "new_alarm_days": settings.report.new_alarm_days,
+        "holidays": public_holidays(settings.country, scope.as_of.year - 1, scope.as_of.year),
     }
     utility, tables = (_load(context, each, values) for each in (UTILITY_QUERIES, SECTOR_QUERIES))
     sectors = [row["sector"] for row in tables["sectors"]]  # Without those that have ended.
@@ -73,15 +75,18 @@ def write_html(context: Context, scope: Scope) -> Counts:
         name: [row for row in rows if row["sector"] is None or row["sector"] in listed]
         for name, rows in tables.items()
     }
+    own_tables = by_sector(tables, sectors)
+    for alarm in tables["alarms"]:
+        of_sector = own_tables[alarm["sector"]]["alarms"]
+        alarm["answer_on"] = alarm["is_open"] and day_to_answer(alarm, of_sector, scope.as_of)
     outlines = read_map(project.folder, project.sectors, context.warnings.append)
-    content = Content(settings, scope.as_of, utility, tables, context.warnings)
+    content = Content(settings, scope.as_of, utility, tables, context.warnings, project.folder)
     words = language_of(settings)
     pages = Pages(context.report_folder, content, words)
     pages.write_assets()
     pages.write_overview(outlines)
 
     week = Week(scope.as_of, settings.timezone)
-    own_tables = by_sector(tables, sectors)
     with context.progress(msg("Writing the report"), len(sectors)) as advance:
         for start in range(0, len(sectors), BATCH_SECTORS):
             batch = sectors[start : start + BATCH_SECTORS]

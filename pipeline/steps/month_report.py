@@ -44,11 +44,8 @@ def month_page(project: Project, month: date | None, zone: str | None) -> tuple[
         zones = [name for (name,) in store.execute("SELECT zone FROM zones").fetchall()]
         if zone is not None and zone not in zones:
             raise InputError(
-                msg(
-                    "There is no zone '{zone}' in sectors.csv.{hint}",
-                    zone=zone,
-                    hint=did_you_mean(zone, zones),
-                )
+                msg("There is no zone '{zone}' in sectors.csv.", zone=zone)
+                + did_you_mean(zone, zones)
             )
         months = fetch_rows(
             store,

@@ -97,10 +97,12 @@ def awkward_names():
 def rewrite(tmp_path_factory):
     """Writes a project's report anew, with other settings or after SQL on a copy of its store."""
 
-    def write(folder, *overrides, sql=""):
+    def write(folder, *overrides, sql="", outlines=None):
         copy = tmp_path_factory.mktemp("report")
         project = replace(load_project(folder, overrides), folder=copy)
         shutil.copyfile(folder / FILE_NAME, copy / FILE_NAME)
+        if outlines:
+            (copy / "sectors.geojson").write_text(outlines)
         with connect(copy / FILE_NAME, project.settings.timezone) as store:
             if sql:
                 store.execute(sql)
@@ -109,6 +111,23 @@ def rewrite(tmp_path_factory):
         return context.report_folder
 
     return write
+
+
+@pytest.fixture(scope="session")
+def spanish_report(demo_project, rewrite):
+    return rewrite(demo_project, "language='es'", "report.flow_unit='l/s'")
+
+
+@pytest.fixture(scope="session")
+def copy_demo(demo_project, tmp_path_factory):
+    """Copies the demo's registers and store, but not its exports, to a folder of a given name."""
+
+    def copy(name):
+        folder = tmp_path_factory.mktemp("demo") / name
+        shutil.copytree(demo_project, folder, ignore=shutil.ignore_patterns("inbox", "reports"))
+        return folder
+
+    return copy
 
 
 @pytest.fixture(scope="module")
@@ -122,10 +141,18 @@ def browser():
 
 @pytest.fixture
 def page(browser):
+    yield from _watched_page(browser, viewport={"width": 1366, "height": 768})
+
+
+@pytest.fixture
+def phone(browser):
+    size = {"width": 390, "height": 800}
+    yield from _watched_page(browser, viewport=size, has_touch=True, is_mobile=True)
+
+
+def _watched_page(browser, **screen):
     """A page with no network. The test fails if it logs an error, or asks for more than files."""
-    context = browser.new_context(
-        offline=True, viewport={"width": 1366, "height": 768}, timezone_id="America/Guayaquil"
-    )
+    context = browser.new_context(offline=True, timezone_id="America/Guayaquil", **screen)
     page, faults = context.new_page(), []
     page.set_default_timeout(120_000)
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))

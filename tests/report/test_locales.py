@@ -67,7 +67,7 @@ CODED = {
 }
 CODED_NAMES = re.compile(r"(\w+_)?(status|flag|kind|method|source|basis|role|action)")
 # A list of codes ends a clause of its column's comment: "Why: a, b (since c) or d."
-LIST = re.compile(r"(\w+(?:,? or \w+|, \w+)+)(?: in \S+|, by [\w ]+)?(?:[.;]|$)")
+LIST = re.compile(r"(\w+(?:,? or \w+|, \w+)+)(?: in \S+|, (?:by|which) [\w ]+)?(?:[.;]|$)")
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +84,7 @@ def comments():
 def codes_in(comment):
     bare = re.sub(r" \([^)]*\)", "", comment)
     listed = {code for found in LIST.findall(bare) for code in re.split(r",? or |, ", found)}
-    between_semicolons = re.findall(r"(?:^|; )(\w+)(?=[.;])", bare)
+    between_semicolons = re.findall(r"(?:^|; )(\w+)(?=[.;]|, (?:if|after) )", bare)
     return listed | set(between_semicolons)
 
 

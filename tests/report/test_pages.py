@@ -124,9 +124,10 @@ def test_every_status_can_be_shown(demo_project, rewrite, language):
     report = rewrite(demo_project, f"language='{language}'", sql=sql)
     texts = [read(path)[0] for path in report.rglob("*.html")]
     assert len(texts) == len(DESIGNS) + 1
+    texts = [re.sub(r"--project \S+", "", text) for text in texts]
     left = set(re.findall(r"\b[a-z]+_\w+|\bNone\b(?! [a-z])|\bnan\b|[{}]", " ".join(texts)))
-    # Columns that a user is told of, and the word to type after `nightflow log`.
-    assert left <= {"night_use_m3h", "billed_m3", "input_m3", "leak_found"}
+    # Columns that a user is told of, and the words to type after `nightflow log`.
+    assert left <= {"night_use_m3h", "billed_m3", "input_m3", "leak_found", "not_a_leak"}
 
 
 def test_thin_and_odd_readings_say_what_is_wrong(tmp_path):

@@ -1,11 +1,13 @@
 import json
 import re
+import shlex
 from pathlib import PureWindowsPath
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.report.safe import file_stem, file_stems, script_json
+from pipeline.report.safe import file_stem, file_stems, script_json, typed_argument
 
 DEVICES = {
     "CON",
@@ -41,3 +43,22 @@ def test_data_cannot_end_its_script():
     value = {"name": "</script><!-- é"}
     assert "<" not in script_json(value)
     assert json.loads(script_json(value)) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "typed"),
+    [
+        ("C:/Water/north", "C:/Water/north"),
+        ("C:/Aguas d'Or & Co (100%)", '"C:/Aguas d\'Or & Co (100%)"'),
+        ("$HOME", "'$HOME'"),
+        ("a”;b", "'a”;b'"),
+    ],
+)
+def test_an_argument_has_the_quotes_that_most_shells_share(text, typed):
+    assert typed_argument(text) == typed
+
+
+@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+@given(st.text("a \\'\"$`!%", min_size=1))
+def test_any_text_is_one_argument(text):
+    assert shlex.split(typed_argument(text)) == [text]

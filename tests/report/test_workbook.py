@@ -37,3 +37,13 @@ def test_excel_accepts_the_names_of_the_sheets(language):
     names = Language(language, "EUR").sentences["workbook"].values()
     assert len({name.lower() for name in names}) == len(names)
     assert all(len(name) <= 31 and not set(name) & set("[]:*?/\\") for name in names)
+
+
+def test_an_input_that_is_a_flow_is_in_the_unit_beside_it(demo_project, spanish_report):
+    def night_uses(report, name, unit):
+        return [row[2] for row in sheet(report, name).rows() if row[3] == unit]
+
+    in_m3h = night_uses(demo_project / "reports" / "latest", "Inputs", "m³/h")
+    name = Language("es", "EUR").say("workbook.inputs")
+    assert in_m3h
+    assert night_uses(spanish_report, name, "l/s") == pytest.approx([q / 3.6 for q in in_m3h])

@@ -77,13 +77,29 @@ figures.balance = () => {
   };
 };
 
+/** Makes a chart's buttons show its last month, its last year or all, and marks the one in use. */
+function connectSpans(chart) {
+  const all = [...(chart.layout.xaxis?.range ?? [])];
+  const buttons = document.querySelectorAll(`[data-for=${chart.dataset.chart}] button`);
+  const days = (range) => String(range.map((end) => end.slice(0, 10)));
+  for (const button of buttons) {
+    const start = Date.parse(all[1].slice(0, 10)) - button.dataset.days * DAY_MS;
+    const range = button.dataset.days ? [new Date(start).toISOString().slice(0, 10), all[1]] : all;
+    const mark = () => button.setAttribute("aria-pressed", days(chart.layout.xaxis.range) === days(range));
+    button.addEventListener("click", () => Plotly.relayout(chart, { "xaxis.range": [...range] }));
+    chart.on("plotly_relayout", mark);
+    mark();
+  }
+}
+
 addEventListener("beforeprint", () =>
-  document.querySelectorAll("details").forEach((details) => (details.open = true)),
+  document.querySelectorAll("details.rest").forEach((details) => (details.open = true)),
 );
 
 Plotly.register(locale);
 addEventListener("DOMContentLoaded", () => {
   for (const element of document.querySelectorAll("[data-chart]")) {
-    plot(element, figures[element.dataset.chart](element), { locale: locale.name });
+    const config = { locale: locale.name, doubleClick: "reset" };
+    plot(element, figures[element.dataset.chart](element), config).then(connectSpans);
   }
 });

@@ -80,6 +80,7 @@ figures.ranking = () => {
 const stale = document.getElementById("stale");
 if (stale) {
   const days = Math.floor((Date.now() - Date.parse(stale.dataset.asOf)) / DAY_MS);
-  stale.textContent = fill(words.stale, { days });
+  stale.textContent = fill(words.stale, { days: days.toLocaleString("en").replaceAll(",", locale.format.thousands) });
   stale.hidden = days <= Number(stale.dataset.days) + 1;
+  if (!stale.hidden) document.getElementById("sound")?.remove();
 }

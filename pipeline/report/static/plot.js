@@ -40,7 +40,7 @@ const chartLook = {
 
 /** Draws a figure, and keeps it the size of its element on screen and on paper. */
 function plot(element, { data, layout }, config = {}) {
-  Plotly.newPlot(element, data, { template: { layout: chartLook }, ...layout }, {
+  return Plotly.newPlot(element, data, { template: { layout: chartLook }, ...layout }, {
     displayModeBar: false,
     displaylogo: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],

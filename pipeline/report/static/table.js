@@ -28,17 +28,33 @@
     body.replaceChildren(...shown);
     more.hidden = shown.length === found.length;
     count.value = fill(words.rows_shown, { shown: shown.length, all: rows.length });
+    remember();
   }
 
-  /** Names start from A and numbers from the greatest. Unknown values come last either way. */
-  function sortBy(header) {
-    const isText = header.classList.contains("text");
-    const ascending = header.hasAttribute("aria-sort")
+  /** Kept with this visit of the page, so that Back finds the table as it was left. */
+  function remember() {
+    const sorted = card.querySelector("[aria-sort]");
+    const order = sorted && [sorted.cellIndex, sorted.getAttribute("aria-sort") === "ascending"];
+    history.replaceState({ search: search.value, choice: choice.value, limit, order }, "");
+  }
+
+  function restore(state) {
+    [search.value, choice.value, limit] = [state.search, state.choice, state.limit];
+    if (headers[state.order?.[0]]) sortBy(headers[state.order[0]], state.order[1]);
+  }
+
+  /** Names start from A, days from the earliest and numbers from the greatest. */
+  const nextIsAscending = (header) =>
+    header.hasAttribute("aria-sort")
       ? header.getAttribute("aria-sort") === "descending"
-      : isText;
+      : header.matches(".text, .day");
+
+  /** Unknown values come last either way. */
+  function sortBy(header, ascending) {
+    const isText = header.classList.contains("text");
     const key = (row) => {
       const cell = row.cells[header.cellIndex];
-      return isText ? cell.textContent.trim() : cell.dataset.value;
+      return isText ? (cell.querySelector("a") ?? cell).textContent.trim() : cell.dataset.value;
     };
     const compare = isText ? collator.compare : (a, b) => a - b;
     rows.sort((first, second) => {
@@ -47,7 +63,6 @@
     });
     headers.forEach((other) => other.removeAttribute("aria-sort"));
     header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
-    show();
   }
 
   function drawSparkline(element) {
@@ -80,7 +95,10 @@
   );
 
   for (const header of headers) {
-    header.querySelector("button")?.addEventListener("click", () => sortBy(header));
+    header.querySelector("button")?.addEventListener("click", () => {
+      sortBy(header, nextIsAscending(header));
+      show();
+    });
   }
   for (const control of [search, choice]) {
     control.addEventListener("input", () => {
@@ -92,5 +110,7 @@
     limit += rowsAtATime;
     show();
   });
+  addEventListener("hashchange", remember);
+  if (history.state) restore(history.state);
   show();
 })();
