@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment
 
 from pipeline import __version__
-from pipeline.report.assets import STATIC, chart_library, templates
+from pipeline.report.assets import STATIC, chart_library, chart_locale, templates
 from pipeline.report.content import Content, Row, Tables, known_columns
 from pipeline.report.language import Language
 from pipeline.report.overview import overview_values
@@ -84,25 +84,10 @@ def _shown_as(row: Row, pairs: Iterable[str]) -> Row:
 
 
 def _script_constants(words: Language) -> dict[str, object]:
-    """The language as the scripts need it, with a locale in the form that plotly registers."""
-    formats = words.formats
+    """The language as the scripts need it."""
     return {
         "words": words.sentences["charts"],
         "units": {column: chart_label(words.units[column]) for column in words.columns},
         "reasons": words.codes["day_status"] | words.codes["left_out"],
-        "locale": {
-            "moduleType": "locale",
-            "name": "report",
-            "dictionary": {},
-            "format": {
-                "decimal": words.decimal_mark,
-                "thousands": words.thousands_mark,
-                "months": formats["months"],
-                "shortMonths": formats["short_months"],
-                "shortDays": formats["short_weekdays"],
-                "date": "%-d %b %Y",
-                "dayMonth": "%-d %b",
-                "dayMonthYear": "%-d %b %Y",
-            },
-        },
+        "locale": chart_locale(words),
     }

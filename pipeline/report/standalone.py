@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.message import Message, msg
-from pipeline.report.assets import STATIC, chart_library, templates
+from pipeline.message import Message
+from pipeline.report.assets import STATIC, chart_library, chart_locale, templates
 from pipeline.report.language import Language
 
 Figure = Mapping[str, Any]
@@ -21,17 +21,6 @@ GREEN = "#2b7a62"
 AMBER = "#c2801a"
 RED = "#b8402e"
 GREY = "#8b98a3"
-
-# What plotly's own buttons say. It looks each up by its English.
-TOOLBAR = (
-    msg("Zoom"),
-    msg("Pan"),
-    msg("Reset axes"),
-    msg("Download plot as a PNG"),
-    msg("Preparing image - this may take a few seconds"),
-    msg("Image download succeeded"),
-    msg("Sorry, there was a problem downloading your image!"),
-)
 
 
 def write_chart_page(
@@ -58,7 +47,7 @@ def write_chart_page(
         title=words.translate(title),
         sentences=map(words.translate, sentences),
         figures=[_worded(_in_flow_unit(figure, words), words) for figure in figures],
-        locale=_locale(words),
+        locale=chart_locale(words),
         simulated=simulated,
         style=(STATIC / "report.css").read_text(encoding="utf-8"),
         scripts=[
@@ -68,23 +57,6 @@ def write_chart_page(
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(html, encoding="utf-8")
     return path
-
-
-def _locale(words: Language) -> dict[str, object]:
-    """The language in the form that plotly registers."""
-    return {
-        "moduleType": "locale",
-        "name": "page",
-        "dictionary": {text: words.translate(text) for text in TOOLBAR},
-        "format": {
-            "decimal": words.decimal_mark,
-            "thousands": words.thousands_mark,
-            "months": words.formats["months"],
-            "shortMonths": words.formats["short_months"],
-            "dayMonth": "%-d %b",
-            "dayMonthYear": "%-d %b %Y",
-        },
-    }
 
 
 def _worded(part: Any, words: Language) -> Any:
