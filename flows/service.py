@@ -19,6 +19,14 @@ from pipeline.project.settings_file import read_settings
 from pipeline.store.lock import Notify, private_folder
 
 
+class _Stopped(KeyboardInterrupt):
+    """A plain one that falls within an import can make Python die by SIGINT, even if caught."""
+
+
+def _stop(*_: object) -> None:
+    raise _Stopped
+
+
 def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
     """Runs until Ctrl-C or SIGTERM. `port` wins over the one in the settings."""
     folder = folder.resolve()
@@ -32,7 +40,8 @@ def serve_project(folder: Path, port: int | None, notify: Notify) -> None:
         [settings.language, settings.currency, report.decimal_mark, report.flow_unit]
     )
     prepare_for_prefect(folder)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
     with suppress(KeyboardInterrupt), _sole_schedule(folder), ExitStack() as stack:
         server = None
         if not (api_url := named_server()):

@@ -116,12 +116,9 @@ class Language:
         return self._filled(templates, text.values, pieces, lambda _, value: str(value))
 
     def help(self, text: str) -> str:
-        """The help of a command or an option."""
-        return (
-            self.translate(text)
-            if isinstance(text, Message)
-            else self._catalogue.pgettext("help", text)
-        )
+        """The help of a command or an option. Typer makes plain text of one given as a message."""
+        said = self._catalogue.pgettext("help", text)
+        return said if said != text else self._catalogue.gettext(text)
 
     def _filled(
         self,

@@ -12,7 +12,7 @@ from typing import Any, Self
 import duckdb
 
 from pipeline import __version__
-from pipeline.errors import NightflowError, interruptible
+from pipeline.errors import NightflowError, interruptible, os_cause
 from pipeline.message import msg
 from pipeline.project.folder import Project, load_project
 from pipeline.project.settings import Settings
@@ -165,8 +165,11 @@ def _plain_errors() -> Iterator[None]:
         with damage_named():
             yield
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as e:
+        cause = os_cause(e) if isinstance(e, OSError) else str(e)
+        if file := getattr(e, "filename", None):
+            cause += f" ({file})"
         raise NightflowError(
-            msg("The run failed, and nothing was changed: {cause}", cause=e)
+            msg("The run failed, and nothing was changed: {cause}", cause=cause)
         ) from e
     except (duckdb.OutOfMemoryException, MemoryError) as error:
         raise NightflowError(
