@@ -29,6 +29,8 @@ messages: .venv/installed
 		--add-location file --project nightflow --output $(LOCALES)/nightflow.pot .
 	$(BIN)/pybabel --quiet update --domain nightflow --input-file $(LOCALES)/nightflow.pot \
 		--output-dir $(LOCALES) --ignore-obsolete --no-fuzzy-matching --ignore-pot-creation-date
+	@# Babel takes "90% range" for a printf format, and gettext's tools would then refuse its translation.
+	perl -pi -e 's/, python-format//; s/^#\n//' $(LOCALES)/*.pot $(LOCALES)/*/LC_MESSAGES/*.po
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

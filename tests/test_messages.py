@@ -44,6 +44,10 @@ msgctxt "formats.decimal_mark"
 msgid "."
 msgstr ","
 
+msgctxt "formats.long_day"
+msgid "{{day}} {{month}} {{year}}"
+msgstr "{{dia}} de {{month}}"
+
 msgctxt "page.title"
 msgid "Leakage report"
 msgstr "Relatório de fugas"
@@ -102,6 +106,7 @@ def test_a_po_file_alone_adds_a_language(tmp_path, monkeypatch):
     leaks = [words.translate(msg_n("{count} leak", "{count} leaks", n)) for n in (0, 1, 2)]
     assert leaks == ["0 fuga", "1 fuga", "2 fugas"]
     assert words.translate(msg("Hello, {name}.", name="A")) == "Hello, A."  # It has a slip.
+    assert words.date(date(2025, 3, 4), "long_day") == "4 March 2025"  # So has its form.
     assert (words.say("page.title"), words.say("page.sectors")) == ("Relatório de fugas", "Sectors")
 
 
@@ -129,6 +134,10 @@ def test_the_spanish_catalogue_has_every_text_of_the_source_and_no_other(spanish
     wanted = {(context, text) for _, _, text, _, context in found}
     assert len(wanted) > 1500
     assert wanted ^ {(entry.context, entry.id) for entry in spanish} == set(), "make messages"
+
+
+def test_no_text_is_marked_as_a_printf_format_which_gettexts_tools_would_refuse():
+    assert "python-format" not in resources.catalogue_path("es").read_text(encoding="utf-8")
 
 
 def test_each_is_translated_and_has_the_same_values(spanish):

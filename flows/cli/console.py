@@ -44,10 +44,15 @@ def words() -> Language:
 
 
 def speak_as(folder: Path) -> Path:
-    """Takes the language and units from the folder's settings, even where these have a fault."""
+    """Takes the language and units from the folder's settings, even where these have a fault.
+
+    A folder with no settings changes nothing.
+    """
     from pipeline.project.settings_file import read_settings, stated_language
 
     global _words
+    if not (folder / "nightflow.toml").is_file():
+        return folder
     try:
         _words = language_of(read_settings(folder))
     except NightflowError:
@@ -62,7 +67,7 @@ def speak_in(language: str) -> None:
 
 def _enter_project(context: typer.Context, folder: Path) -> Path:
     context.with_resource(left_to_owner(folder))
-    return speak_as(folder) if (folder / "nightflow.toml").is_file() else folder
+    return speak_as(folder)
 
 
 ProjectOption = Annotated[

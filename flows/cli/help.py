@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ METAVARS = {
     "DIR": msg("DIR"),
     "FILE": msg("FILE"),
     "KEY": msg("KEY"),
+    "KIND": msg("KIND"),
     "MODEL": msg("MODEL"),
     "PRESSURES": msg("PRESSURES"),
     "SOURCE": msg("SOURCE"),
@@ -38,10 +40,9 @@ def choose_language(arguments: Sequence[str]) -> None:
     """That of the project named, or of this folder. With neither, that of NIGHTFLOW_LANGUAGE."""
     parts = [part for each in arguments for part in re.split(r"(?<=^--project)=", each)]
     named = [after for before, after in pairwise(parts) if before == "--project"]
-    if (Path(*named[-1:]) / "nightflow.toml").is_file():
-        speak_as(Path(*named[-1:]))
-    else:
-        speak_in(os.environ.get("NIGHTFLOW_LANGUAGE", "en"))
+    speak_in(os.environ.get("NIGHTFLOW_LANGUAGE", "en"))
+    folders = (Path(*named[-1:]), Path())
+    speak_as(next((each for each in folders if (each / "nightflow.toml").is_file()), Path()))
 
 
 def word_help(group: Any) -> None:
@@ -101,7 +102,7 @@ def usage_fault(error: Any, arguments: Sequence[str]) -> str:
     if type(error).__name__ == "MissingParameter":
         fault = msg("{option} is missing.", option=name)
     elif isinstance(error, typer.BadParameter):
-        own = error.message if isinstance(error.message, Message) else _choices(parameter)
+        own = error.message if isinstance(error.message, Message) else _allowed(parameter)
         fault = joined([msg("The value of {option} is not valid.", option=name or "?"), own])
     elif hasattr(error, "possibilities"):
         fault = msg("There is no option {option}.", option=option)
@@ -113,11 +114,26 @@ def usage_fault(error: Any, arguments: Sequence[str]) -> str:
         fault = msg("There is no command '{name}'.", name=given) + did_you_mean(given, commands)
     else:
         fault = msg("There are more arguments than the command takes.")
-    path = context.command_path if context else "nightflow"
+    path = context.command_path if context else " ".join(["nightflow", *arguments[:1]])
     return joined([fault, msg("For help: {command} --help", command=path)])
 
 
-def _choices(parameter: Any) -> str:
-    choices = getattr(getattr(parameter, "type_descriptor", None), "choices", None) or ()
-    names = ", ".join(str(getattr(choice, "value", choice)) for choice in choices)
-    return names and msg("It can be {choices}.", choices=names)
+def _allowed(parameter: Any) -> str:
+    """What the option takes, or nothing if that cannot be told."""
+    described = getattr(parameter, "type_descriptor", None)
+    if choices := getattr(described, "choices", None):
+        names = ", ".join(str(getattr(choice, "value", choice)) for choice in choices)
+        return msg("It can be {choices}.", choices=names)
+    kind = getattr(described, "annotation", None)
+    if kind is datetime:
+        return msg("Write it as {form}.", form=parameter.metavar or _in_words("YYYY-MM-DD"))
+    if kind not in (int, float):
+        return ""
+    least, most = parameter.min, parameter.max
+    return joined(
+        [
+            msg("It is a whole number.") if kind is int else msg("It is a number, such as 2.5."),
+            "" if least is None else msg("The least is {least}.", least=least),
+            "" if most is None else msg("The most is {most}.", most=most),
+        ]
+    )

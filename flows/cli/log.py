@@ -37,7 +37,9 @@ class Entry(StrEnum):
 
 
 def log(
-    kind: Annotated[Entry, typer.Argument(help="What happened. The last three answer an alarm.")],
+    kind: Annotated[
+        Entry, typer.Argument(metavar="KIND", help="What happened. The last three answer an alarm.")
+    ],
     sector: Annotated[str, typer.Option(metavar="ID", help="The sector.")],
     on: Annotated[
         date | None,

@@ -14,7 +14,10 @@ MOST_TABLE_ROWS = 2_000
 
 
 def query(
-    sql: Annotated[str, typer.Argument(help="A SELECT, or the path of a .sql file that has one.")],
+    sql: Annotated[
+        str,
+        typer.Argument(metavar="SQL", help="A SELECT, or the path of a .sql file that has one."),
+    ],
     project: ProjectOption = Path(),
     form: FormatOption = Output.table,
 ) -> None:

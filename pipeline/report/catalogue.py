@@ -4,7 +4,7 @@ import gettext
 import tomllib
 from collections.abc import Iterator
 from functools import cache
-from io import BytesIO
+from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +24,9 @@ def translations(code: str) -> gettext.NullTranslations:
     from babel.messages.pofile import read_po
 
     compiled = BytesIO()
-    with path.open("rb") as file:
-        write_mo(compiled, read_po(file), use_fuzzy=False)
+    # A byte that is not UTF-8 spoils one letter, and not the language.
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    write_mo(compiled, read_po(StringIO(text)), use_fuzzy=False)
     compiled.seek(0)
     return gettext.GNUTranslations(compiled)
 

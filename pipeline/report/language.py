@@ -221,13 +221,16 @@ class Language:
 
     def date(self, day: date, form: str) -> str:
         """`form` is day, long_day or month."""
-        pattern: str = self.formats[form]
-        return pattern.format(
-            day=day.day,
-            month=self.formats["months"][day.month - 1],
-            short_month=self.formats["short_months"][day.month - 1],
-            year=day.year,
-        )
+        parts = {
+            "day": day.day,
+            "month": self.formats["months"][day.month - 1],
+            "short_month": self.formats["short_months"][day.month - 1],
+            "year": day.year,
+        }
+        try:
+            return str(self.formats[form].format(**parts))
+        except (LookupError, ValueError):  # A slip in the translation.
+            return str(english()["formats"][form].format(**parts))
 
     def interval(self, years: float) -> str:
         """A time between surveys, in the unit that a planner would use."""

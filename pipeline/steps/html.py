@@ -17,6 +17,7 @@ from pipeline.report.workbook import write_workbook
 from pipeline.resources import sql
 from pipeline.steps.alarm_context import day_to_answer, public_holidays
 from pipeline.steps.context import Context, Counts, Scope
+from pipeline.steps.new_warnings import standing_warnings
 from pipeline.steps.sector_series import load_many
 from pipeline.store.tables import fetch_rows
 
@@ -80,7 +81,8 @@ def write_html(context: Context, scope: Scope) -> Counts:
         of_sector = own_tables[alarm["sector"]]["alarms"]
         alarm["answer_on"] = alarm["is_open"] and day_to_answer(alarm, of_sector, scope.as_of)
     outlines = read_map(project.folder, project.sectors, context.warnings.append)
-    content = Content(settings, scope.as_of, utility, tables, context.warnings, project.folder)
+    warnings = standing_warnings(context.store, context.run_id, context.warnings)
+    content = Content(settings, scope.as_of, utility, tables, warnings, project.folder)
     words = language_of(settings)
     pages = Pages(context.report_folder, content, words)
     pages.write_assets()

@@ -19,6 +19,7 @@ LAST_FULL_RUN = """
     WHERE command IN ('run', 'rebuild') AND warnings IS NOT NULL AND run_id IS DISTINCT FROM ?
     ORDER BY run_id DESC LIMIT 1
 """
+IS_PARTIAL = "FROM internal.runs WHERE run_id = ? AND command NOT IN ('run', 'rebuild')"
 
 Note = tuple[str, str]
 """A sector, and a sentence about it."""
@@ -28,6 +29,13 @@ def last_warnings(store: DuckDBPyConnection, but_run: int | None = None) -> list
     """Those of the last full run."""
     rows = store.execute(LAST_FULL_RUN, [but_run]).fetchall()
     return as_messages(store, rows[0][0]) if rows else []
+
+
+def standing_warnings(store: DuckDBPyConnection, run_id: int, own: Sequence[str]) -> list[str]:
+    """A run's own, and if it leaves out steps, those of the last full run too."""
+    if not store.execute(IS_PARTIAL, [run_id]).fetchall():
+        return list(own)
+    return [*not_among(own, last_warnings(store)), *own]
 
 
 def new_warnings(store: DuckDBPyConnection, outcome: Outcome) -> list[str]:

@@ -46,6 +46,7 @@ def test_the_language_is_that_of_the_project_named_or_of_the_variable(command_li
     assert "servidores de [[sources]]" in command_line("pull --project=pueblo --help")
     monkeypatch.setenv("NIGHTFLOW_LANGUAGE", "es")
     assert "Empieza un proyecto" in command_line("init --help")
+    assert "no es una zona horaria" in command_line("init nuevo --timezone zz", status=2)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +56,10 @@ def test_the_language_is_that_of_the_project_named_or_of_the_variable(command_li
         ("log survey --sectr A", "¿Quiso decir '--sector'?"),
         ("log survey --sector A --km -1", "mayor que cero"),
         ("log survy --sector A", "Puede ser survey, repair"),
+        ("log survey --sector A --km abc", "Es un número, como 2.5"),
+        ("report --month 13", "Escríbalo como AAAA-MM"),
+        ("serve --port 0", "El mínimo es 1"),
+        ("log --sector A", "Falta 'TIPO'"),
         ("rnu", "¿Quiso decir 'run'?"),
     ],
 )
