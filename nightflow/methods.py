@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import polars as pl
 
-    from pipeline.methods.nrr.verdict import Rate
+    from nightflow.rise import RateWithEvidence
     from pipeline.project.settings import Settings
 
 Options = Mapping[str, Any] | None
@@ -94,25 +94,28 @@ def night_flows(
 
 def natural_rate_of_rise(
     day: Any, leak_m3: Any, connections: int | None = None, settings: Options = None
-) -> Rate:
+) -> RateWithEvidence:
     """The rise of daily leakage between repairs, in m3/year per year (m3/day per day x 365^2).
 
     Repairs, bursts and seasons are found in the series, and left out of the slope. The result has
     `nrr_m3_year2`, its 90 % interval `nrr_low` to `nrr_high`, `status` and `reason`. It is the
     series' own evidence, where a project weighs that of the other sectors too.
+
+    `stretches` has the stretches between repairs, and `days` has the fitted line and why each day
+    was left out. They are polars tables, with the columns of `nrr_stretches` and `nrr_days`.
     """
     import numpy as np
 
     from nightflow import arguments
+    from nightflow.rise import fitted_rate
     from pipeline.methods.nights import Nights
-    from pipeline.methods.nrr.fit import fit_night_flows
 
     days = arguments.days("day", day)
     numbers = np.array([each.toordinal() for each in days]) - min(days).toordinal()
     volume_m3, unknown = np.full((2, numbers.max() + 1), nan)
     volume_m3[numbers] = arguments.numbers("leak_m3", leak_m3, len(days))
     nights = Nights(min(days), volume_m3, *[unknown] * 6)
-    return fit_night_flows(nights, connections, _settings(settings).nrr.rules()).rate
+    return fitted_rate(nights, connections, _settings(settings).nrr.rules())
 
 
 def economic_level(

@@ -62,6 +62,19 @@ def test_a_backfill_adds_month_ends(town):
         town.backfill("2024-04-01", "2024-03-01")
 
 
+def test_the_rate_of_rise_shows_its_evidence():
+    number = np.arange(300)
+    line_m3 = 200 + 0.3 * (number % 200)
+    is_burst = (number >= 100) & (number < 110)
+    leak_m3 = line_m3 + 80 * is_burst + np.random.default_rng(1).normal(0, 1, 300)
+    leak_m3[50] = np.nan
+    days = nf.natural_rate_of_rise(np.datetime64("2024-01-01") + number, leak_m3).days
+    assert days["fitted_m3"].to_numpy() == pytest.approx(line_m3, abs=1)
+    assert set(days["left_out"].filter(is_burst)) == {"burst"}
+    assert days["left_out"][50] == "not_ok"
+    assert nf.natural_rate_of_rise(["2025-01-01"], [100]).stretches.is_empty()
+
+
 def test_arrays_give_what_the_project_gives(town):
     readings = nf.read_export(town.folder / "inbox" / "North-0.csv", timezone="UTC")
     assert readings["series"].unique().to_list() == ["Q North"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import alarms, rise
+from benchmarks import alarms, rise, steadiness
 from benchmarks.shared_projects import store_after_run
 from benchmarks.simulated_nights import SCENARIOS, simulate_many
 
@@ -49,9 +49,25 @@ def test_simulated_rates(simulated_score):
     assert_rates(simulated_score)
 
 
-@pytest.mark.xfail(reason="missed, at 25.6 %: docs/rate-of-rise.md says why", strict=False)
-def test_nine_in_ten_simulated_rates_are_within_a_quarter(simulated_score):
-    assert simulated_score.p90_error <= 0.25
+def test_the_worst_tenth_of_simulated_rates_gets_no_worse(simulated_score):
+    """The target of 25 % is missed, as docs/rate-of-rise.md says. This is a ceiling."""
+    assert simulated_score.p90_error <= 0.26
+
+
+def test_a_clean_rise_stands_among_flat_sectors(data):
+    with store_after_run("one_riser") as store:
+        (used,) = store.sql("SELECT nrr_m3_year2 FROM nrr WHERE sector = 'Z01'").fetchone()
+        (most,) = store.sql("SELECT max(nrr_m3_year2) FROM nrr WHERE sector <> 'Z01'").fetchone()
+    assert used == pytest.approx(220_752, rel=0.15)
+    assert most < 0.1 * 220_752
+
+
+def test_real_rates_and_actions_hold_steady(data):
+    swings, month_ends = steadiness.on_month_ends()
+    assert swings <= 0.01 * month_ends
+    largest_move, flips_back = steadiness.night_by_night()
+    assert largest_move <= 0.25
+    assert flips_back == 0
 
 
 def test_simulated_bursts(simulated):

@@ -7,6 +7,7 @@ stands as it is: most of its interval is the chance in other years' leaks, and n
 """
 
 from collections.abc import Sequence
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ _GROWTH = 0.8
 """A rate far above the others may differ by more, though not quite in proportion."""
 _STANDS = (0.56, 0.92)
 """Between these weights a fit goes from being pooled to standing as it is."""
+_CHANCE = 0.25
+"""How far another year's rise may differ, as a share: one over the root of 16 leaks a year."""
 
 
 class Pooled(NamedTuple):
@@ -51,14 +54,34 @@ class Evidence(NamedTuple):
     def sd(self) -> float:
         return max((self.high - self.low) / (2 * Z_90), 1e-9)
 
+    @property
+    def error(self) -> float:
+        """The standard error over the days seen: `sd`, less the chance in other years' leaks.
+
+        The chance counts by its own share of the variance, since what makes a fit loose is use.
+        """
+        share = (_CHANCE * max(self.value, 0) / self.sd) ** 2
+        return self.sd * sqrt(max(1 - share**2, 0))
+
 
 def pool_rates(
     sectors: Sequence[Sequence[Evidence]], default: float
 ) -> list[tuple[Pooled, Pooled]]:
-    """For each sector its pooled rate, and what the other sectors alone would give it.
+    """Weighs each sector's own rate of rise against those of the others.
 
-    A sector has any number of independent rates, its main one first. `default` is the rate
-    expected of any network.
+        posterior(rate) ~ prior(rate | the other sectors) x likelihood(rate | its own fits)
+
+    Parameters
+    ----------
+    sectors
+        For each sector any number of independent rates, its main one first, in m3/year per year
+        for one connection.
+    default
+        The rate expected of any network, in the same unit: `nrr.usual_m3_year2`.
+
+    Returns
+    -------
+    For each sector its pooled rate, and what the other sectors alone would give it.
     """
     own = np.ones((len(sectors), len(_RATES)))
     for row, rates in zip(own, sectors, strict=True):
@@ -77,9 +100,9 @@ def pool_rates(
 
 
 def _weighed(posterior: Sequence[float], others: Pooled, own: Evidence) -> Pooled:
-    """Own weight = s^2 / (s^2 + the fit's variance), where s is how much sectors usually differ."""
+    """Own weight = s^2 / (s^2 + the fit's error^2), where s is how much sectors usually differ."""
     usual = _USUAL_SPREAD * others.value * max(own.value / others.value, 1) ** _GROWTH
-    weight = usual**2 / (usual**2 + own.sd**2)
+    weight = usual**2 / (usual**2 + own.error**2)
     share = np.interp(weight, _STANDS, (0, 1))
     value, low, high = (share * np.maximum(own, 0) + (1 - share) * np.array(posterior)).tolist()
     return Pooled(value, low, high, weight)

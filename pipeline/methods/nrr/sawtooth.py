@@ -1,12 +1,13 @@
 """One slope, and a level for each stretch between interventions."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from pipeline.methods.nights import MAD_TO_SD, median
+from pipeline.methods.nights import median
 from pipeline.methods.nrr.local_level import LocalLevel
 from pipeline.methods.nrr.model import JUMP, Break, Model
 from pipeline.methods.nrr.stretches import REPAIRS, Layout
@@ -17,23 +18,18 @@ _TOLERANCE = 0.01
 
 
 def robust_coefficients(y: Floats, columns: Floats, limit: float) -> Floats:
-    """Huber's regression: residuals of more than `limit` standard deviations count as that many.
+    """Huber's regression: residuals of more than `limit` standard deviations count as that many."""
+    from statsmodels.robust.norms import HuberT
+    from statsmodels.robust.robust_linear_model import RLM
 
-    It equals statsmodels' RLM, whose import alone takes as long as a hundred sectors' fits.
-    """
-    coefficients, weights = np.linalg.lstsq(columns, y)[0], np.ones(len(y))
-    for _ in range(_MOST_ROUNDS - 1):
-        away = np.abs(y - columns @ coefficients)
-        spread = float(np.median(away))
-        if spread <= 1e-9 * np.abs(y).max():  # an exact fit has no scale to weigh residuals by
-            break
-        reach = limit * MAD_TO_SD * spread
-        before, weights = weights, reach / np.maximum(away, reach)
-        roots = np.sqrt(weights)
-        coefficients = np.linalg.lstsq(columns * roots[:, None], y * roots)[0]
-        if np.abs(weights - before).max() <= _TOLERANCE:
-            break
-    return np.asarray(coefficients)
+    plain = np.linalg.lstsq(columns, y)[0]
+    if np.median(np.abs(y - columns @ plain)) <= 1e-9 * np.abs(y).max():
+        return np.asarray(plain)  # An exact fit has no scale to weigh residuals by.
+    with warnings.catch_warnings(action="ignore"):  # As when it becomes exact without outliers.
+        fit = RLM(y, columns, HuberT(limit)).fit(
+            _MOST_ROUNDS, _TOLERANCE, conv="weights", start_params=plain
+        )
+    return np.asarray(fit.params)
 
 
 _HUBER_LIMIT = 3.0
