@@ -12,11 +12,13 @@ from pipeline.methods.units import Floats, Mask
 Item = TypeVar("Item")
 MAD_TO_SD = 1.4826
 """The standard deviation of normal noise, over its median absolute deviation."""
+FINDINGS = ("leak_found", "not_a_leak")
+"""The answers to an alarm that say what it was."""
 
 
 @dataclass(frozen=True, order=True)
 class Works:
-    """A logged survey, repair, burst, pressure_change or register_change.
+    """An event of the log, a register_change, or the start of a known_use.
 
     Days count from the series' first.
     """

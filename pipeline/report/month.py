@@ -26,6 +26,8 @@ def render_month(
     """`trend` has the rows of `monthly` up to the month itself."""
     words, month = language_of(settings), trend[-1]
     last_year = month["leak_last_year_m3"]
+    apart = [row for row in tables["sectors"] if not row["is_plausible"]]
+    tables = {**tables, "sectors": [row for row in tables["sectors"] if row["is_plausible"]]}
     return (
         worded_templates(words)
         .get_template("month.html")
@@ -33,6 +35,7 @@ def render_month(
             **tables,
             **_breakdown(month, zone, tables, words),
             month=month,
+            not_plausible=apart and _set_apart(apart),
             is_whole=month["days"] == days_in(month["month"]),
             change_share=month["leak_m3"] / last_year - 1 if last_year and last_year > 0 else None,
             saved_m3h=sum(row["saved_m3h"] for row in tables["works"] if row["status"] == "ok"),
@@ -43,6 +46,15 @@ def render_month(
             style=(STATIC / "report.css").read_text(encoding="utf-8"),
         )
     )
+
+
+def _set_apart(sectors: Sequence[Row]) -> Row:
+    names = [row["sector"] for row in sectors[:MOST_SECTORS]]
+    return {
+        "count": len(sectors),
+        "names": ", ".join(names) + ", …" * (len(sectors) > len(names)),
+        "leak_m3": sum(row["leak_m3"] for row in sectors),
+    }
 
 
 def _breakdown(month: Row, zone: str | None, tables: Tables, words: Language) -> Row:

@@ -69,8 +69,12 @@ def _zones(zones: list[Row], sectors: list[Row], words: Language) -> list[Row]:
     sums = ("carl_m3", "ell_m3", "by_surveys_m3")
     known = known_columns(sectors, sums)
     whole: Row = dict.fromkeys(("ili", *sums)) | {"sectors": len(sectors)}
-    whole |= {name: sum(row[name] or 0.0 for row in sectors) for name in known}
+    whole |= {name: sum(row[name] or 0.0 for row in _plausible(sectors)) for name in known}
     return list(nested_zones(zones, whole, sums, words))
+
+
+def _plausible(sectors: list[Row]) -> list[Row]:
+    return [row for row in sectors if "not_plausible" not in row["cautions"]]
 
 
 def _needs_survey(sector: Row) -> bool:
@@ -99,9 +103,9 @@ def _bands(content: Content, words: Language) -> list[Row]:
     edges = content.settings.indicators.bands
     low, middle, high = (f"{edge:g}".replace(".", words.decimal_mark) for edge in edges)
     spans = {"A": f"< {low}", "B": f"{low}–{middle}", "C": f"{middle}–{high}", "D": f"≥ {high}"}
-    rows = []
+    rows, sectors = [], _plausible(content.sectors["sectors"])
     for band, span in spans.items():
-        losses = [row["carl_m3"] for row in content.sectors["sectors"] if row["ili_band"] == band]
+        losses = [row["carl_m3"] for row in sectors if row["ili_band"] == band]
         total_m3 = sum(losses) if losses else None
         rows.append({"band": band, "limits": span, "sectors": len(losses), "carl_m3": total_m3})
     return rows

@@ -25,6 +25,7 @@ TOTALS = (
     "sectors", "sectors_covered", "sectors_above", "carl_m3", "carl_low_m3", "carl_high_m3",
     "carl_money", "ell_m3", "ell_low_m3", "ell_high_m3", "recoverable_m3", "recoverable_money",
     "by_surveys_m3", "by_other_means_m3", "planned_budget", "planned_crew_days",
+    "sectors_not_plausible", "not_plausible_m3",
 )
 # Each sheet with a row a sector, or more: the table that it shows, and the columns after `sector`.
 SECTOR_SHEETS = {
@@ -88,12 +89,12 @@ SECTOR_SHEETS = {
 UTILITY_SHEETS = {
     "zones": (
         "zone", "sectors", "connections", "mains_km", "carl_m3", "ell_m3", "ili", "by_surveys_m3",
-        "by_other_means_m3",
+        "by_other_means_m3", "sectors_not_plausible",
     ),
     "monthly": (
         "level", "name", "month", "month_inflow_m3", "month_leak_m3", "leak_low_m3", "leak_high_m3",
         "leak_last_year_m3", "month_ell_m3", "loss_l_connection_day", "loss_m3_km_day",
-        "measured_share",
+        "measured_share", "is_plausible",
     ),
     "trend": ("day", "leak_m3", "ell_m3_day", "sectors_measured"),
     "unread_files": ("file", "file_status", "reason"),

@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 from pipeline.message import msg
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules
 from pipeline.methods.alarms.watch import Watch, watch_nights
-from pipeline.methods.nights import Nights
+from pipeline.methods.nights import FINDINGS, Nights
 from pipeline.resources import sql
 from pipeline.steps.alarm_context import Surroundings, label_alarms, load_surroundings
 from pipeline.steps.context import Context, Counts, Scope
@@ -168,7 +168,7 @@ def _plans(
 
     def mark(name: str, day: date, checksum: int | None) -> str:
         works = logged_works(project, name, day, day)
-        changes = [job for job in works if job.kind.endswith("_change")]
+        changes = [job for job in works if job.kind.endswith("_change") or job.kind in FINDINGS]
         return fingerprint(day, checksum, changes, n1[name], rules, mark_around(day))
 
     plans = {}

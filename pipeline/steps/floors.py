@@ -13,6 +13,7 @@ from pipeline.steps.context import Context, Counts, Scope
 from pipeline.steps.nights import (
     Window,
     in_parts,
+    known_uses,
     load_nights,
     logged_works,
     n1_by_sector,
@@ -25,22 +26,23 @@ SPANS = """
     SELECT sector, min(day), max(day) FROM internal.daily WHERE day <= ?
     GROUP BY sector HAVING bool_or(status = 'ok') ORDER BY sector
 """
-ALARMS = """
-    SELECT sector, started_on, cleared_on, cleared_by, flow_m3h, kind, verdict FROM internal.alarms
-    WHERE kind <> 'creep' AND raised_on <= ?
+BURSTS = """
+    SELECT sector, started_on, cleared_on, flow_m3h FROM internal.alarms
+    WHERE kind = 'burst' AND raised_on <= ? AND verdict IS DISTINCT FROM 'not_a_leak'
+        AND cleared_by IS DISTINCT FROM 'new_normal'
 """
 
 
 def find_floors(context: Context, scope: Scope) -> Counts:
     """Always of all sectors, since each one's losses lean on the others'."""
     store, project = context.store, context.project
-    n1 = n1_by_sector(store)
+    n1, uses = n1_by_sector(store), known_uses(store, scope.as_of)
     windows = [
-        Window(name, first, last, n1[name], logged_works(project, name, first, last))
+        Window(name, first, last, n1[name], logged_works(project, name, first, last), uses[name])
         for name, first, last in store.execute(SPANS, [scope.as_of]).fetchall()
     ]
     alarms = defaultdict(list)
-    for row in fetch_rows(store, ALARMS, [scope.as_of]):
+    for row in fetch_rows(store, BURSTS, [scope.as_of]):
         alarms[row["sector"]].append(row)
     store.execute("DELETE FROM internal.night_floors")
     rules = project.settings.nrr.rules()
@@ -59,23 +61,19 @@ def floors_of(sectors: Sequence[tuple[str, Nights, list[Row], NrrRules]]) -> dic
 
 
 def _columns(sector: str, nights: Nights, alarms: Sequence[Row], rules: NrrRules) -> dict[str, Any]:
-    from pipeline.methods.losses.floor import burst_part, night_floor
+    from pipeline.methods.losses.floor import burst_part, settled_floor
     from pipeline.methods.nrr.pressure import pressure_factors
 
-    bursts_m3h, no_leak_m3h = np.zeros((2, len(nights.leak_m3)))
+    bursts_m3h = np.zeros(len(nights.leak_m3))
     for alarm in alarms:
-        is_use = alarm["verdict"] == "not_a_leak" or alarm["kind"] == "boundary"
-        lasts = alarm["cleared_on"] is None or (is_use and alarm["cleared_by"] == "new_normal")
         # An alarm clears on the second night that the flow is back.
-        end = None if lasts else (alarm["cleared_on"] - nights.first_day).days - 1
-        start = max((alarm["started_on"] - nights.first_day).days, 0)
-        if is_use or alarm["cleared_by"] != "new_normal":
-            (no_leak_m3h if is_use else bursts_m3h)[start:end] += alarm["flow_m3h"]
+        end = alarm["cleared_on"] and (alarm["cleared_on"] - nights.first_day).days - 1
+        bursts_m3h[max((alarm["started_on"] - nights.first_day).days, 0) : end] += alarm["flow_m3h"]
     allowances = (nights.mnf_m3h - nights.night_leak_m3h)[np.isfinite(nights.night_leak_m3h)]
     share = np.nan_to_num(nights.ndf_h, nan=24) / 24
-    floor = night_floor(
-        nights.leak_m3 / 24 - no_leak_m3h * share,
-        nights.inflow_m3 / 24 - no_leak_m3h,
+    floor = settled_floor(
+        nights.leak_m3 / 24,
+        nights.inflow_m3 / 24,
         median(allowances) if len(allowances) else 0,
         [job.last for job in nights.works if job.kind == "survey"],
     )

@@ -14,6 +14,7 @@ MEMBERS = (
     "SELECT sector FROM sectors WHERE $zone IS NULL OR zone = $zone OR starts_with(zone, "
     "$zone || '/')"
 )
+NOT_PLAUSIBLE = f"FROM losses WHERE status = 'not_plausible' AND sector IN ({MEMBERS})"
 QUERIES = {
     "sectors": f"""
         SELECT *, name AS sector FROM monthly
@@ -53,6 +54,13 @@ def month_page(project: Project, month: date | None, zone: str | None) -> tuple[
             "name = $zone) ORDER BY month",
             {"zone": zone},
         )
+        if not months and store.execute(NOT_PLAUSIBLE, {"zone": zone}).fetchall():
+            raise InputError(
+                msg(
+                    "No sector's losses are plausible yet, so there is no month to report. "
+                    "`nightflow ell --show losses` says what to check."
+                )
+            )
         if not months:
             raise InputError(msg("There are no night flows yet, so there is no month to report."))
         whole = [row["month"] for row in months if row["days"] == days_in(row["month"])]

@@ -1,5 +1,6 @@
 """Loads sectors' days for the rate of rise and the alarms, a part of the utility at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -9,15 +10,16 @@ from typing import TypeVar
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from pipeline.methods.nights import Nights, Works
+from pipeline.methods.known_use import KnownUse, without_known_use
+from pipeline.methods.nights import FINDINGS, Nights, Works
 from pipeline.project.events import WHOLE_SURVEY_SHARE, Event
 from pipeline.project.folder import Project
 from pipeline.resources import sql
-from pipeline.store.tables import arrays_by_sector
+from pipeline.store.tables import arrays_by_sector, fetch_rows
 
 Item = TypeVar("Item")
 SECTORS_PER_QUERY = 200
-WORKS = ("survey", "repair", "burst", "pressure_change")
+WORKS = ("survey", "repair", "burst", "pressure_change", *FINDINGS)
 COLUMNS = (
     "leak_m3",
     "night_leak_m3h",
@@ -38,10 +40,20 @@ class Window:
     last_day: date
     n1: float
     works: Sequence[Works]
+    known_uses: Sequence[KnownUse] = ()
+    """They are taken off the nights."""
 
 
 def n1_by_sector(store: DuckDBPyConnection) -> dict[str, float]:
     return dict(store.execute("SELECT sector, n1 FROM internal.sector_n1").fetchall())
+
+
+def known_uses(store: DuckDBPyConnection, as_of: date) -> dict[str, list[KnownUse]]:
+    """By sector; empty for one that has none."""
+    uses = defaultdict(list)
+    for row in fetch_rows(store, sql("steps/known_uses"), {"as_of": as_of}):
+        uses[row.pop("sector")].append(KnownUse(**row))
+    return uses
 
 
 def logged_works(project: Project, sector: str, first_day: date, last_day: date) -> list[Works]:
@@ -85,7 +97,8 @@ def load_nights(store: DuckDBPyConnection, periods: Sequence[Window]) -> Iterato
             if days := found.get(period.sector):
                 for name, column in columns.items():
                     column[days["number"]] = days[name]
-            yield Nights(period.first_day, **columns, n1=period.n1, works=period.works)
+            nights = Nights(period.first_day, **columns, n1=period.n1, works=period.works)
+            yield without_known_use(nights, period.known_uses)
 
 
 def in_parts(items: Sequence[Item], size: int) -> list[Sequence[Item]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +15,14 @@ from pipeline.project.folder import Project
 from pipeline.resources import sql
 from pipeline.steps.batches import end_to_end
 from pipeline.steps.context import Context, Counts, Scope
-from pipeline.steps.nights import Window, in_parts, load_nights, logged_works, n1_by_sector
+from pipeline.steps.nights import (
+    Window,
+    in_parts,
+    known_uses,
+    load_nights,
+    logged_works,
+    n1_by_sector,
+)
 from pipeline.store.fingerprints import changed_sectors, fingerprint, remember
 from pipeline.store.tables import fetch_rows, insert, replace_sectors
 
@@ -89,14 +96,16 @@ def _summary(nights: Nights, fit: "Fit") -> Row:
         row["season_m3_day"] = float(season_m3.max())
         row["season_peak_month"] = nights.day(int(season_m3.argmax())).month
     if fit.sawtooth and fit.method == "night_flows":
-        base = fit.sawtooth.base()
-        row |= {
-            "base_since": nights.day(base.since),
-            "base_source": base.source,
-            "base_m3_day": base.m3_day,
-            "current_m3_day": base.current_m3_day,
-            "above_base_m3": base.above_m3,
-        }
+        row["drops"] = [
+            {
+                "last_before": nights.day(before.last),
+                "first_after": nights.day(after.first),
+                "saved_m3h": after.drop_m3 / 24,
+                "error_m3h": after.drop_error_m3 / 24,
+            }
+            for before, after in pairwise(fit.sawtooth.stretches)
+            if after.opened_by in ("survey", "repair") and after.drop_m3 is not None
+        ] or None
     return row
 
 
@@ -213,13 +222,13 @@ def _periods(context: Context, scope: Scope) -> dict[str, tuple[Window, str]]:
         windows = {
             name: silent for (name,) in store.execute(WITH_DAYS, [scope.as_of]).fetchall()
         } | windows
-    n1, rules = n1_by_sector(store), settings.rules()
+    n1, uses, rules = n1_by_sector(store), known_uses(store, scope.as_of), settings.rules()
     periods = {}
     for name in scope.sectors:
         if window := windows.get(name):
             first_day, last_day = window["first_day"], window["last_day"]
             works = logged_works(project, name, first_day, last_day)
-            period = Window(name, first_day, last_day, n1[name], works)
+            period = Window(name, first_day, last_day, n1[name], works, uses[name])
             connections = project.sectors[name].connections
             periods[name] = (
                 period,

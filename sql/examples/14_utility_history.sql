@@ -8,6 +8,7 @@ SELECT
     round(sum(carl_m3) / sum(uarl_m3), 2) AS ili
 FROM ell_history
 WHERE carl_m3 IS NOT NULL AND ell_m3 IS NOT NULL AND uarl_m3 > 0
+    AND NOT list_contains(cautions, 'not_plausible')
 GROUP BY as_of
 QUALIFY as_of = max(as_of) OVER (PARTITION BY date_trunc('month', as_of))
 ORDER BY as_of;

@@ -13,6 +13,6 @@ SELECT
     sum(by_other_means_m3) AS by_other_means_m3
 FROM internal.plan;
 COMMENT ON VIEW utility_plan IS 'One row: the plan of the whole utility. Volumes and money are per year.';
-COMMENT ON COLUMN utility_plan.sectors_compared IS 'The sectors that have both current losses and an ELL. The volumes are theirs alone.';
+COMMENT ON COLUMN utility_plan.sectors_compared IS 'The sectors that have both plausible losses and an ELL. The volumes are theirs alone.';
 COMMENT ON COLUMN utility_plan.recoverable_m3 IS 'The losses above the ELL, summed over the sectors that are above it.';
 COMMENT ON COLUMN utility_plan.survey_budget IS 'The yearly cost of surveys at the economic intervals, with no cap.';

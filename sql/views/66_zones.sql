@@ -15,13 +15,15 @@ SELECT
     sum(e.carl_m3) FILTER (ili IS NOT NULL) / sum(uarl_m3) FILTER (ili IS NOT NULL) AS ili,
     sum(by_surveys_m3) AS by_surveys_m3,
     sum(by_other_means_m3) AS by_other_means_m3,
-    sum(survey_finds_m3h) AS survey_finds_m3h
+    sum(survey_finds_m3h) AS survey_finds_m3h,
+    (count(*) - count(e.sector))::INTEGER AS sectors_not_plausible
 FROM members
 JOIN internal.sectors USING (sector)
-JOIN ell AS e USING (sector)
 JOIN plan USING (sector)
+LEFT JOIN ell AS e ON e.sector = members.sector AND NOT list_contains(e.cautions, 'not_plausible')
 GROUP BY members.zone
 ORDER BY members.zone;
 
 COMMENT ON VIEW zones IS 'The sums of each zone over the sectors that have each figure. A sector of North/Hill counts in North too.';
 COMMENT ON COLUMN zones.sectors IS 'How many sectors it has.';
+COMMENT ON COLUMN zones.sectors_not_plausible IS 'How many of them have losses that are not plausible. Their losses and ELL are left out.';

@@ -16,7 +16,7 @@ parts AS (
 means AS (
     SELECT
         p.*, p.last_day - p.first_day + 1 AS days, count(estimated_leak_m3) AS days_measured,
-        avg(inflow_m3) AS inflow_m3_day, avg(estimated_leak_m3) AS leak_m3_day
+        avg(inflow_m3) FILTER (inflow_m3 >= 0) AS inflow_m3_day, avg(estimated_leak_m3) AS leak_m3_day
     FROM parts AS p
     LEFT JOIN daily AS d ON d.sector = p.sector AND date_trunc('month', d.day) = p.month
         AND d.day BETWEEN p.first_day AND p.last_day
@@ -31,37 +31,48 @@ filled AS (
         ) AS inflow_m3,
         days * coalesce(
             last_value(leak_m3_day IGNORE NULLS) OVER earlier, last_value(leak_m3_day IGNORE NULLS) OVER later
-        ) AS leak_m3,
+        ) AS estimate_m3,
         string_split(zone, '/') AS zones
     FROM means
     WINDOW earlier AS (PARTITION BY sector ORDER BY first_day), later AS (PARTITION BY sector ORDER BY first_day DESC)
 ),
+-- A month has the margins of the year's losses. If those have none, as when the logger died a year
+-- ago, it is given half its figure either way.
+bounded AS (
+    SELECT
+        filled.*, ell_m3, coalesce(NOT list_contains(cautions, 'not_plausible'), true) AS is_plausible,
+        CASE WHEN estimate_m3 IS NOT NULL THEN least(greatest(estimate_m3, 0), inflow_m3) END AS leak_m3,
+        coalesce(nullif(days * (carl_m3 - carl_low_m3) / 365, 0), leak_m3 / 2) AS below_m3,
+        coalesce(nullif(days * (carl_high_m3 - carl_m3) / 365, 0), leak_m3 / 2) AS above_m3
+    FROM filled
+    LEFT JOIN ell USING (sector)
+),
 members AS (
-    SELECT *, 'sector' AS level, sector AS name FROM filled
+    SELECT *, 'sector' AS level, sector AS name FROM bounded
     UNION ALL
     SELECT * EXCLUDE (n), 'zone', array_to_string(zones[:n], '/')
-    FROM (SELECT *, unnest(range(1, len(zones) + 1)) AS n FROM filled)
+    FROM (SELECT *, unnest(range(1, len(zones) + 1)) AS n FROM bounded WHERE is_plausible)
     UNION ALL
-    SELECT *, 'utility', (SELECT name FROM internal.utility) FROM filled
+    SELECT *, 'utility', (SELECT name FROM internal.utility) FROM bounded WHERE is_plausible
 ),
 sums AS (
     SELECT
         level, name, month,
         sum(inflow_m3) AS inflow_m3,
         sum(leak_m3) AS leak_m3,
-        sum(leak_m3 - days * coalesce(carl_m3 - carl_low_m3, 0) / 365) AS leak_low_m3,
-        sum(leak_m3 + days * coalesce(carl_high_m3 - carl_m3, 0) / 365) AS leak_high_m3,
+        sum(leak_m3 - least(below_m3, leak_m3)) AS leak_low_m3,
+        sum(leak_m3 + least(above_m3, inflow_m3 - leak_m3)) AS leak_high_m3,
         1000 * sum(leak_m3) FILTER (connections > 0) / sum(connections * days) AS loss_l_connection_day,
         sum(leak_m3) FILTER (mains_km > 0) / sum(mains_km * days) AS loss_m3_km_day,
         CASE WHEN count(ell_m3) = count(*) THEN sum(ell_m3 * days) / 365 END AS ell_m3,
         sum(days_measured) / sum(days) AS measured_share,
         count(DISTINCT sector)::INTEGER AS sectors,
-        (max(first_day + days::INTEGER) - min(first_day))::INTEGER AS days
+        (max(first_day + days::INTEGER) - min(first_day))::INTEGER AS days,
+        bool_and(is_plausible) AS is_plausible
     FROM members
-    LEFT JOIN (SELECT sector, carl_m3, carl_low_m3, carl_high_m3, ell_m3 FROM ell) USING (sector)
     GROUP BY level, name, month
 )
-SELECT this.*, before.leak_m3 * this.days / before.days AS leak_last_year_m3
+SELECT this.* EXCLUDE (is_plausible), before.leak_m3 * this.days / before.days AS leak_last_year_m3, this.is_plausible
 FROM sums AS this
 LEFT JOIN sums AS before
     ON before.level = this.level AND before.name = this.name AND before.month + INTERVAL 1 YEAR = this.month
@@ -71,8 +82,8 @@ COMMENT ON VIEW monthly IS 'Each month of each logged sector, each zone and the 
 COMMENT ON COLUMN monthly.level IS 'sector, zone or utility.';
 COMMENT ON COLUMN monthly.name IS 'Its name.';
 COMMENT ON COLUMN monthly.month IS 'The first day of the month.';
-COMMENT ON COLUMN monthly.inflow_m3 IS 'Net inflow.';
-COMMENT ON COLUMN monthly.leak_m3 IS 'Leakage, by all the evidence.';
+COMMENT ON COLUMN monthly.inflow_m3 IS 'Net inflow. A day on which it is negative counts as one with no figure.';
+COMMENT ON COLUMN monthly.leak_m3 IS 'Leakage, by all the evidence. A sector''s lies between nothing and its inflow.';
 COMMENT ON COLUMN monthly.leak_low_m3 IS 'The lower end of its 90 % interval. Sectors share their assumptions, so their errors are added.';
 COMMENT ON COLUMN monthly.leak_high_m3 IS 'The upper end.';
 COMMENT ON COLUMN monthly.loss_l_connection_day IS 'Leakage per connection and day.';
@@ -82,3 +93,4 @@ COMMENT ON COLUMN monthly.measured_share IS 'The share of the days that have a f
 COMMENT ON COLUMN monthly.sectors IS 'How many logged sectors it covers.';
 COMMENT ON COLUMN monthly.days IS 'The days that it covers: fewer in the first month and the running one.';
 COMMENT ON COLUMN monthly.leak_last_year_m3 IS 'Leakage in the same month a year before, for as many days.';
+COMMENT ON COLUMN monthly.is_plausible IS 'False for a sector whose losses are not plausible. It is left out of its zones and the utility.';

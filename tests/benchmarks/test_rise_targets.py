@@ -56,8 +56,8 @@ def test_the_worst_tenth_of_simulated_rates_gets_no_worse(simulated_score):
 
 def test_a_clean_rise_stands_among_flat_sectors(data):
     with store_after_run("one_riser") as store:
-        (used,) = store.sql("SELECT nrr_m3_year2 FROM nrr WHERE sector = 'Z01'").fetchone()
-        (most,) = store.sql("SELECT max(nrr_m3_year2) FROM nrr WHERE sector <> 'Z01'").fetchone()
+        (used,) = store.sql("SELECT nrr_m3_year2 FROM nrr WHERE sector = 'Z01'").fetchall()[0]
+        (most,) = store.sql("SELECT max(nrr_m3_year2) FROM nrr WHERE sector <> 'Z01'").fetchall()[0]
     assert used == pytest.approx(220_752, rel=0.15)
     assert most < 0.1 * 220_752
 

@@ -10,7 +10,7 @@ from pipeline.methods.alarms.bursts import BASELINE_NIGHTS, Bursts
 from pipeline.methods.alarms.creep import Creep
 from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
 from pipeline.methods.alarms.whole_day import WholeDay
-from pipeline.methods.nights import Nights, keep, median
+from pipeline.methods.nights import FINDINGS, Nights, keep, median
 
 _N1_DOUBT = 0.6
 _FALL_DOUBT = 1.2
@@ -20,6 +20,8 @@ _STALE_DAYS = 21
 _SETTLING_NIGHTS = 3
 _HOLIDAY_FACTOR = 2.5
 """A holiday's night raises nothing, unless it is so many times the usual flow."""
+Answers = list[tuple[int, str]]
+"""The days of the logbook's findings, and what each says."""
 
 
 @dataclass
@@ -54,6 +56,9 @@ def watch_nights(
         (first + works.first, first + works.last + 1, works.kind)
         for works in nights.works
         if works.kind in ("pressure_change", "register_change")
+    ]
+    answers = [
+        (first + works.first, works.kind) for works in nights.works if works.kind in FINDINGS
     ]
     usable = np.flatnonzero(np.isfinite(nights.mnf_m3h + nights.night_leak_m3h)[start:end]) + start
     shared = np.zeros(len(nights.mnf_m3h)) if nights.shared_rise is None else nights.shared_rise
@@ -107,7 +112,7 @@ def watch_nights(
                     watch.settling = []
                 continue
         watch.flows.learn(day, night.flow)
-        cleared += _see(watch, night, rules)
+        cleared += _see(watch, night, rules, answers)
     return cleared
 
 
@@ -126,7 +131,7 @@ def _pressure_effect(watch: Watch, pressure_m: float, n1: float) -> tuple[float,
     return (pressure_m / watch.reference_m) ** n1, doubt
 
 
-def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
+def _see(watch: Watch, night: Night, rules: AlarmRules, answers: Answers) -> list[Alarm]:
     bursts = watch.bursts
     if watch.settling is not None:
         watch.settling.append(night.flow)
@@ -136,8 +141,21 @@ def _see(watch: Watch, night: Night, rules: AlarmRules) -> list[Alarm]:
             watch.creep.shift(change)
             watch.settling = None
         return []
+    running = list(bursts.running)
     cleared = bursts.see(night, watch.flows, rules)
+    for burst in running:
+        if burst.alarm.cleared_by == "new_normal" and _is_use(burst.alarm, answers, night.day):
+            watch.creep.shift(burst.size)
+    creep = watch.creep.alarm
+    if creep and not running and not cleared and _is_use(creep, answers, night.day):
+        cleared = watch.creep.accept(night)
     if bursts.suspects or bursts.low_night:
         return cleared
     hidden = night.flow - sum(burst.size for burst in bursts.running)
     return cleared + watch.creep.see(night, hidden, watch.flows, rules)
+
+
+def _is_use(alarm: Alarm, answers: Answers, day: int) -> bool:
+    """Whether the last finding since it started is `not_a_leak`."""
+    since = [answer for answer in answers if alarm.started_on <= answer[0] <= day]
+    return bool(since) and max(since)[1] == "not_a_leak"

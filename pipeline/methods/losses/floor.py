@@ -32,6 +32,8 @@ _MARGIN_NIGHTS = 7
 _FLANK_NIGHTS = 21
 _STEP_NIGHTS = 10
 _STEP_DEVIATIONS = 4
+_SETTLING_DAYS = 28
+"""Twice this is under 60 days, after which a month is closed."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,40 @@ class Floor:
     season_m3h: Floats
     is_bridged: Mask
     """Where a season hides the floor, which is then drawn across it."""
+
+
+def settled_floor(
+    leak_m3h: Floats, inflow_m3h: Floats, allowance_m3h: float, surveys: Sequence[int] = ()
+) -> Floor:
+    """The floor, in which one more night cannot tip the days of long ago.
+
+    Whether some weeks were a season is a choice that a single night can turn. So the days more
+    than eight weeks old follow the floor as it was found every fourth week, and go from one such
+    floor to the next in even steps. The last four weeks have today's, and those between a mix.
+
+    Parameters
+    ----------
+    leak_m3h, inflow_m3h
+        The textbook leakage and the mean inflow of each day in turn, NaN where unknown.
+    allowance_m3h
+        The night use that the textbook took off.
+    surveys
+        The places of the days on which logged surveys ended.
+    """
+    count = len(leak_m3h)
+    latest, phase = count - count % _SETTLING_DAYS, count % _SETTLING_DAYS / _SETTLING_DAYS
+
+    def parts_to(end: int) -> Floats:
+        floor = night_floor(leak_m3h[:end], inflow_m3h[:end], allowance_m3h, surveys)
+        return np.array([*vars(floor).values()], float)
+
+    parts = parts_to(count)
+    if (earlier := latest - _SETTLING_DAYS) > 0:
+        settled = parts_to(latest)
+        settled[:, :earlier] += (1 - phase) * (parts_to(earlier) - settled[:, :earlier])
+        weights = np.clip((count - np.arange(latest)) / _SETTLING_DAYS - 1, 0, 1)
+        parts[:, :latest] += weights * (settled - parts[:, :latest])
+    return Floor(parts[0], parts[1], parts[2], parts[3], parts[4] > 0.5)
 
 
 def night_floor(

@@ -51,6 +51,10 @@ class History:
     """Above the base, since then."""
     drops: list[Drop] = field(default_factory=list)
 
+    @property
+    def is_base_surveyed(self) -> bool:
+        return any(drop.is_survey and drop.week == self.base_week for drop in self.drops)
+
 
 def follow_weeks(levels_m3h: Sequence[float], survey_weeks: Collection[int]) -> History:
     """`survey_weeks` are the places of the first weeks after logged surveys."""

@@ -1,4 +1,4 @@
-"""What a survey, a repair or a change of pressure saved: the nights before less those after."""
+"""What a survey, a repair or a change of pressure saved."""
 
 from collections.abc import Sequence
 from math import hypot, nan, sqrt
@@ -12,20 +12,37 @@ from pipeline.methods.units import Floats
 LEAST_NIGHTS = 3
 _LINGERING = 1.6
 """The error of a median of nights that sway together, over that of a mean of unrelated ones."""
+_METER_ERROR = 0.03
 
 
 def saved_m3h(
-    before: Floats, after: Floats, scatter_m3h: float, risen_m3h: float
+    before: Floats, after: Floats, scatter_m3h: float, risen_m3h: float, doubt_m3h: float = 0
 ) -> tuple[float, float, float]:
-    """The saving and its 90 % interval; NaN with too few nights.
+    """The saving and its 90 % interval, from the nights on each side; NaN with too few.
 
-    `risen_m3h` is what the natural rise added between the middles of the two sets of nights.
+        saving = median(before) - median(after) + risen
+
+    Parameters
+    ----------
+    before, after
+        The leakage of each night, in m3/h at one pressure.
+    scatter_m3h
+        The standard deviation of a night.
+    risen_m3h
+        What the natural rise added between the middles of the two sets of nights.
+    doubt_m3h
+        A change that may be one of use.
     """
     if min(len(before), len(after)) < LEAST_NIGHTS:
         return nan, nan, nan
     saved = median(before) - median(after) + risen_m3h
     error = _LINGERING * scatter_m3h * sqrt(1 / len(before) + 1 / len(after))
-    reach = Z_90 * hypot(error, risen_m3h, 0.03 * saved)
+    return with_interval(saved, hypot(error, risen_m3h, doubt_m3h))
+
+
+def with_interval(saved: float, error: float) -> tuple[float, float, float]:
+    """A saving and its 90 % interval, which also allows for the meter."""
+    reach = Z_90 * hypot(error, _METER_ERROR * saved)
     return saved, saved - reach, saved + reach
 
 

@@ -41,6 +41,7 @@ def logged_openings(works: Sequence[Works], count: int) -> list[tuple[int, str]]
         (job.last + 1, job.kind) for job in works if job.kind in ("survey", "pressure_change")
     ]
     others += [(job.first, job.kind) for job in works if job.kind == "register_change"]
+    others += [(job.first, "regime_change") for job in works if job.kind == "known_use"]
     return others + [(day, "repair") for day in sorted(repairs)]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.methods.nights import Nights, median, runs
+from pipeline.methods.nights import FINDINGS, Nights, median, runs
 from pipeline.methods.nrr.noise import running_median
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.units import Floats
@@ -35,6 +35,7 @@ def _factors_from_flows(nights: Nights) -> Floats:
         before, after = before[before > 0], after[after > 0]
         is_alone = not any(
             other != change
+            and other.kind not in FINDINGS
             and other.first <= change.last + _SIDE_DAYS
             and other.last >= change.first - _SIDE_DAYS
             for other in nights.works

@@ -4,13 +4,15 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import nan
+from typing import Any
 
 import numpy as np
 
 from pipeline.methods.nights import median
 from pipeline.methods.nrr.local_level import LocalLevel
 from pipeline.methods.nrr.model import JUMP, Break, Model
-from pipeline.methods.nrr.stretches import REPAIRS, Layout
+from pipeline.methods.nrr.stretches import Layout
 from pipeline.methods.units import Floats, Ints
 
 _MOST_ROUNDS = 20
@@ -45,17 +47,8 @@ class Stretch:
     start_m3: float
     end_m3: float
     drop_m3: float | None
-
-
-@dataclass(frozen=True)
-class Base:
-    """Leakage just after the last survey or repair, and what has come on top of it."""
-
-    since: int
-    source: str
-    m3_day: float
-    current_m3_day: float
-    above_m3: float
+    drop_error_m3: float = nan
+    """The standard error of the drop."""
 
 
 @dataclass(frozen=True)
@@ -76,15 +69,11 @@ class Sawtooth:
     shift: float = 0
     """What averaging over other plausible breaks adds to the slope."""
 
-    def base(self) -> Base:
-        last = next(
-            s
-            for s in reversed(self.stretches)
-            if s.opened_by in (*REPAIRS, "first_day", "register_change")
-        )
-        level_m3 = np.interp(np.arange(last.first, self.used[-1] + 1), self.used, self.level_m3)
-        above_m3 = max(float((level_m3 - level_m3[0]).sum()), 0)
-        return Base(last.first, last.opened_by, float(level_m3[0]), float(level_m3[-1]), above_m3)
+    def base(self) -> Any:
+        """Replaced by the base of `methods.losses.hidden_leaks.follow_weeks`."""
+        from pipeline.compat.base import base_of
+
+        return base_of(self)
 
 
 def fit_sawtooth(found: Model, layout: Layout, shapes: Floats) -> Sawtooth:
@@ -118,13 +107,14 @@ def fit_sawtooth(found: Model, layout: Layout, shapes: Floats) -> Sawtooth:
     y = y - season_m3[t]
     level_m3 = np.append(0, np.cumsum(final.columns @ coefficients)) - season_m3[t]
     level_m3 += series.path(final.fit)
-    drops = [None, *(-steps).tolist()]
+    errors = final.fit.errors[1 + len(found.seasons) :].tolist()
+    drops = [(None, nan), *zip((-steps).tolist(), errors, strict=False)]
     return Sawtooth(
         slope=slope,
         steady_error=float(final.fit.errors[0]),
         jump_slopes=jump_slopes,
         stretches=[
-            _stretch(t[start:end], y[start:end], slope, cause, drop)
+            _stretch(t[start:end], y[start:end], slope, cause, *drop)
             for (start, end), cause, drop in zip(spans, layout.opened_by, drops, strict=True)
         ],
         used=t,
@@ -133,7 +123,19 @@ def fit_sawtooth(found: Model, layout: Layout, shapes: Floats) -> Sawtooth:
     )
 
 
-def _stretch(t: Ints, y: Floats, slope: float, cause: str, drop_m3: float | None) -> Stretch:
+def _stretch(
+    t: Ints, y: Floats, slope: float, cause: str, drop_m3: float | None, error_m3: float
+) -> Stretch:
     first, last = int(t[0]), int(t[-1])
     start_m3 = float(np.mean(y - slope * (t - first)))
-    return Stretch(first, last, len(t), cause, start_m3, start_m3 + slope * (last - first), drop_m3)
+    end_m3 = start_m3 + slope * (last - first)
+    return Stretch(first, last, len(t), cause, start_m3, end_m3, drop_m3, error_m3)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "Base":
+        raise AttributeError(name)
+    from pipeline.compat.base import Base, warn_of_base
+
+    warn_of_base()
+    return Base

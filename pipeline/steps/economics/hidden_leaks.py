@@ -1,12 +1,12 @@
 """What a survey of each sector will find, from its weeks, its surveys and the other sectors."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
 from math import inf, isfinite, nan
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from pipeline.steps.economics.inputs import SectorInputs
 
 LEAST_WEEKS = 3
+NIGHTS_TO_JUDGE = 21
+"""What a survey left is not known until its repairs are done."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Hidden:
     """What its own surveys show."""
     watched: Watched | None = None
     found_share: float = nan
+    base: dict[str, Any] = field(default_factory=dict)
+    """The columns of `nrr_fits` that describe the base."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,11 @@ class Weeks:
     first_days: list[date]
     last_days: list[date]
     levels_m3h: list[float]
+    nights: Sequence[int] = ()
+    opened_by: str = "first_day"
+
+    def nights_after(self, day: date) -> int:
+        return sum(self.nights[bisect_right(self.first_days, day) :])
 
     def after(self, day: date) -> int:
         """The place of the first week that lies mostly after the day."""
@@ -70,7 +79,11 @@ def weeks_of(inputs: "SectorInputs", logged: Logged) -> Weeks | None:
         firsts, max(logged.register_changes.get(inputs.sector.sector, ()), default=date.min)
     )
     weeks = Weeks(
-        firsts[start:], lasts[start:], (columns["level_m3h"] - steady_m3h)[start:].tolist()
+        firsts[start:],
+        lasts[start:],
+        (columns["level_m3h"] - steady_m3h)[start:].tolist(),
+        columns["nights"][start:].tolist(),
+        "register_change" if start else "first_day",
     )
     return weeks if len(weeks.first_days) >= LEAST_WEEKS else None
 
@@ -128,9 +141,8 @@ def find_hidden(
     ):
         last = max(days, default=None)
         if own and past and not (last and own.after(last) >= len(own.levels_m3h)):
-            hidden = replace(
-                _by_weeks(inputs, own, past, peers, share, learnt), last_survey=last, icf=icf
-            )
+            hidden = _by_weeks(inputs, own, past, peers, share, learnt, last)
+            hidden = replace(hidden, icf=icf, base=_base(inputs, own, past))
         else:
             hidden = _by_year(inputs, last, peers, learnt, as_of)
         found.append(replace(hidden, found_share=learnt))
@@ -167,6 +179,7 @@ def _by_weeks(
     peers_m3h: float,
     share: float,
     learnt: float,
+    last_survey: date | None = None,
 ) -> Hidden:
     background, least = (
         hidden_leaks.background_m3h(past, peers_m3h, rise, share)
@@ -174,12 +187,13 @@ def _by_weeks(
     )
     hidden_m3h = max(past.now_m3h - max(background, 0), 0)
     finds = hidden_leaks.survey_finds_m3h(hidden_m3h, past.now_m3h - past.lowest_m3h, learnt)
-    is_survey = any(drop.is_survey and drop.week == past.base_week for drop in past.drops)
+    can_judge = last_survey and weeks.nights_after(last_survey) >= NIGHTS_TO_JUDGE
     assert inputs.losses
     mean_m3h = inputs.losses.floor.level_m3h - (
         0 if inputs.losses.is_textbook else inputs.losses.steady_m3h
     )
     return Hidden(
+        last_survey=last_survey,
         finds_m3h=finds,
         peak_m3h=max(past.peak_m3h - max(least, 0), 0),
         above_survey_level_m3h=mean_m3h - (past.now_m3h - finds[0]),
@@ -188,9 +202,25 @@ def _by_weeks(
             last_day=weeks.last_days[-1],
             lost_m3=past.lost_m3,
             built_up_m3h=past.peak_m3h - past.base_m3h,
-            left_m3h=past.base_m3h if is_survey else nan,
+            left_m3h=past.base_m3h if past.is_base_surveyed and can_judge else nan,
         ),
     )
+
+
+def _base(inputs: "SectorInputs", weeks: Weeks, past: hidden_leaks.History) -> dict[str, Any]:
+    # A week's level is the median of three, so a drop shows a week or two after its repair.
+    is_logged = any(
+        -1 <= past.base_week - weeks.after(repair.last_day) <= 2
+        for repair in inputs.log.other_repairs
+    )
+    source = "survey" if past.is_base_surveyed else "repair" if is_logged else "unlogged_repair"
+    return {
+        "base_since": weeks.first_days[past.base_week],
+        "base_source": source if past.base_week else weeks.opened_by,
+        "base_m3_day": 24 * past.base_m3h,
+        "current_m3_day": 24 * past.now_m3h,
+        "above_base_m3": past.lost_m3,
+    }
 
 
 def _by_year(

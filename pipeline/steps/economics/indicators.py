@@ -1,6 +1,7 @@
 """The rows of `indicators` and `renewal`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import isfinite
 from typing import Any
 
@@ -37,7 +38,13 @@ def indicator_rows(levels: EconomicLevels, rules: Indicators) -> list[dict[str, 
     """A row a sector, and a last one for the utility."""
     figures = _figures(levels)
     of_sectors = {name: getattr(figures, name) for name in TOTALS} | indicators(figures)
-    of_utility = {name: _total(of_sectors[name]) for name in TOTALS} | indicators(figures, pooled)
+    counted = replace(
+        figures,
+        carl_m3=_if_plausible(levels, figures.carl_m3),
+        uarl_m3=_if_plausible(levels, figures.uarl_m3),
+    )
+    of_utility = {name: _total(getattr(counted, name)) for name in TOTALS}
+    of_utility |= indicators(counted, pooled)
     columns = [np.append(of_sectors[name], of_utility[name]).tolist() for name in of_sectors]
     rows = []
     for sector, *values in zip([*levels.names, None], *columns, strict=True):
@@ -49,8 +56,7 @@ def indicator_rows(levels: EconomicLevels, rules: Indicators) -> list[dict[str, 
 def renewal_columns(levels: EconomicLevels, settings: Settings) -> Columns:
     km, pressure = levels.input("mains_km"), levels.input("pressure_m")
     days = DAYS_PER_YEAR * levels.input("supply_hours") / 24
-    is_plausible = np.array([sector.doubt is None for sector in levels.sectors])
-    losses = np.where((levels.carl_m3 >= 0) & is_plausible, levels.carl_m3, np.nan)
+    losses = _if_plausible(levels, np.where(levels.carl_m3 >= 0, levels.carl_m3, np.nan))
     criteria = {
         "loss_m3_km_day_bar": each(losses, km * days * pressure / METRES_PER_BAR),
         "mains_bursts_per_km": each(levels.input("mains_bursts_per_year"), km),
@@ -91,6 +97,10 @@ def _figures(levels: EconomicLevels) -> Figures:
         night_pressure_m=np.where(night_pressure > 0, night_pressure, levels.input("pressure_m")),
         service_pressure_share=of_days("service_pressure_share"),
     )
+
+
+def _if_plausible(levels: EconomicLevels, values: Array) -> Array:
+    return np.where([sector.doubt is None for sector in levels.sectors], values, np.nan)
 
 
 def _total(values: Array) -> Array:

@@ -1,10 +1,14 @@
-"""The rows of `interventions`: what each survey, repair and change of pressure saved."""
+"""The rows of `interventions`: what each survey, repair and change of pressure saved.
+
+That is the drop of the fitted level, where the fit has one for this work alone. Otherwise, as when
+a repair ended a burst that the fit left out, the nights before are compared with those after.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
-from math import isnan, nan
+from math import hypot, isnan, nan
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +25,9 @@ if TYPE_CHECKING:
 NIGHTS, NIGHTS_BEFORE_REPAIR = 14, 3
 """A burst may have run for only a few nights before its repair."""
 LONGEST_WAIT = timedelta(days=45)
+LATE_ENTRY = timedelta(days=3)
+"""A drop may show so long before or after the day that is logged."""
+Span = tuple[date, date]
 
 
 @dataclass(frozen=True)
@@ -42,11 +49,17 @@ def intervention_rows(
     """`expected_m3h` gives what the plan would have promised for a whole survey on a day."""
     name, mains_km = inputs.sector.sector, inputs.value("mains_km")
     works = _works(inputs, events, as_of)
-    changes = logged.register_changes.get(name, ())
+    changes, nights = logged.register_changes.get(name, ()), logged.worked_nights.get(name)
+    drops = logged.fits.get(name, {}).get("night_flows", {}).get("drops") or ()
     for work in works:
         others = [(each.first_day, each.last_day) for each in works if each is not work]
         others += [(day, day) for day in changes]
-        saved, low, high = _saved(inputs, work, others, logged.worked_nights.get(name))
+        if nights and (own := _own_drops(work, others, drops)):
+            first_day_after = own[-1]["first_after"]
+            saved, low, high = _fitted(own, nights)
+        else:
+            first_day_after = work.last_day + timedelta(days=1)
+            saved, low, high = _compared(inputs, work, others, nights)
         km = min(work.surveyed_km or mains_km, mains_km) if work.kind == "survey" else nan
         cost = (
             km * inputs.value("inspection_per_km") if work.cost_money is None else work.cost_money
@@ -55,6 +68,7 @@ def intervention_rows(
         yield {
             "sector": name,
             "day": work.first_day,
+            "first_day_after": first_day_after,
             "kind": work.kind,
             "saved_m3h": saved,
             "saved_low_m3h": low,
@@ -93,10 +107,45 @@ def _works(inputs: "SectorInputs", events: Sequence[Event], as_of: date) -> list
     return sorted(works, key=lambda work: work.first_day)
 
 
-def _saved(
+def _own_drops(
+    work: Work, others: Sequence[Span], drops: Sequence[Mapping[str, Any]]
+) -> list[Mapping[str, Any]]:
+    """The fit's drops during the work; none if they do not tell its whole saving apart."""
+
+    def touches(drop: Mapping[str, Any], first: date, last: date) -> bool:
+        return bool(
+            drop["last_before"] <= last + LATE_ENTRY and drop["first_after"] >= first - LATE_ENTRY
+        )
+
+    own = [drop for drop in drops if touches(drop, work.first_day, work.last_day)]
+    if not own or work.kind == "pressure_change":
+        return []
+    # If the fit left out the last nights before a repair, they had a burst.
+    unseen = timedelta(days=1) if work.kind == "repair" else LONGEST_WAIT
+    is_whole = (
+        work.first_day - own[0]["last_before"] <= unseen
+        and own[-1]["first_after"] - work.last_day <= LONGEST_WAIT
+    )
+    is_shared = any(touches(drop, *other) for drop in own for other in others)
+    return own if is_whole and not is_shared else []
+
+
+def _fitted(
+    drops: Sequence[Mapping[str, Any]], nights: Mapping[str, Any]
+) -> tuple[float, float, float]:
+    """At the pressure of the nights after."""
+    is_after = nights["day"].astype("datetime64[D]") >= drops[-1]["first_after"]
+    factors = nights["pressure_factor"][is_after][:NIGHTS]
+    factor = median(factors) if len(factors) else 1
+    saved = sum(drop["saved_m3h"] for drop in drops)
+    error = hypot(*(drop["error_m3h"] for drop in drops))
+    return savings.with_interval(saved / factor, error / factor)
+
+
+def _compared(
     inputs: "SectorInputs",
     work: Work,
-    others: Sequence[tuple[date, date]],
+    others: Sequence[Span],
     nights: Mapping[str, Any] | None,
 ) -> tuple[float, float, float]:
     """From the nights on each side, up to the nearest other work."""
@@ -110,22 +159,25 @@ def _saved(
     )
     days = nights["day"].astype("datetime64[D]")
     count = NIGHTS_BEFORE_REPAIR if work.kind == "repair" else NIGHTS
-    is_seen = ~nights["is_bridged"] | (work.kind == "repair")
-    before = np.flatnonzero(is_seen & (days > earliest) & (days < work.first_day))[-count:]
-    after = np.flatnonzero(is_seen & (days > work.last_day) & (days < latest))[:NIGHTS]
+    before = np.flatnonzero((days > earliest) & (days < work.first_day))[-count:]
+    after = np.flatnonzero((days > work.last_day) & (days < latest))[:NIGHTS]
     if not len(before) or not len(after):
         return nan, nan, nan
     steady_m3h = inputs.losses.steady_m3h if inputs.losses and not inputs.losses.is_textbook else 0
     flows = nights["floor_m3h"] - steady_m3h - nights["burst_m3h"] * (work.kind != "repair")
-    if work.kind == "repair":  # A burst within a season is not in the floor.
-        flows = flows + nights["season_m3h"] * nights["is_bridged"]
+    # The floor is drawn across a season, and shows no change within it.
+    season = nights["season_m3h"] * nights["is_bridged"]
+    flows = flows + season
+    doubt_m3h = 0 if work.kind == "repair" else median(season[before]) - median(season[after])
     if work.kind != "pressure_change":  # At the pressure of the nights after.
         flows = flows * nights["pressure_factor"] / median(nights["pressure_factor"][after])
-    around = [(nights["floor_m3h"] + nights["scatter_m3h"])[side] for side in (before, after)]
+    around = [
+        (nights["floor_m3h"] + nights["scatter_m3h"] + season)[side] for side in (before, after)
+    ]
     changes = np.concatenate([np.abs(np.diff(side)) for side in around])
     scatter_m3h = MAD_TO_SD * median(changes) / 2**0.5 if len(changes) else 0
     years = (days[after[len(after) // 2]] - days[before[len(before) // 2]]).astype(
         int
     ) / DAYS_PER_YEAR
     risen_m3h = float(np.nan_to_num(inputs.value("nrr_m3_year2") / HOURS_PER_YEAR * years))
-    return savings.saved_m3h(flows[before], flows[after], scatter_m3h, risen_m3h)
+    return savings.saved_m3h(flows[before], flows[after], scatter_m3h, risen_m3h, doubt_m3h)

@@ -1,7 +1,8 @@
 """Loads, computes and saves the economics. A what-if does the first two, and saves elsewhere."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
@@ -29,6 +30,18 @@ TIDY_HISTORY = """
             AND last_day(later.as_of) = last_day(old.as_of)
     )
 """
+BASE = ("base_since", "base_source", "base_m3_day", "current_m3_day", "above_base_m3")
+SAVE_BASES = """
+    UPDATE internal.nrr_fits AS fit
+    SET base_since = new.since, base_source = new.source, base_m3_day = new.base,
+        current_m3_day = new.now, above_base_m3 = new.above
+    FROM (
+        SELECT unnest(?::VARCHAR[]) AS sector, unnest(?::DATE[]) AS since,
+            unnest(?::VARCHAR[]) AS source, unnest(?::DOUBLE[]) AS base,
+            unnest(?::DOUBLE[]) AS now, unnest(?::DOUBLE[]) AS above
+    ) AS new
+    WHERE fit.sector = new.sector AND method = 'night_flows' AND as_of = ?
+"""
 PLAN_KEPT = ("sector", "action", "status", "reason", "survey_finds_m3h")
 
 
@@ -39,6 +52,8 @@ class Economics:
     history: dict[str, Columns | Rows]
     current: dict[str, Columns | Rows]
     warnings: list[str]
+    bases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By sector, for `nrr_fits`."""
 
 
 def compute_economics(context: Context, scope: Scope) -> Counts:
@@ -72,8 +87,9 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
     history["plan_history"] = [
         {name: row[name] for name in PLAN_KEPT} | {"as_of": as_of} for row in plan
     ]
+    bases = {inputs.sector.sector: inputs.hidden.base for inputs in sectors}
     if not scope.is_latest:
-        return Economics(history, {}, [])
+        return Economics(history, {}, [], bases)
     logs = {name: inputs.log for name, inputs in resolved.items()}
     current: dict[str, Columns | Rows] = {
         "input_sources": [row for inputs in sectors for row in source_rows(inputs)],
@@ -92,7 +108,7 @@ def compute(project: Project, logged: Logged, scope: Scope) -> Economics:
         "interventions": [row for inputs in sectors for row in inputs.interventions],
         "losses": [losses_row(s.sector, s.losses, s.doubt, settings) for s in sectors if s.losses],
     }
-    return Economics(history, current, list(check_inputs(project, sectors, as_of)))
+    return Economics(history, current, list(check_inputs(project, sectors, as_of)), bases)
 
 
 def save(project: Project, store: DuckDBPyConnection, results: Economics, scope: Scope) -> None:
@@ -105,3 +121,5 @@ def save(project: Project, store: DuckDBPyConnection, results: Economics, scope:
             store.execute(TIDY_HISTORY.format(table=table), limits)
     for table, rows in results.current.items():
         replace_all(store, f"internal.{table}", rows)
+    columns = [[base.get(name) for base in results.bases.values()] for name in BASE]
+    store.execute(SAVE_BASES, [list(results.bases), *columns, scope.as_of])

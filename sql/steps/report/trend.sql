@@ -1,9 +1,10 @@
--- The daily leakage of all logged sectors, week by week. A sector with no usable day in a week
+-- The daily leakage of the logged and plausible sectors, week by week. A sector with no usable day in a week
 -- counts at its nearest earlier level, or else its first, so that a gap never looks like a saving.
 WITH weekly AS (
     SELECT sector, ($as_of - day) // 7 AS weeks_ago, avg(estimated_leak_m3) AS leak_m3
     FROM daily
     WHERE status = 'ok' AND day >= $first_day
+        AND sector NOT IN (SELECT sector FROM ell WHERE 'not_plausible' IN cautions)
     GROUP BY ALL
 ),
 filled AS (

@@ -46,7 +46,8 @@ def test_the_plain_line_is_a_spreadsheets_where_nobody_intervened():
 
 
 def test_the_base_is_the_level_after_the_last_repair():
-    base = fit(saw_tooth(DAYS, resets=[365]) + noise(DAYS)).sawtooth.base()
+    with pytest.deprecated_call(match="follow_weeks"):
+        base = fit(saw_tooth(DAYS, resets=[365]) + noise(DAYS)).sawtooth.base()
     assert (base.since, base.source) == (365, "unlogged_repair")
     assert (base.m3_day, base.current_m3_day) == pytest.approx((24 * 6, 24 * 9), rel=0.02)
     assert base.above_m3 == pytest.approx(RATE / 2, rel=0.06)
@@ -90,7 +91,7 @@ def test_a_burst_is_left_out_wherever_it_falls(first, end):
 def test_leakage_that_has_begun_to_climb_fast_is_no_burst():
     found = fit(saw_tooth(DAYS) + 0.1 * np.maximum(T - 640, 0) + noise(DAYS))
     assert "burst" not in found.left_out
-    assert found.sawtooth.base().current_m3_day == pytest.approx(24 * (12 + 8.9), rel=0.02)
+    assert found.sawtooth.level_m3[-1] == pytest.approx(24 * (12 + 8.9), rel=0.02)
 
 
 def test_each_day_left_out_has_its_reason():

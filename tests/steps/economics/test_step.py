@@ -21,7 +21,7 @@ def test_a_past_month_uses_only_what_was_known_then(economics):
     burst = {"sector": "A", "kind": "burst", "asset": "mains"}
     result = economics(
         {"A": {}, "B": {}},
-        overrides=["bursts.least_logged=1"],
+        overrides=["bursts.least_logged=1", "bursts.logged_from=2024-07-01"],
         days=[{"days": 30, "leak_m3": 300}, {"days": 30, "leak_m3": 100, "last": JUNE}],
         fits=[fit(JUNE, 4000), fit(TODAY, 9000)],
         events=[
@@ -41,7 +41,7 @@ def test_a_past_month_uses_only_what_was_known_then(economics):
     result.run(JUNE, is_latest=False)
 
     a, b = result.rows("ell_history", as_of=JUNE)
-    assert (a["nrr_m3_year2"], a["carl_m3"]) == pytest.approx((4000, 36_500))
+    assert (a["nrr_m3_year2"], a["carl_m3"], a["reported_m3"]) == pytest.approx((4000, 36_500, 864))
     assert b["carl_m3"] is None
     assert [result.rows(view) for view in ("ell", "plan", "input_sources")] == current
 
