@@ -19,7 +19,8 @@ QUERIES = {
     "Sectors furthest above their ELL": """
         SELECT sector, round(carl_m3)::BIGINT AS carl_m3, round(ell_m3)::BIGINT AS ell_m3,
             round(ili, 1) AS ili
-        FROM ell WHERE carl_m3 > ell_m3 ORDER BY carl_m3 - ell_m3 DESC, sector""",
+        FROM ell WHERE carl_m3 > ell_m3 AND 'not_plausible' NOT IN cautions
+        ORDER BY carl_m3 - ell_m3 DESC, sector""",
 }
 
 

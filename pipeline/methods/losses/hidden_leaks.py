@@ -79,9 +79,12 @@ def follow_weeks(levels_m3h: Sequence[float], survey_weeks: Collection[int]) -> 
             last.after_m3h = min(last.after_m3h, level)
         elif is_survey or lasting - level > least:
             before = median(smooth[-3:]) if is_survey else min(median(smooth[-3:]), lasting + least)
-            past.drops.append(Drop(week, before, level, is_survey))
-            if is_survey or before - level > (before - past.base_m3h) / 3:
-                past.base_m3h, past.base_week = level, week
+            past.drops.append(last := Drop(week, before, level, is_survey))
+        # A repair that takes weeks is judged by all of its drop.
+        if last and past.base_week < last.week >= week - _REPAIR_WEEKS:
+            built_up = last.before_m3h - past.base_m3h
+            if last.is_survey or last.before_m3h - level > built_up / 3:
+                past.base_m3h, past.base_week = level, last.week
         if week - past.base_week <= _REPAIR_WEEKS and level <= past.base_m3h:
             past.peak_m3h = level
         if level <= past.base_m3h:
