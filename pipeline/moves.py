@@ -1,7 +1,8 @@
-"""Keeps the import paths of earlier releases working, by the table in moves.toml."""
+"""Keeps the import paths of earlier releases working, with a warning. moves.toml lists them."""
 
 import sys
 import tomllib
+import warnings
 from collections.abc import Sequence
 from functools import cache, partial
 from importlib import import_module
@@ -19,11 +20,17 @@ def moves() -> dict[str, dict[str, str]]:
 
 def _moved_name(module: str, name: str) -> object:
     places = moves()[module]
+    is_submodule = f"{module}.{name}" in moves()
     if name in places:
-        return resolve_name(places[name])
-    if "*" in places and not name.startswith("__") and f"{module}.{name}" not in moves():
-        return getattr(import_module(places["*"]), name)
-    raise AttributeError(f"module '{module}' has no attribute '{name}'")
+        place = places[name]
+        found = resolve_name(place)
+    elif "*" in places and not name.startswith("__") and not is_submodule:
+        place, found = f"{places['*']}:{name}", getattr(import_module(places["*"]), name)
+    else:
+        raise AttributeError(f"module '{module}' has no attribute '{name}'")
+    new = place.replace(":", ".")
+    warnings.warn(f"{module}.{name} is now {new}.", DeprecationWarning, stacklevel=2)
+    return found
 
 
 class _Loader(SourceFileLoader):

@@ -23,16 +23,12 @@ class Base:
     above_m3: float
 
 
-def warn_of_base(stacklevel: int = 3) -> None:
+def base_of(sawtooth: "Sawtooth") -> Base:
     warnings.warn(
         "The saw-tooth's base is replaced by pipeline.methods.losses.hidden_leaks.follow_weeks.",
         DeprecationWarning,
-        stacklevel=stacklevel,
+        stacklevel=3,
     )
-
-
-def base_of(sawtooth: "Sawtooth") -> Base:
-    warn_of_base(stacklevel=4)
     last = next(
         s
         for s in reversed(sawtooth.stretches)

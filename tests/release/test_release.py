@@ -158,6 +158,7 @@ def test_flags_settings_and_register_columns_are_still_there(release, part):
     ("version", "module"),
     [(version, module) for version in RELEASED for module in RELEASED[version]["python_names"]],
 )
+@pytest.mark.filterwarnings("ignore:.* is now :DeprecationWarning")
 def test_functions_and_classes_import_and_take_the_same_arguments(version, module):
     imported = import_module(module)
     for name, before in RELEASED[version]["python_names"][module].items():
@@ -166,6 +167,11 @@ def test_functions_and_classes_import_and_take_the_same_arguments(version, modul
             assert set(before) - {"data"} <= set(now)  # `**data`, until pydantic builds the class
         else:
             assert now[: len(before)] == before, name
+
+
+def test_an_old_name_says_what_to_use():
+    with pytest.deprecated_call(match="is now pipeline.methods.nights.median"):
+        assert import_module("pipeline.methods.alarms.alarm").middle([1, 2, 9]) == 2
 
 
 @only("0.1.0")

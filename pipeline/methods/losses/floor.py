@@ -85,7 +85,12 @@ def settled_floor(
 def night_floor(
     leak_m3h: Floats, inflow_m3h: Floats, allowance_m3h: float, surveys: Sequence[int] = ()
 ) -> Floor:
-    """`leak_m3h` is the textbook leakage of each day in turn, and `inflow_m3h` its mean inflow."""
+    """Divides each day's textbook leakage into its floor and three kinds of use.
+
+        textbook leakage = floor + weekday + scatter + season
+
+    The parameters are those of `settled_floor`. With under 14 nights, all of it is floor.
+    """
     t = np.flatnonzero(np.isfinite(leak_m3h))
     parts = np.full((4, len(leak_m3h)), np.nan)
     parts[:, t] = 0

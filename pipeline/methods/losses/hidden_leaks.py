@@ -57,7 +57,19 @@ class History:
 
 
 def follow_weeks(levels_m3h: Sequence[float], survey_weeks: Collection[int]) -> History:
-    """`survey_weeks` are the places of the first weeks after logged surveys."""
+    """A sector's base, its drops, and the water lost above that base.
+
+        lost = sum over the weeks since the base of (level - base) x 168 h
+
+    A survey starts the count again, and so does a drop by a third of what had built up.
+
+    Parameters
+    ----------
+    levels_m3h
+        The median leakage of each week in turn, at today's pressure and without bursts.
+    survey_weeks
+        The places of the first weeks after logged surveys.
+    """
     first = median(list(levels_m3h[:3]))
     past = History(first, first, first, first, first)
     smooth: list[float] = []
@@ -133,10 +145,18 @@ def background_m3h(
 def survey_finds_m3h(
     hidden_m3h: float, seen_m3h: float, found_share: float
 ) -> tuple[float, float, float]:
-    """What a survey will find, and its 90 % interval.
+    """What a survey will find in m3/h, and its 90 % interval.
 
-    `seen_m3h` is the part of the hidden leaks that was seen to build up. The rest is inferred,
-    and may be background or use.
+        finds = found_share x hidden leaks
+
+    Parameters
+    ----------
+    hidden_m3h
+        Today's leakage, less the background.
+    seen_m3h
+        The part of it that was seen to build up. The rest may be background or use.
+    found_share
+        `surveys.found_share`, or what the logged surveys have shown.
     """
     seen = min(seen_m3h, hidden_m3h)
     inferred = hidden_m3h - seen

@@ -55,7 +55,21 @@ class Losses(NamedTuple):
 def real_losses(
     sectors: Sequence[NightEvidence], steady_chance: float
 ) -> list[tuple[Losses, Losses]]:
-    """For each sector its losses by all the evidence, and those without its own bills."""
+    """Real losses in m3/h: the floor of the nights, less the steady use under it.
+
+        posterior(losses) ~ prior(losses | floor, the others' bills) x likelihood(its own balance)
+
+    Parameters
+    ----------
+    sectors
+        All of the utility's, since the billed ones show how far households exceed the allowance.
+    steady_chance
+        The chance of a large steady user with no logger: `losses.steady_user_chance`.
+
+    Returns
+    -------
+    For each sector its losses by all the evidence, and those without its own bills.
+    """
     votes = np.array([_vote(sector, steady_chance) for sector in sectors]).reshape(
         -1, len(_EXCESSES)
     )

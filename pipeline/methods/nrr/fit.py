@@ -62,8 +62,16 @@ def fit_night_flows(nights: Nights, connections: int | None, rules: NrrRules) ->
         leakage(t) = level of the stretch + slope x t + season(t) + noise
 
     A stretch runs from one survey or repair to the next, logged or found in the data. Bursts that
-    pass are left out. The rate is the slope, in m3/day per day, x 365 x 365. `connections` only
-    sets the rate under which the sector is called flat.
+    pass are left out. The rate is the slope, in m3/day per day, x 365 x 365.
+
+    Parameters
+    ----------
+    nights
+        The sector's days: leak volumes in m3, pressures in m, N1 and the logged works.
+    connections
+        Only sets the rate under which the sector is called flat.
+    rules
+        The settings under [nrr].
     """
     factors, reference_m = pressure_factors(nights, rules)
     uses_m3h = nights.mnf_m3h - nights.night_leak_m3h

@@ -130,12 +130,3 @@ def _stretch(
     start_m3 = float(np.mean(y - slope * (t - first)))
     end_m3 = start_m3 + slope * (last - first)
     return Stretch(first, last, len(t), cause, start_m3, end_m3, drop_m3, error_m3)
-
-
-def __getattr__(name: str) -> Any:
-    if name != "Base":
-        raise AttributeError(name)
-    from pipeline.compat.base import Base, warn_of_base
-
-    warn_of_base()
-    return Base

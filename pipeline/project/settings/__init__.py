@@ -36,7 +36,7 @@ class Settings(OperationSettings, FieldSettings, EconomicSettings):
         "or another that has a catalogue.",
     )
     country: CountryCode | None = Field(
-        None, description="Whose public holidays apply, as in ES or ES-MD."
+        None, description="Whose public holidays and weekends apply, as in ES or ES-MD."
     )
     simulated: bool = Field(False, description="Marks every result as made from simulated data.")
     night: NightSettings = NightSettings()

@@ -13,6 +13,7 @@ from pipeline.methods.field.trace import Trace, known_trace
 from pipeline.methods.field.usual_night import LEAST_NIGHTS, UsualNight, usual_night
 from pipeline.methods.night_flow.sector import INFLOWS
 from pipeline.methods.night_flow.stepwise import Stepwise, weighted_sum
+from pipeline.project.country import working_days
 from pipeline.project.folder import Project
 from pipeline.steps import sector_series
 from pipeline.steps.field.clock import NightClock
@@ -22,7 +23,6 @@ Span = tuple[float, float]
 
 NOTHING = Trace(np.empty(0), np.empty(0), np.empty(0))
 MOSTLY_KNOWN = 0.9
-SATURDAY = 5
 ORDINARY_DAYS = """
     SELECT day FROM internal.daily
     WHERE sector = $sector AND abs(day - $day::DATE) BETWEEN 1 AND $reach
@@ -87,7 +87,7 @@ def load_night(
 ) -> NightOfTest:
     """A test's night, with the shape of the ordinary ones: those without `has_steps`."""
     require_inflow(project, sector)
-    days = _ordinary_days(store, sector, clock.day, usual_nights)
+    days = _ordinary_days(store, sector, clock.day, usual_nights, project.settings.country)
     shifts_s = [clock.shift_s(day) for day in days]
     start_s, end_s = span_s
     wide_s = start_s + min([0, *shifts_s]) - 3600, end_s + max([0, *shifts_s]) + 3600
@@ -128,13 +128,15 @@ def load_night(
     )
 
 
-def _ordinary_days(store: DuckDBPyConnection, sector: str, day: date, reach: int) -> list[date]:
-    """Earlier ones if there are enough, so that later readings change nothing; weekends apart."""
+def _ordinary_days(
+    store: DuckDBPyConnection, sector: str, day: date, reach: int, place: str | None
+) -> list[date]:
+    """Earlier ones if there are enough, so that later readings change nothing; days off apart."""
     found = store.execute(ORDINARY_DAYS, {"sector": sector, "day": day, "reach": reach}).fetchall()
-    days = [other for (other,) in found]
+    days, is_worked = [other for (other,) in found], working_days(place)
     for suits in (
         lambda other: other < day,
-        lambda other: (other.weekday() >= SATURDAY) == (day.weekday() >= SATURDAY),
+        lambda other: is_worked(other) == is_worked(day),
     ):
         if len(fewer := list(filter(suits, days))) > LEAST_NIGHTS:
             days = fewer
