@@ -11,11 +11,8 @@ from pipeline.methods.nights import Nights, Works
 
 @dataclass(frozen=True)
 class KnownUse:
-    """A flow that grew evenly from `first_day` to `full_day`, which for a step are the same."""
-
     flow_m3h: float
     first_day: date
-    full_day: date
     last_day: date | None
     """None if it goes on."""
 
@@ -30,13 +27,11 @@ def without_known_use(nights: Nights, uses: Sequence[KnownUse]) -> Nights:
     days = np.arange(len(nights.leak_m3))
     use_m3h, works = np.zeros(len(days)), list(nights.works)
     for use in uses:
-        first, full = ((day - nights.first_day).days for day in (use.first_day, use.full_day))
-        flows_m3h = np.interp(days, [first - 1, full], [0, use.flow_m3h])
-        if use.last_day:
-            flows_m3h[days > (use.last_day - nights.first_day).days] = 0
-        else:
+        first = (use.first_day - nights.first_day).days
+        last = (use.last_day - nights.first_day).days if use.last_day else len(days)
+        use_m3h += use.flow_m3h * ((days >= first) & (days <= last))
+        if not use.last_day:
             works.append(Works("known_use", first, first))
-        use_m3h += flows_m3h
     return replace(
         nights,
         leak_m3=nights.leak_m3 - use_m3h * np.nan_to_num(nights.ndf_h, nan=24),

@@ -57,7 +57,7 @@ def month_page(project: Project, month: date | None, zone: str | None) -> tuple[
         if not months and store.execute(NOT_PLAUSIBLE, {"zone": zone}).fetchall():
             raise InputError(
                 msg(
-                    "No sector's losses are plausible yet, so there is no month to report. "
+                    "None of these sectors has plausible losses, so there is no month to report. "
                     "`nightflow ell --show losses` says what to check."
                 )
             )

@@ -19,7 +19,7 @@ from pipeline.store.tables import arrays_by_sector, fetch_rows
 
 Item = TypeVar("Item")
 SECTORS_PER_QUERY = 200
-WORKS = ("survey", "repair", "burst", "pressure_change", *FINDINGS)
+WORKS = ("survey", "repair", "burst", "pressure_change")
 COLUMNS = (
     "leak_m3",
     "night_leak_m3h",
@@ -68,6 +68,13 @@ def logged_works(project: Project, sector: str, first_day: date, last_day: date)
         for event in project.events[sector]
         if event.kind in WORKS and event.first_day <= last_day
     }
+    # Of the findings of one day, the last stands.
+    findings = {
+        (event.first_day - first_day).days: event.kind
+        for event in sorted(project.events[sector], key=lambda event: event.start)
+        if event.kind in FINDINGS and event.first_day <= last_day
+    }
+    works.update(Works(kind, day, day) for day, kind in findings.items())
     for day in project.register_changes(sector):
         if day <= last_day:
             works.add(Works("register_change", *[(day - first_day).days] * 2))

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from pipeline.methods.nrr.fit import Fit
 
 Row = dict[str, Any]
+HIGH = frozenset({"burst", "logged_burst", "outlier", "watering"})
+"""The reasons for which a night with a burst may be left out."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,7 @@ def _summary(nights: Nights, fit: "Fit") -> Row:
                 "first_after": nights.day(after.first),
                 "saved_m3h": after.drop_m3 / 24,
                 "error_m3h": after.drop_error_m3 / 24,
+                "hides_burst": not HIGH.isdisjoint(fit.left_out[before.last : after.first]),
             }
             for before, after in pairwise(fit.sawtooth.stretches)
             if after.opened_by in ("survey", "repair") and after.drop_m3 is not None

@@ -40,12 +40,17 @@ filled AS (
 -- ago, it is given half its figure either way.
 bounded AS (
     SELECT
-        filled.*, ell_m3, coalesce(NOT list_contains(cautions, 'not_plausible'), true) AS is_plausible,
+        filled.*, ell_m3, coalesce(was_plausible, true) AS is_plausible,
         CASE WHEN estimate_m3 IS NOT NULL THEN least(greatest(estimate_m3, 0), inflow_m3) END AS leak_m3,
         coalesce(nullif(days * (carl_m3 - carl_low_m3) / 365, 0), leak_m3 / 2) AS below_m3,
         coalesce(nullif(days * (carl_high_m3 - carl_m3) / 365, 0), leak_m3 / 2) AS above_m3
     FROM filled
     LEFT JOIN ell USING (sector)
+    -- A sector that has ended or fallen silent keeps its last verdict.
+    LEFT JOIN (
+        SELECT sector, arg_max(NOT list_contains(cautions, 'not_plausible'), as_of) AS was_plausible
+        FROM internal.ell_history WHERE carl_m3 IS NOT NULL GROUP BY sector
+    ) USING (sector)
 ),
 members AS (
     SELECT *, 'sector' AS level, sector AS name FROM bounded

@@ -95,6 +95,15 @@ def test_the_repair_of_a_burst_saves_its_flow_and_a_slow_survey_all_of_its_drop(
         ]
 
 
+def test_a_repair_that_is_logged_late_and_two_that_are_close_keep_their_savings(tmp_path):
+    events = "sector,kind,start\n" + "".join(f"A,repair,{on(day)}\n" for day in (106, 200, 202))
+    hidden_m3h = 1.5 * (DAY <= 100) + 2 * (DAY <= 200) + 1 * (DAY <= 202)
+    run(write_project(tmp_path, events=events), {"q": FLOW_M3H + hidden_m3h})
+    assert query(tmp_path, "SELECT saved_m3h FROM repairs") == [
+        (pytest.approx(saved, rel=0.05),) for saved in (1.5, 3)
+    ]
+
+
 @pytest.mark.parametrize(("answered_after", "kind"), [(5, "burst"), (150, "creep")])
 def test_a_new_user_reaches_neither_the_rate_nor_the_losses(tmp_path, answered_after, kind):
     figures = """
@@ -107,7 +116,21 @@ def test_a_new_user_reaches_neither_the_rate_nor_the_losses(tmp_path, answered_a
     assert query(user, figures)[0][0] == pytest.approx(0.6 * 8760, rel=0.1)
     assert query(user, figures)[0] == pytest.approx(query(without, figures)[0], rel=0.15)
     assert query(user, "SELECT kind FROM alarms WHERE verdict = 'not_a_leak'") == [(kind,)]
-    assert query(user, "FROM alarms WHERE cleared_on IS NULL") == []
+    still_open = query(user, "SELECT kind, verdict FROM alarms WHERE cleared_on IS NULL")
+    assert still_open == [("creep", "not_a_leak")] * (kind == "creep")
+
+
+def test_an_answer_goes_to_its_own_alarm_alone(tmp_path):
+    """A pool is filled while a real burst runs, and that burst becomes the new level."""
+    events = f"sector,kind,start\nA,leak_found,{on(155)}\nA,not_a_leak,{on(203)}\n"
+    pool_m3h = 4 * ((DAY >= 200) & (DAY < 206))
+    run(write_project(tmp_path, events=events), {"q": FLOW_M3H + 2 * (DAY >= 150) + pool_m3h})
+    assert query(tmp_path, "SELECT kind, flow_m3h FROM alarms WHERE cleared_on IS NULL") == [
+        ("creep", pytest.approx(2, rel=0.1))
+    ]
+    assert query(tmp_path, "SELECT carl_m3 FROM ell") == [
+        (pytest.approx(24 * (365 * (4 - NIGHT_USE_M3H) + 215 * 2), rel=0.01),)
+    ]
 
 
 def test_a_sector_that_is_not_plausible_is_set_apart_from_every_total(tmp_path, nightflow):
@@ -127,6 +150,14 @@ def test_a_sector_that_is_not_plausible_is_set_apart_from_every_total(tmp_path, 
     june = (tmp_path / "june.html").read_text(encoding="utf-8")
     assert "The logged sector lost 2,4" in june
     assert "are not plausible: Mill." in june
+
+    (tmp_path / "sectors.csv").write_text(
+        f"{HEAD},to\nA,400,8,1000,40,1,\nMill,400,8,1000,40,1,2025-12-31\n"
+    )
+    write_export(tmp_path, "later.csv", TS[:24] + 365 * 86_400, {"q": FLOW_M3H[:24]})
+    run_job(Job(tmp_path, html=False))
+    year = "SELECT sum(leak_m3) FROM monthly WHERE level = 'utility' AND year(month) = 2025"
+    assert query(tmp_path, year) == [(a_m3,)]
 
 
 def test_a_month_keeps_within_what_is_possible(tmp_path):

@@ -49,12 +49,6 @@ class Creep:
         if self.base is not None:
             self.base += by
 
-    def accept(self, night: Night) -> list[Alarm]:
-        """Take today's level as the base, since its rise is use, and give the cleared alarm."""
-        self.flows = self.flows[-_WEEK:]
-        self._rebase(night, median(self.flows))
-        return self._cleared(night.day, "new_normal")
-
     def _judge(self, night: Night, habits: WeeklyPattern, rules: AlarmRules) -> list[Alarm]:
         level = median(self.flows[-2 * _WEEK :])
         if self.base is None or level <= self.base:

@@ -40,6 +40,8 @@ class Watch:
     whole_day: WholeDay = field(default_factory=WholeDay)
     flows: WeeklyPattern = field(default_factory=WeeklyPattern)
     """The scatter of night and day together."""
+    answered: list[int] = field(default_factory=list)
+    """The days of the findings that went to bursts which have cleared."""
 
     @property
     def open_alarms(self) -> list[Alarm]:
@@ -143,19 +145,26 @@ def _see(watch: Watch, night: Night, rules: AlarmRules, answers: Answers) -> lis
         return []
     running = list(bursts.running)
     cleared = bursts.see(night, watch.flows, rules)
-    for burst in running:
-        if burst.alarm.cleared_by == "new_normal" and _is_use(burst.alarm, answers, night.day):
+    for burst in reversed(running):
+        if burst.alarm.cleared_on is None:
+            continue
+        finding = _take_finding(watch, burst.alarm, answers)
+        if burst.alarm.cleared_by == "new_normal" and finding == "not_a_leak":
             watch.creep.shift(burst.size)
-    creep = watch.creep.alarm
-    if creep and not running and not cleared and _is_use(creep, answers, night.day):
-        cleared = watch.creep.accept(night)
     if bursts.suspects or bursts.low_night:
         return cleared
     hidden = night.flow - sum(burst.size for burst in bursts.running)
     return cleared + watch.creep.see(night, hidden, watch.flows, rules)
 
 
-def _is_use(alarm: Alarm, answers: Answers, day: int) -> bool:
-    """Whether the last finding since it started is `not_a_leak`."""
-    since = [answer for answer in answers if alarm.started_on <= answer[0] <= day]
-    return bool(since) and max(since)[1] == "not_a_leak"
+def _take_finding(watch: Watch, alarm: Alarm, answers: Answers) -> str | None:
+    """The last finding for a burst that has just cleared. Each goes to the newest burst open."""
+    starts = [burst.alarm.started_on for burst in watch.bursts.running]
+    end = min((day for day in starts if day > alarm.started_on), default=(watch.last_day or 0) + 1)
+    own = [
+        (day, finding)
+        for day, finding in answers
+        if alarm.started_on <= day < end and day not in watch.answered
+    ]
+    watch.answered += [day for day, _ in own]
+    return max(own)[1] if own else None

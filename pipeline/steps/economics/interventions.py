@@ -7,7 +7,6 @@ a repair ended a burst that the fit left out, the nights before are compared wit
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import groupby
 from math import hypot, isnan, nan
 from typing import TYPE_CHECKING, Any
 
@@ -83,7 +82,7 @@ def intervention_rows(
 
 
 def _works(inputs: "SectorInputs", events: Sequence[Event], as_of: date) -> list[Work]:
-    """A survey lasts until its last repair. The rows of one day are one piece of work."""
+    """A survey lasts until its last repair. Rows too close to tell apart are one piece of work."""
 
     def cost(rows: Sequence[Event]) -> float | None:
         return sum(row.cost_money or 0 for row in rows) or None
@@ -99,11 +98,18 @@ def _works(inputs: "SectorInputs", events: Sequence[Event], as_of: date) -> list
         for s in inputs.log.surveys
     ]
     valves = [e for e in events if e.kind == "pressure_change" and e.first_day <= as_of]
-    for (kind, day), group in groupby(
-        [*inputs.log.other_repairs, *valves], lambda e: (e.kind, e.first_day)
-    ):
-        rows = list(group)
-        works.append(Work(kind, day, max(row.last_day for row in rows), cost(rows)))
+    groups: list[list[Event]] = []
+    for row in sorted([*inputs.log.other_repairs, *valves], key=lambda e: (e.kind, e.first_day)):
+        is_close = groups and any(
+            row.kind == other.kind and (row.first_day - other.last_day).days <= savings.LEAST_NIGHTS
+            for other in groups[-1]
+        )
+        if not is_close:
+            groups.append([])
+        groups[-1].append(row)
+    for rows in groups:
+        last_day = max(row.last_day for row in rows)
+        works.append(Work(rows[0].kind, rows[0].first_day, last_day, cost(rows)))
     return sorted(works, key=lambda work: work.first_day)
 
 
@@ -120,11 +126,10 @@ def _own_drops(
     own = [drop for drop in drops if touches(drop, work.first_day, work.last_day)]
     if not own or work.kind == "pressure_change":
         return []
-    # If the fit left out the last nights before a repair, they had a burst.
-    unseen = timedelta(days=1) if work.kind == "repair" else LONGEST_WAIT
     is_whole = (
-        work.first_day - own[0]["last_before"] <= unseen
+        work.first_day - own[0]["last_before"] <= LONGEST_WAIT
         and own[-1]["first_after"] - work.last_day <= LONGEST_WAIT
+        and not (work.kind == "repair" and own[0]["hides_burst"])
     )
     is_shared = any(touches(drop, *other) for drop in own for other in others)
     return own if is_whole and not is_shared else []

@@ -4,7 +4,10 @@ WITH weekly AS (
     SELECT sector, ($as_of - day) // 7 AS weeks_ago, avg(estimated_leak_m3) AS leak_m3
     FROM daily
     WHERE status = 'ok' AND day >= $first_day
-        AND sector NOT IN (SELECT sector FROM ell WHERE 'not_plausible' IN cautions)
+        AND sector NOT IN (
+            SELECT sector FROM internal.ell_history WHERE carl_m3 IS NOT NULL
+            GROUP BY sector HAVING arg_max('not_plausible' IN cautions, as_of)
+        )
     GROUP BY ALL
 ),
 filled AS (
