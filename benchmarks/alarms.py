@@ -1,22 +1,35 @@
 """How many bursts are raised within three days, and how many alarms are false.
 
 python -m benchmarks.alarms            data/planted, simulated sectors, real flows, data/ltown
-python -m benchmarks.alarms --seed 2   other simulated sectors
+python -m benchmarks.alarms --seed 2   other simulated sectors, and other days for planted bursts
 
 Beside each stands the rule "a night 20 % over the median of the 14 before".
 """
 
 import time
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from zipfile import ZipFile
 
 import numpy as np
+import polars as pl
 import typer
 
-from benchmarks.shared_projects import real_flows, store_after_run, store_with_added, truth
-from benchmarks.simulated_nights import SCENARIOS, simulate_many
+from benchmarks.shared_projects import DATA, real_flows, store_after_run, store_with_added, truth
+from benchmarks.simulated_nights import (
+    NOISY_KINDS,
+    SCENARIOS,
+    nights_from,
+    noisy_hours,
+    scatter_m3h,
+    simulate_many,
+)
+from pipeline.methods.alarms.alarm import Alarm
 from pipeline.methods.alarms.watch import Watch, watch_nights
+from pipeline.methods.nights import Nights
 from pipeline.project.settings.nrr import Alarms
+from pipeline.steps.nights import Window, load_nights, n1_by_sector
 from pipeline.store.tables import arrays_by_sector
 
 IN_TIME_DAYS = 3
@@ -116,6 +129,118 @@ def on_real_flows(seed: int, runs: int = 4) -> tuple[float, float]:
     return float(np.mean(found)), brief / years
 
 
+@dataclass(frozen=True)
+class Found:
+    """Shares of the planted bursts, and alarms a sector and year with none planted."""
+
+    in_four_nights: float
+    in_two_weeks: float
+    cleared_early: float
+    """Of those found: cleared while they still ran."""
+    brief: float
+    alarms: float
+
+    def __str__(self) -> str:
+        shares = self.in_four_nights, self.in_two_weeks, self.cleared_early
+        return " | ".join(
+            [*(f"{100 * share:.1f}" for share in shares), f"{self.brief:.2f}", f"{self.alarms:.2f}"]
+        )
+
+
+def on_each_alone(sectors: Sequence[Nights], seed: int, runs: int = 1) -> Found:
+    """Bursts as in `on_real_flows`, given straight to the watch, with no peers or holidays."""
+    rng, delays, early = np.random.default_rng(seed), [], []
+    for nights in [*sectors] * runs:
+        with_bursts, first_nights = _with_bursts(nights, rng)
+        alarms = _burst_alarms(with_bursts)
+        for first in first_nights:
+            own = next((alarm for alarm in alarms if -1 <= alarm.raised_on - first < 14), None)
+            delays.append(own.raised_on - first if own else np.inf)
+            early += [(own.cleared_on or np.inf) < first + 14] if own else []
+    alarms = [alarm for nights in sectors for alarm in _burst_alarms(nights)]
+    brief = sum((alarm.cleared_on or np.inf) - alarm.raised_on <= 7 for alarm in alarms)
+    years = sum(len(nights.mnf_m3h) for nights in sectors) / 365
+    shares = (float(np.mean(each)) for each in (np.less(delays, 4), np.isfinite(delays), early))
+    return Found(*shares, brief / years, len(alarms) / years)
+
+
+def noisy_sectors(count: int, seed: int) -> list[Nights]:
+    """So many of each kind, whose nights scatter by 15 %."""
+    return [
+        nights_from(noisy_hours(kind, [seed, number, each]))
+        for number, kind in enumerate(NOISY_KINDS)
+        for each in range(count)
+    ]
+
+
+def nights_alone(sectors: Sequence[Nights]) -> list[Nights]:
+    """As where the days are too noisy to help, or are not known."""
+    return [replace(nights, inflow_m3=nights.inflow_m3 * np.nan) for nights in sectors]
+
+
+def made_noisy(nights: Nights, scatter: float = 0.15) -> Nights:
+    """With the steady leakage at which its nights scatter by that share."""
+    more_m3h = scatter_m3h(nights.mnf_m3h) / scatter - np.nanmedian(nights.mnf_m3h)
+    return _with_added(nights, np.full((len(nights.mnf_m3h), 24), more_m3h))
+
+
+def stored_nights(project: str) -> list[Nights]:
+    with store_after_run(project) as store:
+        ((first, last),) = store.sql("SELECT min(day), max(day) FROM daily").fetchall()
+        sectors = sorted(n1_by_sector(store).items())
+        return list(load_nights(store, [Window(name, first, last, n1, ()) for name, n1 in sectors]))
+
+
+def homes() -> Nights:
+    """The homes of data/households as one sector: their mean use in each hour, times 100."""
+    with ZipFile(DATA / "households" / "swm_trialA_clean.zip") as archive:
+        rows = pl.read_csv(archive.read("swm_trialA_clean.csv"), separator=";")
+    hour = pl.col("datetime").str.to_datetime("%d/%m/%Y %H:%M:%S").dt.truncate("1h").alias("hour")
+    means = rows.group_by(hour).agg(pl.col("diff").mean() / 10).sort("hour")
+    flows_m3h = means.upsample("hour", every="1h")["diff"].to_numpy()[24 - means["hour"][0].hour :]
+    return nights_from(flows_m3h[: len(flows_m3h) // 24 * 24].reshape(-1, 24))
+
+
+def _with_bursts(nights: Nights, rng: np.random.Generator) -> tuple[Nights, list[int]]:
+    """And the first night of each."""
+    added_m3h, first_nights = np.zeros(24 * len(nights.mnf_m3h)), []
+    for earliest in range(60 * 24, len(added_m3h) - 60 * 24, 90 * 24):
+        hour = earliest + int(rng.integers(45 * 24))
+        night_m3h = np.nanmedian(nights.mnf_m3h[hour // 24 - 45 : hour // 24])
+        added_m3h[hour : hour + 14 * 24] = night_m3h / 4
+        first_nights.append(nights.first_day.toordinal() + (hour + 20) // 24)
+    return _with_added(nights, added_m3h.reshape(-1, 24)), first_nights
+
+
+def _with_added(nights: Nights, hourly_m3h: np.ndarray) -> Nights:
+    return replace(
+        nights,
+        mnf_m3h=nights.mnf_m3h + hourly_m3h[:, 3],
+        night_leak_m3h=nights.night_leak_m3h + hourly_m3h[:, 3],
+        inflow_m3=nights.inflow_m3 + hourly_m3h.sum(axis=1),
+    )
+
+
+def _burst_alarms(nights: Nights) -> list[Alarm]:
+    watch = Watch()
+    alarms = watch_nights(watch, nights, Alarms().rules()) + watch.open_alarms
+    return sorted((a for a in alarms if a.kind == "burst"), key=lambda alarm: alarm.raised_on)
+
+
+def each_alone(seed: int, count: int) -> Iterator[tuple[str, Found]]:
+    noisy, yorkshire = noisy_sectors(count, seed), stored_nights("yorkshire")
+    yield "simulated, 15 % scatter", on_each_alone(noisy, seed)
+    yield "the same, nights alone", on_each_alone(nights_alone(noisy), seed)
+    for name, sectors in {
+        "bwdf's DMA01": stored_nights("bwdf")[:1],
+        "Yorkshire": yorkshire,
+        "Yorkshire at 15 % scatter": [made_noisy(nights) for nights in yorkshire],
+        "households at 15 % scatter": [made_noisy(homes())],
+        "L-Town": stored_nights("ltown"),
+    }.items():
+        yield name, on_each_alone(sectors, seed, runs=40)
+
+
 def _show_ltown(store) -> None:
     nights = arrays_by_sector(store, NIGHTS)["AB"]
     raised, simple = _raised(store, "AB"), simple_rule(nights["day"], nights["mnf_m3h"])
@@ -158,6 +283,11 @@ def main(seed: int = 1, sectors: int = typer.Option(100, help="In each scenario.
         "Real flows: {:.1%} of planted bursts found in four nights; {:.2f} brief alarms a "
         "sector and year\n".format(*on_real_flows(seed))
     )
+    print("| data | in 4 nights % | in 2 weeks % | cleared early % | brief alarms | all alarms |")
+    print("|---|---|---|---|---|---|")
+    for name, found in each_alone(seed, max(sectors // 4, 1)):
+        print(f"| {name} | {found} |")
+    print()
     with store_after_run("ltown") as store:
         _show_ltown(store)
 

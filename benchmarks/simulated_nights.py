@@ -10,7 +10,10 @@ from datetime import date
 import numpy as np
 from scipy.signal import lfilter
 
-from pipeline.methods.nights import Nights, Works
+from pipeline.methods.nights import MAD_TO_SD, Nights, Works
+from pipeline.methods.units import Floats
+
+NIGHT_HOURS = slice(1, 5)
 
 
 @dataclass(frozen=True)
@@ -165,3 +168,52 @@ def _extra_use(rng, scenario, day):
 def lingering(rng, n, memory):
     """Noise of unit variance, in which each day keeps `memory` of the day before."""
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=n))
+
+
+NOISY_KINDS = {
+    "erratic hours": (1.0, 0.15, 0.0),
+    "erratic days": (0.6, 0.45, 0.0),
+    "night users": (0.4, 0.1, 1.0),
+    "all three": (0.8, 0.25, 0.6),
+}
+"""How much of the noise is use that comes and goes in hours, in whole days, and at night only."""
+
+
+def noisy_hours(kind: str, seed: int | list[int], scatter: float = 0.15, days: int = 730) -> Floats:
+    """Hourly inflow in m3/h with no burst, a row a day, whose nights scatter by that share.
+
+    Use is skewed, and lingers.
+    """
+    rng = np.random.default_rng(seed)
+    hour, day = np.arange(24), np.arange(days)[:, None]
+    homes = 1 + 4 * np.exp(-(((hour - 8) / 2.5) ** 2)) + 4 * np.exp(-(((hour - 19) / 4) ** 2))
+    homes = homes * (1 + rng.uniform(-0.15, 0.15) * (day % 7 >= 5))
+    homes *= 1 + rng.uniform(0, 0.2) * np.cos(2 * np.pi * (day / 365 + rng.random()))
+    homes *= 1 + 0.04 * lingering(rng, days, 0.6)[:, None] + 0.05 * rng.normal(size=(days, 24))
+    steady = rng.uniform(1.5, 4) * (1 + rng.uniform(0, 0.1) * day / 365) + homes
+    by_hour = np.exp(0.6 * lingering(rng, days * 24, rng.uniform(0.5, 0.9))).reshape(days, 24)
+    by_day, by_night = (
+        np.exp(0.5 * lingering(rng, days, rng.uniform(0.2, 0.7)))[:, None] for _ in range(2)
+    )
+    parts = by_hour, by_day * np.sqrt(homes), by_night * (hour < 7)
+    erratic = sum(share * part for share, part in zip(NOISY_KINDS[kind], parts, strict=True))
+    size = 1.0
+    for _ in range(8):
+        night = (steady + size * erratic)[:, NIGHT_HOURS].min(axis=1)
+        size *= scatter * np.median(night) / scatter_m3h(night)
+    return rng.uniform(2, 10) * (steady + size * erratic)
+
+
+def scatter_m3h(mnf_m3h: Floats) -> float:
+    """The robust standard deviation of a night, from its changes over a week."""
+    return float(MAD_TO_SD * np.nanmedian(np.abs(mnf_m3h[7:] - mnf_m3h[:-7])) / np.sqrt(2))
+
+
+def nights_from(hourly_m3h: Floats) -> Nights:
+    """Of a sector with no pressure logger, a third of whose usual night flow is allowed as use."""
+    mnf_m3h, unknown = hourly_m3h[:, NIGHT_HOURS].min(axis=1), np.full(len(hourly_m3h), np.nan)
+    leak_m3h = mnf_m3h - np.nanmedian(mnf_m3h) / 3
+    ndf_h, inflow_m3 = np.full(len(mnf_m3h), 24.0), hourly_m3h.sum(axis=1)
+    return Nights(
+        date(2021, 1, 4), 24 * leak_m3h, leak_m3h, mnf_m3h, ndf_h, inflow_m3, unknown, unknown
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from pipeline.methods.units import Floats, Mask
 
 Item = TypeVar("Item")
+WEEK = 7
 MAD_TO_SD = 1.4826
 """The standard deviation of normal noise, over its median absolute deviation."""
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import nan
+from operator import attrgetter
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,13 @@ class Night:
     day_weight: float = 0
     """The part of that gap which `flow` includes."""
     shared_rise: float = 0
+
+    def copy(self) -> "Night":
+        """Several times as fast as `dataclasses.replace`."""
+        return Night(*_NIGHT_FIELDS(self))
+
+
+_NIGHT_FIELDS = attrgetter(*Night.__match_args__)
 
 
 @dataclass

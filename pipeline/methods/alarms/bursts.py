@@ -1,36 +1,39 @@
-"""Bursts: nights in a row that stand well above those before them."""
+"""Bursts: nights that stand well above those before them.
 
+A few high nights in a row show a burst in calm nights. In noisy ones, the evidence of up to two
+weeks is added up. A constant that is "fitted" was so on data/bwdf and on simulated sectors.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import isnan, sqrt
-
-import numpy as np
+from math import sqrt
 
 from pipeline.methods.alarms.alarm import Alarm, AlarmRules, Night
 from pipeline.methods.alarms.weekly_pattern import WeeklyPattern
 from pipeline.methods.alarms.whole_day import day_disagrees
-from pipeline.methods.nights import keep, median
+from pipeline.methods.nights import WEEK, keep, median
 
 BASELINE_NIGHTS = 9
-_RECENT_NIGHTS = 2 * BASELINE_NIGHTS
-_LEARNING_NIGHTS = 7
-_SIZING_NIGHTS = 7
+"""The fewest whose median four high nights leave among the ordinary ones."""
+_FULL_NIGHTS = 4
+"""The nights in which the least burst is to be found. In n fewer, it takes sqrt(4 / n) times it."""
+_AFTER_NIGHTS, _BEFORE_NIGHTS = 2 * WEEK, 4 * WEEK
+"""The most that are added up, and the most that they are set against: whole weeks."""
+_ADDED_SHARE = 0.2
+"""The least burst that is added up, of the night flow. Fitted: hidden leaks pile up to less."""
+_SHARED_FACTOR = 2
+"""A rise is a sector's own from so many times what most sectors rose. Chosen, not fitted."""
 _STEADY_RATIO = 0.7
-"""A leak runs steadily, and watering does not: no night may fall under this share of the rise."""
+"""A leak runs steadily, and watering does not: no night falls under this share of it. Fitted."""
 _SUSPECT_SHARE = 0.85
-"""A night is suspect from this share of the least burst."""
-_SAME_LEVEL_DEVIATIONS = 2
+"""A night is suspect from this share of the least burst. Fitted."""
 _DIP_SHARE = 0.5
-"""Under this share of the low flow, a dip was more likely a repair, and the rise is a burst."""
+"""Under this share of the low flow, a dip was more likely a repair than a shut valve. Chosen."""
 _RETURNED_SHARE = 0.4
-_SURE_SOONER = 1.18
-"""Under so many times the least burst, a rise must last a fourth night."""
-_MOSTLY_GONE = 0.65
-"""A burst is over once a week of nights has only this share of its rise left."""
-_FIRST_MORNING = (0.75, 12)
-"""A rise of this share of the night flow, and so many deviations, is raised after one night."""
-_SLOW_NIGHTS, _SLOW_WINDOW = 5, 35
-_SLOW_SHARE = 0.25
-"""A rise over weeks is a burst from this share of the night flow before it."""
+"""Two nights under this share of a burst end it: a little under half, since two are few."""
+_FIRST_MORNING_SHARE, _FIRST_MORNING_DEVIATIONS, _OVER_DRAWS = 0.75, 12, 1.25
+"""One night is a burst from this share of the night flow, so many deviations, and so many times the
+highest draw. Fitted."""
 
 
 @dataclass
@@ -43,6 +46,9 @@ class Burst:
     """Its first nights, above the baseline."""
     counted_to: int
     latest: list[float] = field(default_factory=list)
+    """Its last week of flows."""
+    is_faint: bool = False
+    """Whether it lies within the scatter of single nights, so that two cannot end it."""
 
     @property
     def size(self) -> float:
@@ -61,24 +67,24 @@ class Bursts:
     """Last night, if it looked like the end of a burst."""
     running: list[Burst] = field(default_factory=list)
     latest: list[Night] = field(default_factory=list)
-    """The nights since the last burst or change of level, to see a slower rise."""
+    """The nights since the last burst or change of level, whose evidence is added up."""
     highest_draw: float = 0
     """The largest rise that was no burst. It fades over a year."""
 
     def see(self, night: Night, habits: WeeklyPattern, rules: AlarmRules) -> list[Alarm]:
         """Take in a night, and give the alarms that it cleared."""
-        if len(self.recent) < _LEARNING_NIGHTS:
+        if len(self.recent) < WEEK:
             self.recent.append(night.flow)
             return []
         baseline = self.baseline()
         cleared = self._follow(night, baseline, rules) if self.running else []
         if not cleared and self.low_night is None:
             self._suspect(night, baseline, habits, rules)
-        keep(self.latest, night, _SLOW_WINDOW)
+        keep(self.latest, night.copy(), _BEFORE_NIGHTS + _AFTER_NIGHTS)
         if cleared or self.running:
             self.latest = []
-        elif len(self.latest) >= _SLOW_WINDOW // 2 and not self.suspects:
-            self._watch_slow_rise(habits, rules)
+        elif len(self.latest) > BASELINE_NIGHTS + _FULL_NIGHTS:
+            self._add_up(habits, rules)
         return cleared
 
     def see_holiday(self, night: Night, rules: AlarmRules) -> None:
@@ -92,83 +98,103 @@ class Bursts:
 
     def shift(self, by: float) -> None:
         """Move all that is remembered to a new level, which is no burst and no repair."""
-        self.recent = [flow + by for flow in self.recent]
         self.suspects, self.low_night, self.latest = [], None, []
+        self.move(by)
+
+    def move(self, by: float) -> None:
+        """Add to every flow that is remembered."""
+        self.recent = [flow + by for flow in self.recent]
+        for night in (*self.suspects, *self.latest, *filter(None, [self.low_night])):
+            night.flow += by
         for burst in self.running:
             burst.baseline += by
+            burst.latest = [flow + by for flow in burst.latest]
 
     def _suspect(
         self, night: Night, baseline: float, habits: WeeklyPattern, rules: AlarmRules
     ) -> None:
-        least = max(rules.min_flow_m3h, (rules.burst_share + night.doubt) * abs(baseline))
-        rise = night.flow - baseline * (1 + night.shared_rise)
+        rise, bursts = night.flow - baseline, sum(burst.size for burst in self.running)
+        share = max(rules.burst_share, _SHARED_FACTOR * night.shared_rise)
+        size = max(rules.min_flow_m3h, share * abs(baseline - bursts) + night.doubt * abs(baseline))
         self.highest_draw *= 1 - 1 / 365
-        if rise > _SUSPECT_SHARE * least and not self.suspects:
+        if rise > _SUSPECT_SHARE * size and not self.suspects:
             self.scatter = habits.scatter()
-        least = max(least, rules.burst_deviations * self.scatter)
+        least = max(size, rules.burst_deviations * self.scatter)
         if rise <= _SUSPECT_SHARE * least:
             for ordinary in (*self.suspects, night):
                 self.highest_draw = max(self.highest_draw, ordinary.flow - baseline)
-                keep(self.recent, ordinary.flow, _RECENT_NIGHTS)
+                keep(self.recent, ordinary.flow, 2 * BASELINE_NIGHTS)
             self.suspects = []
             return
         self.suspects.append(night)
         rises = [suspect.flow - baseline for suspect in self.suspects]
+        sooner = sqrt(max(_FULL_NIGHTS / len(rises), 1))
         is_clear = (
             len(rises) >= 2
-            and habits.knows_the_week
-            and min(rises[-2:]) > max(least, rules.clear_burst_deviations * self.scatter)
+            and min(rises[-2:]) > max(sooner * size, rules.clear_burst_deviations * self.scatter)
             and min(rises[-2:]) > _STEADY_RATIO * max(rises[-2:])
         )
         is_lasting = (
             len(rises) >= 3
-            and median(rises[-3:]) > least
-            and (len(rises) > 3 or median(rises) > _SURE_SOONER * least)
+            and median(rises[-3:]) > sooner * least
             and min(rises[-3:]) > _STEADY_RATIO * median(rises[-3:])
         )
-        share, deviations = _FIRST_MORNING
-        is_large = habits.knows_the_week and rise > max(
-            least + share * abs(baseline), deviations * self.scatter, 1.25 * self.highest_draw
+        is_large = rise > max(
+            least + _FIRST_MORNING_SHARE * abs(baseline),
+            _FIRST_MORNING_DEVIATIONS * self.scatter,
+            _OVER_DRAWS * self.highest_draw,
         )
         # Until its day is over the night must speak alone. A draw of one night leaves the day low.
-        is_large = is_large and not night.day_gap < -0.3 * rise
-        is_burst = (is_clear or is_lasting or is_large) and not day_disagrees(
-            self.suspects[-3:], median(rises)
-        )
-        if is_burst and self._ends_a_dip(baseline, median(rises)):
-            self.recent, self.suspects = [baseline + median(rises)] * BASELINE_NIGHTS, []
-        elif is_burst:
-            self._raise(baseline, rises)
-        elif len(rises) >= 3:
-            keep(self.recent, self.suspects.pop(0).flow, _RECENT_NIGHTS)
-
-    def _watch_slow_rise(self, habits: WeeklyPattern, rules: AlarmRules) -> None:
-        """A burst that opens over days is never far above the nights just before it."""
-        before, last = self.latest[: 3 * len(self.latest) // 7], self.latest[-_SLOW_NIGHTS:]
-        baseline = median([night.flow for night in before])
-        rises = [night.flow - baseline * (1 + night.shared_rise) for night in last]
-        if min(rises) < _STEADY_RATIO * _SLOW_SHARE * abs(baseline):  # as on nearly all nights
-            return
-        doubt = max(night.doubt for night in self.latest)
-        least = max(rules.min_flow_m3h, (_SLOW_SHARE + doubt) * abs(baseline))
-        if median(rises) < least or min(rises) < _STEADY_RATIO * median(rises):
-            return
-        self.scatter = habits.scatter()
-        gaps = [night.day_gap for night in self.latest if not isnan(night.day_gap)]
-        # Each gap is measured from the fortnight before it, so their sum is a week's times the
-        # whole.
-        is_use = abs(sum(gaps)) / 7 > max(
-            0.6 * median(rises), 2 * np.nan_to_num(last[-1].day_gap_sd)
-        )
-        if min(rises) > rules.burst_deviations * self.scatter and not is_use:
-            self.suspects, self.recent = last, [baseline] * BASELINE_NIGHTS
+        is_large = is_large and not rise + night.day_gap < _STEADY_RATIO * rise
+        is_burst = is_lasting or (habits.knows_the_week and (is_clear or is_large))
+        if not is_burst or day_disagrees(self.suspects[-3:], median(rises)):
+            if len(rises) >= 3:
+                keep(self.recent, self.suspects.pop(0).flow, 2 * BASELINE_NIGHTS)
+        elif self._ends_a_dip(baseline, median(rises), rules):
+            self.recent = [baseline + median(rises)] * BASELINE_NIGHTS
+            self.suspects, self.latest = [], []
+        else:
             self._raise(baseline, rises)
 
-    def _ends_a_dip(self, baseline: float, rise: float) -> bool:
+    def _add_up(self, habits: WeeklyPattern, rules: AlarmRules) -> None:
+        """Raise a burst that is lost in the noise of single nights, or that opens over days.
+
+        Each split of the latest nights, into m before and the last n, is a test of two samples:
+
+            rise / (scatter sqrt(1 / n + 1 / m)) > clear_burst_deviations
+
+        The split that stands out most is the burst's start.
+        """
+        flows = [night.flow for night in self.latest]
+        usual, fewest = median(flows[:-_FULL_NIGHTS]), _FULL_NIGHTS + 1
+        if min(flows[-1], median(flows[-_FULL_NIGHTS:])) - usual < _ADDED_SHARE / 2 * abs(usual):
+            return  # as on nearly all nights
+        splits = []
+        for count in range(fewest, min(_AFTER_NIGHTS, len(flows) - BASELINE_NIGHTS) + 1):
+            before = flows[-count - _BEFORE_NIGHTS : -count]
+            baseline = _low_mean(before)
+            rise = _low_mean(flows[-count:]) - baseline
+            splits.append((rise / sqrt(1 / count + 1 / len(before)), count, baseline, rise))
+        evidence, count, baseline, rise = max(splits)
+        after, scatter = self.latest[-count:], habits.scatter()
+        share = max(_ADDED_SHARE, _SHARED_FACTOR * median([night.shared_rise for night in after]))
+        share += max(night.doubt for night in self.latest)
+        if (
+            evidence > rules.clear_burst_deviations * scatter
+            and rise > max(rules.min_flow_m3h, share * abs(baseline))
+            and flows[-1] - baseline > rise / 2
+            and not day_disagrees(after[:WEEK], rise)
+        ):
+            self.suspects, self.recent, self.scatter = after, [baseline] * BASELINE_NIGHTS, scatter
+            self._raise(baseline, [flow - baseline for flow in flows[-count:]])
+            burst = self.running[-1]
+            burst.latest, burst.is_faint = flows[-WEEK:], rise < rules.burst_deviations * scatter
+
+    def _ends_a_dip(self, baseline: float, rise: float, rules: AlarmRules) -> bool:
         """Whether the flow is only back where it was, as when a valve is opened again."""
         before = median(self.recent[: BASELINE_NIGHTS // 2 + 1])
-        is_deep = rise > _DIP_SHARE * abs(baseline)
-        return is_deep and abs(baseline + rise - before) <= _SAME_LEVEL_DEVIATIONS * self.scatter
+        is_back = abs(baseline + rise - before) <= rules.burst_deviations * self.scatter
+        return is_back and rise > _DIP_SHARE * abs(baseline)
 
     def _raise(self, baseline: float, rises: list[float]) -> None:
         first, last = self.suspects[0], self.suspects[-1]
@@ -185,12 +211,16 @@ class Bursts:
         self.running.append(Burst(alarm, baseline, rises, last.day))
         self.recent = [flow + size for flow in self.recent]
         for suspect in self.suspects:
-            keep(self.recent, suspect.flow, _RECENT_NIGHTS)
+            keep(self.recent, suspect.flow, 2 * BASELINE_NIGHTS)
         self.suspects = []
 
     def _follow(self, night: Night, level: float, rules: AlarmRules) -> list[Alarm]:
-        """Two low nights in a row end a burst; any other night adds to what it has lost."""
-        if self._ended(night.flow, level):
+        """Two low nights in a row end a burst, or a week at under half of it.
+
+        Any other night adds to what it has lost.
+        """
+        newest = self.running[-1]
+        if not newest.is_faint and self._ended(night.flow, level):
             if self.low_night is None:
                 self.low_night, self.suspects = night, []
                 return []
@@ -200,18 +230,14 @@ class Bursts:
             self.low_night = night
             return []
         self.low_night = None
-        newest = self.running[-1]
-        is_young = night.day - newest.alarm.started_on < 2 * _SIZING_NIGHTS
-        if is_young and len(newest.rises) < _SIZING_NIGHTS and not self.suspects:
+        is_young = night.day - newest.alarm.started_on < 2 * WEEK
+        if is_young and len(newest.rises) < WEEK and not self.suspects:
             newest.rises.append(night.flow - newest.baseline)
             newest.alarm.confidence = _confidence(newest.rises, self.scatter)
         elif len(self.running) == 1 and not self.suspects:
-            keep(newest.latest, night.flow, _SIZING_NIGHTS)
+            keep(newest.latest, night.flow, WEEK)
             flow = median(newest.latest)
-            if (
-                len(newest.latest) == _SIZING_NIGHTS
-                and flow < newest.baseline + _MOSTLY_GONE * newest.size
-            ):
+            if len(newest.latest) == WEEK and flow < newest.baseline + newest.size / 2:
                 return self._clear([newest], night.day, flow, flow)
         outlasted = []
         for burst in self.running:
@@ -252,6 +278,12 @@ class Bursts:
         ]
         self.low_night = None
         return [burst.alarm for burst in ended]
+
+
+def _low_mean(flows: Sequence[float]) -> float:
+    """The mean without the highest quarter and the lowest eighth: use strays mostly upwards."""
+    kept = sorted(flows)[len(flows) // 8 : len(flows) * 3 // 4]
+    return sum(kept) / len(kept)
 
 
 def _confidence(rises: list[float], scatter: float) -> str:

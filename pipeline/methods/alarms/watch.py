@@ -73,7 +73,7 @@ def watch_nights(
         previous = watch.last_day or day - 1
         changed = [kind for begin, done, kind in changes if begin <= day and previous < done]
         if "register_change" in changed or (changed and not pressure_m > 0):
-            watch.settling, watch.whole_day.gaps = [], []
+            watch.settling, watch.whole_day.gaps, watch.whole_day.flows = [], [], []
         if day - previous > _STALE_DAYS and not watch.bursts.running:
             watch.bursts = Bursts()
         watch.last_day = day
@@ -98,9 +98,9 @@ def watch_nights(
             shared_rise=shared_rise,
         )
         if not isnan(inflow_m3):
-            watch.whole_day.see(
-                night, (inflow_m3 - leak_m3h * ndf_h) / 24 + leak_m3h / scale, watch.habits
-            )
+            mean_m3h = (inflow_m3 - leak_m3h * ndf_h) / 24 + leak_m3h / scale
+            if moved := watch.whole_day.see(night, mean_m3h):
+                watch.bursts.move(moved)
             if watch.whole_day.unlike:
                 if len(watch.whole_day.unlike) == _SETTLING_NIGHTS:
                     watch.whole_day.accept_pattern()
