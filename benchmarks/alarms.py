@@ -192,11 +192,11 @@ def stored_nights(project: str) -> list[Nights]:
 
 
 def homes() -> Nights:
-    """The homes of data/households as one sector: their mean use in each hour, times 100."""
+    """The homes of data/households as one sector: their mean use in each hour, times 1,000."""
     with ZipFile(DATA / "households" / "swm_trialA_clean.zip") as archive:
-        rows = pl.read_csv(archive.read("swm_trialA_clean.csv"), separator=";")
+        rows = pl.read_csv(archive.read("swm_trialA_clean.csv"), separator=";", infer_schema=False)
     hour = pl.col("datetime").str.to_datetime("%d/%m/%Y %H:%M:%S").dt.truncate("1h").alias("hour")
-    means = rows.group_by(hour).agg(pl.col("diff").mean() / 10).sort("hour")
+    means = rows.group_by(hour).agg(pl.col("diff").cast(float).mean()).sort("hour")
     flows_m3h = means.upsample("hour", every="1h")["diff"].to_numpy()[24 - means["hour"][0].hour :]
     return nights_from(flows_m3h[: len(flows_m3h) // 24 * 24].reshape(-1, 24))
 
