@@ -25,7 +25,7 @@ _SHARED_FACTOR = 2
 """A rise is a sector's own from so many times what most sectors rose. Chosen, not fitted."""
 _STEADY_RATIO = 0.7
 """A leak runs steadily, and watering does not: no night falls under this share of it. Fitted."""
-_SUSPECT_SHARE = 0.85
+_SUSPECT_SHARE = 0.7
 """A night is suspect from this share of the least burst. Fitted."""
 _DIP_SHARE = 0.5
 """Under this share of the low flow, a dip was more likely a repair than a shut valve. Chosen."""
@@ -176,13 +176,13 @@ class Bursts:
             rise = _low_mean(flows[-count:]) - baseline
             splits.append((rise / sqrt(1 / count + 1 / len(before)), count, baseline, rise))
         evidence, count, baseline, rise = max(splits)
-        after, scatter = self.latest[-count:], habits.scatter()
+        after, scatter = self.latest[-count:], habits.usual_scatter()
         share = max(_ADDED_SHARE, _SHARED_FACTOR * median([night.shared_rise for night in after]))
         share += max(night.doubt for night in self.latest)
         if (
             evidence > rules.clear_burst_deviations * scatter
             and rise > max(rules.min_flow_m3h, share * abs(baseline))
-            and flows[-1] - baseline > rise / 2
+            and flows[-1] - baseline > _STEADY_RATIO * rise
             and not day_disagrees(after[:WEEK], rise)
         ):
             self.suspects, self.recent, self.scatter = after, [baseline] * BASELINE_NIGHTS, scatter

@@ -16,15 +16,15 @@ def shared_rises(mnf_m3h: Floats) -> Floats:
     """By what share most sectors' night flow stood above that of the two weeks before.
 
     What all do on one night is the weather or a holiday. Each week is set against whole weeks
-    before it, counted from the first column.
+    before it, counted from the first column. What a weekday added in both of them is no rise.
     """
     sectors, days = mnf_m3h.shape
     shared = np.zeros(days)
     for start in range(_BEFORE_DAYS, days if sectors >= _LEAST_SECTORS else 0, 7):
-        usual = row_medians(mnf_m3h[:, start - _BEFORE_DAYS : start])[:, None]
-        rises = np.sort(
-            mnf_m3h[:, start : start + 7] / np.where(usual > 0, usual, np.nan) - 1, axis=0
-        )
+        before, week = mnf_m3h[:, start - _BEFORE_DAYS : start], mnf_m3h[:, start : start + 7]
+        weekdays = np.minimum(before[:, :7], before[:, 7:])[:, : week.shape[1]]
+        usual = np.fmax(row_medians(before)[:, None], weekdays)
+        rises = np.sort(week / np.where(usual > 0, usual, np.nan) - 1, axis=0)
         known = np.isfinite(rises).sum(axis=0)
         # What two thirds of them reach, so that a few bursts at once do not pass for it.
         reached = np.take_along_axis(rises, ((known - 1) // 3)[None], axis=0)[0]
