@@ -1,7 +1,7 @@
 """Bursts: nights that stand well above those before them.
 
 A few high nights in a row show a burst in calm nights. In noisy ones, the evidence of up to two
-weeks is added up. A constant that is "fitted" was so on data/bwdf and on simulated sectors.
+weeks is added up.
 """
 
 from collections.abc import Sequence
@@ -25,12 +25,10 @@ _SHARED_FACTOR = 2
 """A rise is a sector's own from so many times what most sectors rose. Chosen, not fitted."""
 _STEADY_RATIO = 0.7
 """A leak runs steadily, and watering does not: no night falls under this share of it. Fitted."""
-_SUSPECT_SHARE = 0.7
-"""A night is suspect from this share of the least burst. Fitted."""
 _DIP_SHARE = 0.5
 """Under this share of the low flow, a dip was more likely a repair than a shut valve. Chosen."""
 _RETURNED_SHARE = 0.4
-"""Two nights under this share of a burst end it: a little under half, since two are few."""
+"""The flow is back under this share of a burst. A clear one is mended once it has lost as much."""
 _FIRST_MORNING_SHARE, _FIRST_MORNING_DEVIATIONS, _OVER_DRAWS = 0.75, 12, 1.25
 """One night is a burst from this share of the night flow, so many deviations, and so many times the
 highest draw. Fitted."""
@@ -48,7 +46,7 @@ class Burst:
     latest: list[float] = field(default_factory=list)
     """Its last week of flows."""
     is_faint: bool = False
-    """Whether it lies within the scatter of single nights, so that two cannot end it."""
+    """Whether two nights were too few to show it. They are then too few to end it."""
 
     @property
     def size(self) -> float:
@@ -117,10 +115,10 @@ class Bursts:
         share = max(rules.burst_share, _SHARED_FACTOR * night.shared_rise)
         size = max(rules.min_flow_m3h, share * abs(baseline - bursts) + night.doubt * abs(baseline))
         self.highest_draw *= 1 - 1 / 365
-        if rise > _SUSPECT_SHARE * size and not self.suspects:
+        if rise > _STEADY_RATIO * size and not self.suspects:
             self.scatter = habits.scatter()
         least = max(size, rules.burst_deviations * self.scatter)
-        if rise <= _SUSPECT_SHARE * least:
+        if rise <= _STEADY_RATIO * least:
             for ordinary in (*self.suspects, night):
                 self.highest_draw = max(self.highest_draw, ordinary.flow - baseline)
                 keep(self.recent, ordinary.flow, 2 * BASELINE_NIGHTS)
@@ -154,7 +152,7 @@ class Bursts:
             self.recent = [baseline + median(rises)] * BASELINE_NIGHTS
             self.suspects, self.latest = [], []
         else:
-            self._raise(baseline, rises)
+            self._raise(baseline, rises, rules)
 
     def _add_up(self, habits: WeeklyPattern, rules: AlarmRules) -> None:
         """Raise a burst that is lost in the noise of single nights, or that opens over days.
@@ -186,9 +184,7 @@ class Bursts:
             and not day_disagrees(after[:WEEK], rise)
         ):
             self.suspects, self.recent, self.scatter = after, [baseline] * BASELINE_NIGHTS, scatter
-            self._raise(baseline, [flow - baseline for flow in flows[-count:]])
-            burst = self.running[-1]
-            burst.latest, burst.is_faint = flows[-WEEK:], rise < rules.burst_deviations * scatter
+            self._raise(baseline, [flow - baseline for flow in flows[-count:]], rules)
 
     def _ends_a_dip(self, baseline: float, rise: float, rules: AlarmRules) -> bool:
         """Whether the flow is only back where it was, as when a valve is opened again."""
@@ -196,7 +192,7 @@ class Bursts:
         is_back = abs(baseline + rise - before) <= rules.burst_deviations * self.scatter
         return is_back and rise > _DIP_SHARE * abs(baseline)
 
-    def _raise(self, baseline: float, rises: list[float]) -> None:
+    def _raise(self, baseline: float, rises: list[float], rules: AlarmRules) -> None:
         first, last = self.suspects[0], self.suspects[-1]
         size = median(rises)
         alarm = Alarm(
@@ -208,37 +204,40 @@ class Bursts:
             lost_m3=size * last.scale * last.ndf_h * (last.day - first.day + 1),
             confidence=_confidence(rises, self.scatter),
         )
-        self.running.append(Burst(alarm, baseline, rises, last.day))
+        latest = [suspect.flow for suspect in self.suspects[-WEEK:]]
+        is_faint = size < rules.clear_burst_deviations * self.scatter
+        self.running.append(Burst(alarm, baseline, rises, last.day, latest, is_faint))
         self.recent = [flow + size for flow in self.recent]
         for suspect in self.suspects:
             keep(self.recent, suspect.flow, 2 * BASELINE_NIGHTS)
         self.suspects = []
 
     def _follow(self, night: Night, level: float, rules: AlarmRules) -> list[Alarm]:
-        """Two low nights in a row end a burst, or a week at under half of it.
+        """A low week ends a burst, and two low nights in a row end a clear one.
 
-        Any other night adds to what it has lost.
+        A night that is not low adds to what it has lost.
         """
-        newest = self.running[-1]
-        if not newest.is_faint and self._ended(night.flow, level):
-            if self.low_night is None:
-                self.low_night, self.suspects = night, []
-                return []
-            flows = (self.low_night.flow, night.flow)
+        newest, low_night = self.running[-1], self.low_night
+        is_low, is_alone = bool(self._ended(night.flow, level)), len(self.running) == 1
+        self.low_night = night if is_low else None
+        if is_low and low_night and not (is_alone and newest.is_faint):
+            flows = (low_night.flow, night.flow)
             if ended := self._ended(max(flows), level):
                 return self._clear(ended, night.day, sum(flows) / 2, level)
-            self.low_night = night
+        if is_low:
+            self.suspects = []
+        if is_alone and not self.suspects:
+            keep(newest.latest, night.flow, WEEK)
+            week = newest.latest
+            left = _RETURNED_SHARE if newest.is_faint else 1 - _RETURNED_SHARE
+            if len(week) == WEEK and median(week) < newest.baseline + left * newest.size:
+                return self._clear([newest], night.day, median(week[WEEK // 2 :]), level)
+        if is_low:
             return []
-        self.low_night = None
         is_young = night.day - newest.alarm.started_on < 2 * WEEK
         if is_young and len(newest.rises) < WEEK and not self.suspects:
             newest.rises.append(night.flow - newest.baseline)
             newest.alarm.confidence = _confidence(newest.rises, self.scatter)
-        elif len(self.running) == 1 and not self.suspects:
-            keep(newest.latest, night.flow, WEEK)
-            flow = median(newest.latest)
-            if len(newest.latest) == WEEK and flow < newest.baseline + newest.size / 2:
-                return self._clear([newest], night.day, flow, flow)
         outlasted = []
         for burst in self.running:
             alarm = burst.alarm
@@ -272,6 +271,7 @@ class Bursts:
         for burst in self.running:
             earlier = (old for old in ended if old.alarm.started_on < burst.alarm.started_on)
             burst.baseline -= sum(old.size for old in earlier)
+            burst.latest = []
         expected = level - sum(burst.size for burst in ended)
         self.recent = [
             old - level + max(flow, min(expected, flow + self.scatter)) for old in self.recent

@@ -1,6 +1,11 @@
+import json
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 
+from pipeline.methods.alarms.other_sectors import shared_rises
 from pipeline.methods.alarms.watch import Watch, watch_nights
 from pipeline.methods.nights import Works
 from pipeline.project.settings.nrr import Alarms
@@ -138,3 +143,58 @@ def test_odd_series_give_sound_alarms():
             assert alarm.started_on <= alarm.raised_on <= (alarm.cleared_on or np.inf), seed
             assert 0 < alarm.flow_m3h < np.inf, seed
             assert 0 <= alarm.lost_m3 < np.inf, seed
+
+
+def erratic(seed):
+    """Leakage under a night flow of 10 m3/h that scatters by 15 %."""
+    return 8 + noise(DAYS, 1.5, seed)
+
+
+def test_in_noisy_nights_the_evidence_of_two_weeks_adds_up():
+    found = [alarms(erratic(seed) + 3 * during(100, 130)) for seed in range(20)]
+    days = [days_of(own[0]) for own in found if len(own) == 1]
+    in_time = [(started, cleared) for started, raised, cleared in days if 100 <= raised < 114]
+    assert len(in_time) >= 15
+    assert np.median([abs(started - 100) for started, _ in in_time]) <= 2
+    assert sum(130 <= cleared <= 137 for _, cleared in in_time) >= 0.8 * len(in_time)
+
+
+def test_two_low_nights_do_not_end_a_burst_that_two_could_not_show():
+    flows = 8 + noise(DAYS, 0.6)
+    flows[100:130] = 10.5
+    flows[115:117] = 8
+    (burst,) = alarms(flows)
+    assert (days_of(burst), burst.cleared_by) == ((100, 102, 133), "flow_returned")
+    assert burst.lost_m3 == pytest.approx(2.5 * 24 * 30, rel=0.1)
+
+
+def test_steady_days_show_a_burst_that_erratic_nights_hide():
+    burst = 2.5 * during(100, 110)
+    (found,) = alarms(erratic(0) + burst, day_m3h=QUIET + burst)
+    assert days_of(found)[:2] == (100, 101)
+    assert found.flow_m3h == pytest.approx(2.5, rel=0.2)
+
+
+def test_a_watch_that_is_saved_every_night_equals_one_pass():
+    bursts = 3 * during(100, 130) + 9 * during(120, 125) + 4 * during(200, 215)
+    day_m3h = 8 + noise(DAYS, 1.5, seed=1) + bursts
+    day_m3h[::9] = np.nan
+    nights = nights_of(erratic(2) + bursts, day_m3h=day_m3h, holidays=[100, 201])
+    rules, saving, once, nightly = Alarms().rules(), TypeAdapter(Watch), Watch(), Watch()
+    cleared = []
+    for day in range(DAYS):
+        cleared += watch_nights(nightly, nights, rules, day, day + 1)
+        nightly = saving.validate_json(json.dumps(saving.dump_python(nightly)))
+    assert cleared == watch_nights(once, nights, rules) != []
+    assert json.dumps(saving.dump_python(nightly)) == json.dumps(
+        saving.dump_python(saving.validate_json(json.dumps(saving.dump_python(once))))
+    )
+
+
+def test_a_rise_that_the_sectors_share_is_no_burst_but_their_weekends_are_no_such_rise():
+    weekends, weather = 3 * (T % 7 >= 5), 3 * during(100, 104)
+    shared = shared_rises(np.tile(10 + weekends + weather, (3, 1)))
+    assert np.flatnonzero(shared).tolist() == [100, 101, 102, 103]
+    for rises, count in ((shared, 0), (None, 1)):
+        nights = replace(nights_of(QUIET + weekends + weather), shared_rise=rises)
+        assert len(watch_nights(Watch(), nights, Alarms().rules())) == count
