@@ -19,6 +19,8 @@ _FULL_NIGHTS = 4
 """The nights in which the least burst is to be found. In n fewer, it takes sqrt(4 / n) times it."""
 _AFTER_NIGHTS, _BEFORE_NIGHTS = 2 * WEEK, 4 * WEEK
 """The most that are added up, and the most that they are set against: whole weeks."""
+_TRIM_LOW, _TRIM_HIGH = 1 / 8, 1 / 4
+"""The shares of the nights that a mean leaves out: use strays mostly upwards. Fitted."""
 _ADDED_SHARE = 0.2
 """The least burst that is added up, of the night flow. Fitted: hidden leaks pile up to less."""
 _SHARED_FACTOR = 2
@@ -157,7 +159,7 @@ class Bursts:
     def _add_up(self, habits: WeeklyPattern, rules: AlarmRules) -> None:
         """Raise a burst that is lost in the noise of single nights, or that opens over days.
 
-        Each split of the latest nights, into m before and the last n, is a test of two samples:
+        Each split of the latest nights, into m before and the last n, is a test of trimmed means:
 
             rise / (scatter sqrt(1 / n + 1 / m)) > clear_burst_deviations
 
@@ -170,20 +172,21 @@ class Bursts:
         splits = []
         for count in range(fewest, min(_AFTER_NIGHTS, len(flows) - BASELINE_NIGHTS) + 1):
             before = flows[-count - _BEFORE_NIGHTS : -count]
-            baseline = _low_mean(before)
-            rise = _low_mean(flows[-count:]) - baseline
+            baseline = _trimmed_mean(before)
+            rise = _trimmed_mean(flows[-count:]) - baseline
             splits.append((rise / sqrt(1 / count + 1 / len(before)), count, baseline, rise))
         evidence, count, baseline, rise = max(splits)
-        after, scatter = self.latest[-count:], habits.usual_scatter()
+        after = self.latest[-count:]
         share = max(_ADDED_SHARE, _SHARED_FACTOR * median([night.shared_rise for night in after]))
         share += max(night.doubt for night in self.latest)
         if (
-            evidence > rules.clear_burst_deviations * scatter
+            evidence > rules.clear_burst_deviations * _trimmed_scatter(flows[:-count])
             and rise > max(rules.min_flow_m3h, share * abs(baseline))
             and flows[-1] - baseline > _STEADY_RATIO * rise
             and not day_disagrees(after[:WEEK], rise)
         ):
-            self.suspects, self.recent, self.scatter = after, [baseline] * BASELINE_NIGHTS, scatter
+            self.suspects, self.recent = after, [baseline] * BASELINE_NIGHTS
+            self.scatter = habits.scatter()
             self._raise(baseline, [flow - baseline for flow in flows[-count:]], rules)
 
     def _ends_a_dip(self, baseline: float, rise: float, rules: AlarmRules) -> bool:
@@ -280,10 +283,22 @@ class Bursts:
         return [burst.alarm for burst in ended]
 
 
-def _low_mean(flows: Sequence[float]) -> float:
-    """The mean without the highest quarter and the lowest eighth: use strays mostly upwards."""
-    kept = sorted(flows)[len(flows) // 8 : len(flows) * 3 // 4]
+def _trimmed(flows: Sequence[float]) -> list[float]:
+    return sorted(flows)[int(_TRIM_LOW * len(flows)) : int((1 - _TRIM_HIGH) * len(flows))]
+
+
+def _trimmed_mean(flows: Sequence[float]) -> float:
+    kept = _trimmed(flows)
     return sum(kept) / len(kept)
+
+
+def _trimmed_scatter(flows: Sequence[float]) -> float:
+    """Over sqrt(n), the standard error of a trimmed mean of n such nights, as in Yuen's test."""
+    kept = _trimmed(flows)
+    held = [min(max(flow, kept[0]), kept[-1]) for flow in flows]
+    mean = sum(held) / len(held)
+    variance = sum((flow - mean) ** 2 for flow in held) / (len(held) - 1)
+    return sqrt(variance) / (1 - _TRIM_LOW - _TRIM_HIGH)
 
 
 def _confidence(rises: list[float], scatter: float) -> str:

@@ -48,11 +48,8 @@ class WeeklyPattern:
 
     def scatter(self) -> float:
         """The standard deviation of a night, up to last night: of the latest, if it has grown."""
-        return max(self.usual_scatter(), _deviation(self.changes[-_LATEST_NIGHTS - 1 : -1]))
-
-    def usual_scatter(self) -> float:
-        """That of the last six weeks."""
-        return _deviation(self.changes[:-1])
+        changes = self.changes[:-1]
+        return max(_deviation(changes), _deviation(changes[-_LATEST_NIGHTS:]))
 
 
 def _deviation(changes: list[float]) -> float:
