@@ -43,7 +43,7 @@ class WholeDay:
 
     def accept_pattern(self) -> None:
         self.gaps = [gap - median(self.gaps) + median(self.unlike) for gap in self.gaps]
-        self.unlike = []
+        self.usual_gap, self.unlike = median(self.gaps), []
 
     def see(self, night: Night, mean_m3h: float) -> float:
         """Give the night what its day says, and weigh the two so that their sum scatters least.
@@ -77,7 +77,8 @@ class WholeDay:
                     return moved
                 night.day_weight = min(max(-self.products / self.squares, 0), 1) if sd else 0
                 night.flow += night.day_weight * day_gap
-                moved = night.day_weight * (self.usual_gap - usual)
+                if len(self.gaps) > WEEK:  # or else the usual gap has just been learnt afresh
+                    moved = night.day_weight * (self.usual_gap - usual)
                 limit = max(_OUTLIER * sd, _METER_SHARE * abs(mean_m3h))
                 size = max(abs(own), abs(day_gap))
                 trust = (limit / size) ** 2 if size > limit else 1
