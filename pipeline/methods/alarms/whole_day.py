@@ -45,7 +45,7 @@ class WholeDay:
         self.gaps = [gap - median(self.gaps) + median(self.unlike) for gap in self.gaps]
         self.usual_gap, self.unlike = median(self.gaps), []
 
-    def see(self, night: Night, mean_m3h: float) -> float:
+    def see(self, night: Night, mean_m3h: float, nights: WeeklyPattern | None = None) -> float:
         """Give the night what its day says, and weigh the two so that their sum scatters least.
 
             flow = night + w gap,    w = -cov(night, gap) / var(gap), from 0 to 1
@@ -59,6 +59,8 @@ class WholeDay:
             Its `flow` is changed, and its `day_gap`, `day_gap_sd` and `day_weight` are set.
         mean_m3h
             The day's mean inflow, at the reference pressure.
+        nights
+            Not used. A release took it.
 
         Returns
         -------
