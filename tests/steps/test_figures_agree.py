@@ -63,8 +63,8 @@ def test_the_views_agree(project):
     assert sorted(fits[base].drop_nulls().rows()) == sorted(planned.rows())
     assert fits["above_base_m3"].max() > 0
 
-    plausible = view(project, "losses").filter(status="ok")["sector"].to_list()
-    years = view(project, "ell").filter(pl.col("sector").is_in(plausible))
+    apart = view(project, "losses").filter(status="not_plausible")
+    years = view(project, "ell").join(apart, "sector", "anti")
     for total in ("utility_plan", "utility_indicators"):
         assert view(project, total)["carl_m3"][0] == pytest.approx(years["carl_m3"].sum())
 
@@ -73,7 +73,8 @@ def test_the_views_agree(project):
         assert 0 <= row["leak_low_m3"] <= row["leak_m3"] <= row["leak_high_m3"]
         assert row["leak_low_m3"] < row["leak_high_m3"] <= row["inflow_m3"]
     last_year = months.filter(level="utility").tail(12)
-    assert last_year["leak_m3"].sum() == pytest.approx(years["carl_m3"].sum(), rel=0.03)
+    logged = years.filter(carl_source="night_flows")
+    assert last_year["leak_m3"].sum() == pytest.approx(logged["carl_m3"].sum(), rel=0.03)
 
 
 @pytest.mark.parametrize("project", ["demo", "bwdf"], indirect=True)

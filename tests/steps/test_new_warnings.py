@@ -120,7 +120,7 @@ def test_a_lost_store_is_spoken_of_in_every_run(run, tmp_path):
 
 
 def test_the_pages_keep_what_stands_after_a_command_that_reads_no_export(run, tmp_path):
-    run()
+    run_in_terminal(Job(tmp_path))
     run_in_terminal(Job(tmp_path, "ell"))
     page = (tmp_path / "reports" / "latest" / "index.html").read_text(encoding="utf-8")
     assert unescape(page).count(SILENT) == 1

@@ -17,7 +17,7 @@ SELECT
     count(*) FILTER (recoverable_m3 > 0) AS sectors_above,
     count(*) FILTER (has_both AND recoverable_m3 = 0) AS sectors_below,
     count(*) FILTER ('carl_few_days' IN cautions) AS sectors_few_days,
-    count(*) FILTER ('carl_negative' IN cautions) AS sectors_negative,
+    (SELECT count(*) FROM ell WHERE 'carl_negative' IN cautions) AS sectors_negative,
     sum(carl_m3) AS carl_m3,
     CASE WHEN count(carl_m3) = count(carl_m3 * water_per_m3)
         THEN sum(carl_m3 * water_per_m3) END AS carl_money,

@@ -46,7 +46,7 @@ def test_the_language_is_that_of_the_project_named_or_of_the_variable(command_li
     assert "servidores de [[sources]]" in command_line("pull --project=pueblo --help")
     monkeypatch.setenv("NIGHTFLOW_LANGUAGE", "es")
     assert "Empieza un proyecto" in command_line("init --help")
-    assert "no es una zona horaria" in command_line("init nuevo --timezone zz", status=2)
+    assert "Se escribi" in command_line("init nuevo --timezone UTC")
 
 
 @pytest.mark.parametrize(
