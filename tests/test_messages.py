@@ -159,7 +159,9 @@ def sources():
     """But for the demo's files, and the modules that hold the words of users' files."""
     for package in PACKAGES:
         for path in sorted((ROOT / package).rglob("*.py")):
-            if not re.search(r"demo/|vocabulary|header_words|moves|compat/|safe|summary", path.as_posix()):
+            if not re.search(
+                r"demo/|vocabulary|header_words|moves|compat/|safe|summary", path.as_posix()
+            ):
                 yield path.relative_to(ROOT).as_posix(), ast.parse(path.read_bytes())
 
 

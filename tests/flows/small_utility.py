@@ -55,14 +55,19 @@ def query(folder, sql):
 
 
 def results(folder):
-    """Every view but `runs`, which holds times of day. Sums may differ in their last digits."""
+    """Every view but `runs`, which holds times of day. Sums may differ in their last digits.
+
+    A sum of readings with few decimals can lie just on a tie of the rounding, so it is scaled.
+    """
     found = {}
     with duckdb.connect(str(folder / "nightflow.duckdb"), read_only=True) as store:
         names = "SELECT view_name FROM duckdb_views() WHERE NOT internal AND view_name <> 'runs'"
         for (name,) in store.sql(names).fetchall():
             view = store.view(name)
             cells = [
-                f"""format('{{:.9g}}', "{column}")""" if kind == "DOUBLE" else f'"{column}"::TEXT'
+                f"""format('{{:.9g}}', pi() * "{column}")"""
+                if kind == "DOUBLE"
+                else f'"{column}"::TEXT'
                 for column, kind in zip(view.columns, view.types, strict=True)
             ]
             found[name] = view.select(", ".join(cells)).order("ALL").fetchall()
