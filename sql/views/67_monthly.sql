@@ -60,16 +60,18 @@ members AS (
     UNION ALL
     SELECT *, 'utility', (SELECT name FROM internal.utility) FROM bounded WHERE is_plausible
 ),
+-- Sums are ordered, so that their last digits are the same each time.
 sums AS (
     SELECT
         level, name, month,
-        sum(inflow_m3) AS inflow_m3,
-        sum(leak_m3) AS leak_m3,
-        sum(leak_m3 - least(below_m3, leak_m3)) AS leak_low_m3,
-        sum(leak_m3 + least(above_m3, inflow_m3 - leak_m3)) AS leak_high_m3,
-        1000 * sum(leak_m3) FILTER (connections > 0) / sum(connections * days) AS loss_l_connection_day,
-        sum(leak_m3) FILTER (mains_km > 0) / sum(mains_km * days) AS loss_m3_km_day,
-        CASE WHEN count(ell_m3) = count(*) THEN sum(ell_m3 * days) / 365 END AS ell_m3,
+        sum(inflow_m3 ORDER BY sector, first_day) AS inflow_m3,
+        sum(leak_m3 ORDER BY sector, first_day) AS leak_m3,
+        sum(leak_m3 - least(below_m3, leak_m3) ORDER BY sector, first_day) AS leak_low_m3,
+        sum(leak_m3 + least(above_m3, inflow_m3 - leak_m3) ORDER BY sector, first_day) AS leak_high_m3,
+        1000 * sum(leak_m3 ORDER BY sector, first_day) FILTER (connections > 0) / sum(connections * days) AS loss_l_connection_day,
+        sum(leak_m3 ORDER BY sector, first_day) FILTER (mains_km > 0)
+            / sum(mains_km * days ORDER BY sector, first_day) AS loss_m3_km_day,
+        CASE WHEN count(ell_m3) = count(*) THEN sum(ell_m3 * days ORDER BY sector, first_day) / 365 END AS ell_m3,
         sum(days_measured) / sum(days) AS measured_share,
         count(DISTINCT sector)::INTEGER AS sectors,
         (max(first_day + days::INTEGER) - min(first_day))::INTEGER AS days,
