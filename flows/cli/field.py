@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from flows.cli.console import Output, err, print_rows, words
+from flows.cli.economic_tables import marked_if_simulated
 from flows.cli.hydraulics import writing
 from pipeline.errors import InputError
 from pipeline.message import msg
@@ -63,7 +64,7 @@ def print_records(columns: Sequence[str], rows: Iterable[Row], form: Output) -> 
 
 
 def heading(project: "Project", text: str) -> str:
-    return msg("{title} (simulated data)", title=text) if project.settings.simulated else text
+    return marked_if_simulated(text, project.settings)
 
 
 def write_charts(

@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from pipeline.methods.alarms.other_sectors import mirror_of, shared_rises
 from pipeline.methods.nights import Nights
 from pipeline.methods.units import Floats
+from pipeline.project.country import holidays_of
 from pipeline.project.events import VERDICTS, Event
 from pipeline.project.folder import Project
 from pipeline.store.fingerprints import fingerprint
@@ -71,10 +72,7 @@ def public_holidays(place: str | None, first_year: int, last_year: int) -> list[
     years = range(first_year, last_year + 1)
     days = {date(year, *day) for year in years for day in ((1, 1), (1, 2), (12, 31))}
     if place:
-        from holidays import country_holidays
-
-        country, _, region = place.partition("-")
-        days.update(country_holidays(country, region or None, years))
+        days.update(holidays_of(place, years))
     return sorted(days)
 
 

@@ -71,7 +71,7 @@ def logged_works(project: Project, sector: str, first_day: date, last_day: date)
     # Of the findings of one day, the last stands.
     findings = {
         (event.first_day - first_day).days: event.kind
-        for event in sorted(project.events[sector], key=lambda event: event.start)
+        for event in project.events[sector]
         if event.kind in FINDINGS and event.first_day <= last_day
     }
     works.update(Works(kind, day, day) for day, kind in findings.items())

@@ -78,7 +78,7 @@ def finish_record(context: Context, counts: Counts, timings_s: dict[str, float])
         sources_failed=counts.get("sources_failed", 0),
         unread_logbook=context.project.unread_logbook,
         own_errors=list(dict.fromkeys(context.own_errors)),
-        news={*context.news, *context.own_errors},
+        news=set(context.news),
     )
     error = joined(outcome.own_errors, "\n") or None
     keep_messages(context.store, [*outcome.warnings, error])

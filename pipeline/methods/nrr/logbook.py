@@ -8,7 +8,7 @@ from pipeline.methods.nights import Works
 from pipeline.methods.nrr.rules import NrrRules
 from pipeline.methods.units import Mask
 
-_LATE_ENTRY_DAYS = 3
+LATE_ENTRY_DAYS = 3
 _DAYS_PER_LOGGED_REPAIR = 30
 _LONGEST_WORKS_DAYS = 92
 
@@ -33,7 +33,7 @@ def logged_openings(works: Sequence[Works], count: int) -> list[tuple[int, str]]
         job.last + 1
         for job in works
         if job.kind == "repair"
-        and not any(burst.first <= job.first <= burst.last + _LATE_ENTRY_DAYS for burst in bursts)
+        and not any(burst.first <= job.first <= burst.last + LATE_ENTRY_DAYS for burst in bursts)
     }
     if len(repairs) > max(count / _DAYS_PER_LOGGED_REPAIR, 3):
         repairs = set()
@@ -48,16 +48,12 @@ def logged_openings(works: Sequence[Works], count: int) -> list[tuple[int, str]]
 def cause_of_drop(works: Sequence[Works], after: int, by: int, rules: NrrRules) -> str:
     """What the log has to say on a drop that came between two days."""
     reaches = {
-        "register_change": _LATE_ENTRY_DAYS,
+        "register_change": LATE_ENTRY_DAYS,
         "survey": rules.survey_days,
-        "repair": _LATE_ENTRY_DAYS,
+        "repair": LATE_ENTRY_DAYS,
     }
     for kind, reach in reaches.items():
         for job in works:
-            if (
-                job.kind == kind
-                and job.first - _LATE_ENTRY_DAYS <= by
-                and after <= job.last + reach
-            ):
+            if job.kind == kind and job.first - LATE_ENTRY_DAYS <= by and after <= job.last + reach:
                 return kind
     return "unlogged_repair"

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict
 
 from pipeline.errors import did_you_mean
 from pipeline.message import msg
+from pipeline.project.country import holidays_of
 from pipeline.resources import languages
 
 
@@ -30,11 +31,8 @@ ZoneName = Annotated[str, AfterValidator(_known_zone)]
 
 
 def _known_country(code: str) -> str:
-    from holidays import country_holidays
-
-    country, _, region = code.upper().partition("-")
     try:
-        country_holidays(country, region or None)
+        holidays_of(code.upper())
     except NotImplementedError:
         raise ValueError(
             msg(

@@ -14,6 +14,7 @@ import numpy as np
 
 from pipeline.methods.losses import savings
 from pipeline.methods.nights import MAD_TO_SD, median
+from pipeline.methods.nrr.logbook import LATE_ENTRY_DAYS
 from pipeline.methods.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 from pipeline.project.events import Event
 from pipeline.steps.economics.logged import Logged
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 NIGHTS, NIGHTS_BEFORE_REPAIR = 14, 3
 """A burst may have run for only a few nights before its repair."""
 LONGEST_WAIT = timedelta(days=45)
-LATE_ENTRY = timedelta(days=3)
+LATE_ENTRY = timedelta(days=LATE_ENTRY_DAYS)
 """A drop may show so long before or after the day that is logged."""
 Span = tuple[date, date]
 
